@@ -1,0 +1,1 @@
+"""The interpreter that runs a plan, to parse and to build."""

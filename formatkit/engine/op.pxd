@@ -1,0 +1,22 @@
+from formatkit.engine.reader cimport Reader, Trace
+from formatkit.engine.scope cimport Frame
+from formatkit.engine.terms cimport Term
+from formatkit.engine.writer cimport Writer
+
+
+cdef class Op:
+    cdef readonly object node
+    cdef readonly str facet
+    cpdef object read(self, Reader r)
+    cpdef object write(self, Writer w, object value)
+    cpdef bint fits(self, object value) except -1
+    cpdef object attempt(self, Reader r)
+    cpdef object read_part(self, Reader r, str label)
+    cpdef object write_part(self, Writer w, str label, object value)
+
+
+cdef class WrapperOp(Op):
+    cdef readonly Op inner
+
+
+cdef Py_ssize_t size_from(Reader r, object size) except -2

@@ -1,0 +1,133 @@
+"""The contract of an op: the running form of one plan node.
+
+`read` returns the value and leaves `r.pos` after it, or returns `FAIL`. Where the bytes might not follow
+from the value it asks `r.wants_spelling()` and makes a `r.note`.
+
+`write` returns the value as it will read back; a build checks that it does. It uses what `w.recall` gives
+only while that still decodes to the value. None is a value that was left out.
+"""
+
+from typing import Any
+
+import cython
+from construct import ExplicitError
+
+from formatkit.engine.reader import FAIL, Reader, Trace
+from formatkit.engine.scope import Frame
+from formatkit.engine.terms import Term
+from formatkit.engine.writer import Writer
+from formatkit.errors import Error, quoted
+from formatkit.plan.analysis import unknown_of_node
+
+
+
+class Op:
+    def __init__(self, node: Any, program: Any) -> None:
+        self.node = node
+        self.facet = ""
+
+    def keeps(self, facet: str, program: Any) -> None:
+        """Name this op's spelling, apart from that of any op of its kind within the same field."""
+        self.facet = program.facet(self.node, facet)
+
+    def read(self, r: Reader) -> Any:
+        raise NotImplementedError
+
+    def write(self, w: Writer, value: Any) -> Any:
+        raise NotImplementedError
+
+    def fits(self, value: Any) -> bool:
+        """False if the value is plainly not this op's, which lets a choice pass over it when writing."""
+        return True
+
+    def attempt(self, r: Reader) -> Any:
+        """Read, and on failure leave the reader as it was."""
+        pos: cython.Py_ssize_t = r.pos
+        end: cython.Py_ssize_t = r.end
+        depth: cython.Py_ssize_t = r.depth
+        references: cython.Py_ssize_t = r.references
+        speculating: cython.Py_ssize_t = r.speculating
+        logged: cython.Py_ssize_t = len(r.log)
+        frame: Frame = r.frame
+        trace: Trace = r.trace
+        stream = r.stream
+        r.speculating += 1
+        try:
+            value = self.read(r)
+        except (Error, ExplicitError, MemoryError, RecursionError):
+            raise
+        except Exception as error:  # construct takes a failing expression for a mismatch too
+            value = r.fail("values that the schema can compute with", quoted(error))
+        r.speculating = speculating
+        if value is FAIL and not r.stopping:
+            if r.stream is not stream:
+                r.stream, r.data = stream, stream.data
+            elif r.pos > pos:
+                r.spend(r.pos - pos)
+            r.pos, r.end, r.depth, r.references, r.frame, r.trace = pos, end, depth, references, frame, trace
+            if len(r.log) > logged:
+                del r.log[logged:]
+            if r.tracing and not trace.done:
+                trace.pinned = False
+        return value
+
+    def read_part(self, r: Reader, label: str) -> Any:
+        """Read bytes that belong to the field in hand but are not its value, such as a length prefix."""
+        if not r.careful:
+            return self.read(r)
+        frame: Frame = r.frame
+        outer, frame.label = frame.label, label
+        trace: Any = r.open(label, None, self.node) if r.tracing else None
+        value = self.read(r)
+        if r.tracing and value is not FAIL:
+            r.close(trace, value)
+        frame.label = outer
+        return value
+
+    def write_part(self, w: Writer, label: str, value: Any) -> Any:
+        frame: Frame = w.frame
+        outer, frame.label = frame.label, label
+        try:
+            return self.write(w, value)
+        finally:
+            frame.label = outer
+
+    def require(self, w: Writer, term: Term, actual: Any, noun: str) -> Any:
+        """Have a size or count come out as `actual`, by setting its field. Returns what it is at present."""
+        try:
+            stated = term.evaluate(w)
+        except (TypeError, LookupError):  # its field comes later and has no value yet
+            stated = None
+        if stated != actual:
+            w.postpone(f"found {actual} {noun}, but {term.expression} asks for {stated}")
+            equation = term.equation(w, unknown_of_node(self.node))
+            if equation:
+                w.solve(equation[0], equation[1](actual))
+            else:
+                w.object(f"expected {stated} {noun}, found {actual}")
+        return stated
+
+
+class WrapperOp(Op):
+    def __init__(self, node: Any, program: Any) -> None:
+        Op.__init__(self, node, program)
+        self.inner: Op = program.op(node.inner)
+
+    def fits(self, value: Any) -> bool:
+        return self.inner.fits(value)
+
+
+def size_from(r: Reader, size: Any) -> cython.Py_ssize_t:
+    """A size taken from the file, if that many bytes are left. Otherwise the read has failed, and it is -1."""
+    count: cython.Py_ssize_t
+    try:
+        count = size
+    except OverflowError:
+        count = r.end + 1 if size > 0 else -1
+    if count < 0:
+        r.fail("a size of 0 or more", size)
+    elif count > r.end - r.pos:
+        r.short(size)
+    else:
+        return count
+    return -1

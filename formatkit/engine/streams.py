@@ -1,0 +1,61 @@
+"""The byte streams of one parse, and the way from a place in any of them back to the file."""
+
+from bisect import bisect_right
+from dataclasses import replace
+from itertools import accumulate
+
+from formatkit.spans import Span
+
+
+class Stream:
+    """The file itself, or the part of it that starts at `base`."""
+
+    def __init__(self, data: bytes, base: int = 0) -> None:
+        self.data = data
+        self.base = base
+
+    def locate(self, start: int, end: int) -> Span:
+        return Span(self.base + start, end - start)
+
+
+class DecodedStream(Stream):
+    """What a codec made of the parent's bytes from `start` to `end`."""
+
+    def __init__(self, data: bytes, parent: Stream, start: int, end: int) -> None:
+        super().__init__(data)
+        self.parent, self.start, self.end = parent, start, end
+
+    def locate(self, start: int, end: int) -> Span:
+        return replace(self.parent.locate(self.start, self.end), decoded_offset=start)
+
+
+class JoinedStream(Stream):
+    """Pieces of the parent, each an offset and a length, read as one. `starts` has where each begins here."""
+
+    def __init__(self, parent: Stream, pieces: list[tuple[int, int]], anchor: int) -> None:
+        view = memoryview(parent.data)
+        super().__init__(b"".join([view[offset : offset + length] for offset, length in pieces]))
+        self.parent = parent
+        self.pieces = pieces or [(anchor, 0)]
+        self.starts = [0, *accumulate(length for _, length in self.pieces[:-1])]
+
+    def locate(self, start: int, end: int) -> Span:
+        spans: list[Span] = []
+        for index in range(max(bisect_right(self.starts, start) - 1, 0), len(self.pieces)):
+            (offset, length), begin = self.pieces[index], self.starts[index]
+            if spans and begin >= end:
+                break
+            low, high = max(start - begin, 0), min(end - begin, length)
+            spans.append(self.parent.locate(offset + min(low, length), offset + max(high, min(low, length))))
+        return spans[0] if len(spans) == 1 or spans[0].decoded_offset is not None else _covering(spans)
+
+
+def _covering(spans: list[Span]) -> Span:
+    pieces: list[tuple[int, int]] = []
+    for offset, length in (piece for span in spans for piece in span.ranges):
+        if pieces and sum(pieces[-1]) == offset:
+            pieces[-1] = (pieces[-1][0], pieces[-1][1] + length)
+        else:
+            pieces.append((offset, length))
+    low, high = min(offset for offset, _ in pieces), max(map(sum, pieces))
+    return replace(spans[0], offset=low, length=high - low, pieces=tuple(pieces) if len(pieces) > 1 else ())

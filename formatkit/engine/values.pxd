@@ -1,0 +1,45 @@
+cimport cython
+
+from formatkit.engine.primitives cimport slot_get, slot_set, slots_free, slots_new
+
+
+cdef class Origin:
+    cdef public bint edited
+    cdef public dict spellings, assigned
+
+
+@cython.final
+cdef class Shape:
+    cdef readonly tuple names
+    cdef readonly dict slots
+    cdef readonly object node
+    cdef public tuple steps
+    cdef public frozenset unchecked
+    cdef Py_ssize_t size
+
+
+@cython.final
+@cython.no_gc
+cdef class Record:
+    cdef Shape _shape
+    cdef void *_slots
+    cdef object _origin
+    cdef Py_ssize_t _serial
+
+
+@cython.final
+cdef class Items(list):
+    cdef object _origin
+
+
+@cython.final
+cdef class Deferred:
+    cdef readonly object stored, arguments, value, decode
+    cdef readonly bint done
+    cpdef object force(self)
+
+
+cdef Record new_record(Shape shape)
+cdef object field_value(Record record, Py_ssize_t slot)
+cdef dict spelling_of(Record record)
+cpdef object adopt(object value, object origin=*)

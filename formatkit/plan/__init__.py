@@ -1,0 +1,1 @@
+"""The plan: what both notations are lowered to, as plain data. Everything else reads it."""

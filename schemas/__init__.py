@@ -1,0 +1,1 @@
+"""The bundled schemas: one folder per format or family."""
