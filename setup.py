@@ -28,7 +28,9 @@ class BuildOrGoWithout(build_ext):
     """All modules are compiled or none is used: they call one another through C."""
 
     def run(self) -> None:
-        stamp = Path("." if self.inplace or self.editable_mode else self.build_lib, "formatkit", "compiled.json")
+        stamp = Path(
+            "." if self.inplace or self.editable_mode else self.build_lib, "formatkit", "compiled.json"
+        )
         fingerprints = {name: STAMPS["fingerprint"](path) for name, path in compiled_modules().items()}
         stamp.unlink(missing_ok=True)
         self.parallel = self.parallel or os.cpu_count()

@@ -37,10 +37,12 @@ class FormatError(Error):
         self.code = code or self.default_code
         self.file: str | None = None
         self.partial: Any = None
+        self.excerpt = ""  # the source line with a caret under it, ready to print
 
     def __str__(self) -> str:
         place = " at ".join(str(part) for part in (self.path, self.span) if part)
-        return ": ".join(part for part in (self.file, place, self.message) if part)
+        first = ": ".join(part for part in (self.file, place, self.message) if part)
+        return "\n    ".join([first, *self.excerpt.splitlines()])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self.args, {**vars(self), "partial": None}
@@ -59,16 +61,15 @@ class BuildError(Error):
         super().__init__(message)
         self.message = message
         self.path = path
+        self.file: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.path}: {self.message}" if self.path else self.message
+        return ": ".join(part for part in (self.file, self.path, self.message) if part)
 
 
 def quoted(value: object, most: int = 60) -> str:
     """A short spelling of a value that is safe to print: control characters come out as escapes."""
-    if isinstance(value, str):
-        text = repr(value[: most + 1])
-    elif isinstance(value, bytes):
+    if isinstance(value, str | bytes):
         text = repr(value[: most + 1])
     elif isinstance(value, int) and value.bit_length() > 256:
         text = f"a number of {value.bit_length()} bits"

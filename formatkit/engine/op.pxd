@@ -9,7 +9,7 @@ cdef class Op:
     cdef readonly str facet
     cpdef object read(self, Reader r)
     cpdef object write(self, Writer w, object value)
-    cpdef bint fits(self, object value) except -1
+    cpdef bint fits(self, object value) except *
     cpdef object attempt(self, Reader r)
     cpdef object read_part(self, Reader r, str label)
     cpdef object write_part(self, Writer w, str label, object value)
@@ -17,6 +17,11 @@ cdef class Op:
 
 cdef class WrapperOp(Op):
     cdef readonly Op inner
+    cpdef bint fits(self, object value) except *
+
+
+cdef class TransparentOp(WrapperOp):
+    cpdef object read(self, Reader r)
 
 
 cdef Py_ssize_t size_from(Reader r, object size) except -2

@@ -20,7 +20,6 @@ from formatkit.errors import Error, quoted
 from formatkit.plan.analysis import unknown_of_node
 
 
-
 class Op:
     def __init__(self, node: Any, program: Any) -> None:
         self.node = node
@@ -40,6 +39,10 @@ class Op:
         """False if the value is plainly not this op's, which lets a choice pass over it when writing."""
         return True
 
+    def first_bytes(self) -> Any:
+        """The set of bytes that a match can start with, or None if that is not known or it can be empty."""
+        return None
+
     def attempt(self, r: Reader) -> Any:
         """Read, and on failure leave the reader as it was."""
         pos: cython.Py_ssize_t = r.pos
@@ -50,6 +53,7 @@ class Op:
         logged: cython.Py_ssize_t = len(r.log)
         frame: Frame = r.frame
         trace: Trace = r.trace
+        in_bits: cython.bint = r.in_bits
         stream = r.stream
         r.speculating += 1
         try:
@@ -62,13 +66,14 @@ class Op:
         if value is FAIL and not r.stopping:
             if r.stream is not stream:
                 r.stream, r.data = stream, stream.data
-            elif r.pos > pos:
+            elif r.pos > pos and r.in_bits == in_bits:
                 r.spend(r.pos - pos)
+            r.in_bits = in_bits
             r.pos, r.end, r.depth, r.references, r.frame, r.trace = pos, end, depth, references, frame, trace
             if len(r.log) > logged:
                 del r.log[logged:]
-            if r.tracing and not trace.done:
-                trace.pinned = False
+            if r.tracing:
+                trace.value, trace.opaque = None, False
         return value
 
     def read_part(self, r: Reader, label: str) -> Any:
@@ -92,19 +97,29 @@ class Op:
         finally:
             frame.label = outer
 
-    def require(self, w: Writer, term: Term, actual: Any, noun: str) -> Any:
-        """Have a size or count come out as `actual`, by setting its field. Returns what it is at present."""
+    def require(self, w: Writer, term: Term, actual: Any, noun: str, or_more: bool = False) -> Any:
+        """Have a size or count come out as `actual`, by setting its field. Returns what it is at present.
+
+        With `or_more`, the nearest larger value that the field can give will do.
+        """
         try:
             stated = term.evaluate(w)
         except (TypeError, LookupError):  # its field comes later and has no value yet
             stated = None
-        if stated != actual:
+        if stated == actual and not w.unset:
+            return stated
+        equation = term.equation(w, unknown_of_node(self.node))
+        solution = equation[1](actual) if equation else None
+        if stated == actual:
+            if equation and equation[0] in w.unset:  # its placeholder happens to be right
+                w.solve(equation[0], solution)
+        elif or_more and (stated or 0) > actual and (not equation or w.solved.get(equation[0]) == solution):
+            pass
+        elif equation:
             w.postpone(f"found {actual} {noun}, but {term.expression} asks for {stated}")
-            equation = term.equation(w, unknown_of_node(self.node))
-            if equation:
-                w.solve(equation[0], equation[1](actual))
-            else:
-                w.object(f"expected {stated} {noun}, found {actual}")
+            w.solve(equation[0], solution)
+        else:
+            w.object(f"expected {'at most ' if or_more else ''}{stated} {noun}, found {actual}")
         return stated
 
 
@@ -115,6 +130,16 @@ class WrapperOp(Op):
 
     def fits(self, value: Any) -> bool:
         return self.inner.fits(value)
+
+
+class TransparentOp(WrapperOp):
+    """A wrapper that reads as its inner op does."""
+
+    def read(self, r: Reader) -> Any:
+        return self.inner.read(r)
+
+    def first_bytes(self) -> Any:
+        return self.inner.first_bytes()
 
 
 def size_from(r: Reader, size: Any) -> cython.Py_ssize_t:

@@ -14,7 +14,7 @@ import cython
 
 from formatkit.engine.scope import Scope
 from formatkit.engine.streams import Stream
-from formatkit.errors import FormatError, counted, quoted
+from formatkit.errors import FormatError, counted
 from formatkit.limits import Limits
 
 FAIL: Any = type("Failure", (), {})()
@@ -87,6 +87,9 @@ class Reader(Scope):
         self.serial = 0
         self.keeping = self.tracing = self.careful = False  # careful: one of the two
         self.lenient = False  # a wrong checksum is a notice, not an error
+        self.recovering = False  # a list that can resume after a bad item reports `failure` and goes on
+        self.failure: Any = None
+        self.window: Any = None  # set while the data is only a part of the file
         self.irregular = False  # there may be spelling to keep
         self.starved = False  # something wanted bytes beyond the end of the data
         self.in_bits = False  # pos and end count bits
@@ -104,28 +107,37 @@ class Reader(Scope):
         """Count a mismatch at `pos`. Among alternatives, the failure that got furthest is the one reported."""
         self.failures += 1
         if self.pos >= self.furthest or not self.speculating:
-            if self.halt_at:
+            if self.halt_at or self.recovering:
                 self._explain(expected, found, code)
             self.decisive = self.failures
             self.furthest = self.pos
         return FAIL
+
+    def reject(self, message: Any, code: str = "") -> Any:
+        """Fail with a whole message."""
+        return self.fail(message, None, code)
 
     def _explain(self, expected: Any, found: Any, code: str) -> None:
         if self.pos != self.furthest or not self.speculating:
             self.expected.clear()
         if str(expected) not in self.expected:
             self.expected.append(str(expected))
+        if self.failures != self.halt_at and not self.recovering:
+            return
+        start, end = (self.pos // 8, self.end // 8) if self.in_bits else (self.pos, self.end)
+        if found is FAIL:
+            found = self.stream.excerpt(start, end)
+        message = str(expected) if found is None else f"expected {' or '.join(self.expected)}, found {found}"
+        span = self.stream.locate(start, end if code == "truncated" else min(start + 1, end))
         if self.failures == self.halt_at:
-            if found is FAIL:
-                rest = self.data[self.pos : min(self.end, self.pos + 8)]
-                found = quoted(rest) if rest else "the end of the data"
-            raise FormatError(f"expected {' or '.join(self.expected)}, found {found}", code=code)
+            raise FormatError(message, code=code, span=span)
+        self.failure = Notice(code or "syntax", "error", message, self.trace, span)
 
     def short(self, needed: Any) -> Any:
         """Fail for want of bytes."""
         if self.end == len(self.data) or self.in_bits:
             self.starved = True
-        if not self.halt_at:
+        if not self.halt_at and not self.recovering:
             return self.fail(None)
         unit, left = "bit" if self.in_bits else "byte", self.end - self.pos
         within = "data" if self.end == len(self.data) else "enclosing block"
@@ -151,9 +163,10 @@ class Reader(Scope):
 
     def notice(self, code: str, severity: Any, message: Any, span: Any = None) -> None:
         """Report a finding on the field in hand. An error ends the parse, unless that is a validation."""
-        if severity == "error" and not self.lenient:
+        if self.lenient:
+            self.log.append(Notice(code, severity, message, self.trace, span))
+        elif severity == "error":
             raise FormatError(message, code=code, span=span)
-        self.log.append(Notice(code, severity, message, self.trace, span))
 
     def open(self, step: Any, field: Any, node: Any) -> Trace:
         trace: Trace = Trace.__new__(Trace)
@@ -176,6 +189,11 @@ class Reader(Scope):
         self.trace = trace.parent
         return 0
 
+    def note_extent(self, start: cython.Py_ssize_t) -> int:
+        """Measure the field or item in hand, which was read from `start` to here."""
+        self.extents[self.path()] = (self.stream, start, self.pos)
+        return 0
+
     def mark(self, label: str, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> int:
         """Name bytes of the field in hand that hold no value."""
         trace: Trace
@@ -195,10 +213,11 @@ class Reader(Scope):
         if kind == "offsets_of":
             offsets: list[Any] = []
             while (*paths[0], len(offsets)) in self.extents:
-                offsets.append(self.extents[*paths[0], len(offsets)][1])
+                stream, start, _ = self.extents[*paths[0], len(offsets)]
+                offsets.append(stream.outer_offset(start))
             return offsets
         stream, start, _ = self.extents[paths[0]]
         end = self.extents[paths[-1]][2]
         if kind == "bytes_of":
             return stream.data[start:end]
-        return start if kind == "offset_of" else end - start
+        return stream.outer_offset(start) if kind == "offset_of" else end - start

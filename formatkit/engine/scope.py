@@ -81,6 +81,9 @@ class Scope:
         self.frame = frame
         return frame
 
+    def too_deep(self) -> Any:
+        return self.limits.exceeded("nesting", "structures are nested too deeply")
+
     def holder(self, up: cython.Py_ssize_t) -> Frame:
         """The frame of the struct `up` levels out from the innermost one, or the bottom frame."""
         frame: Frame = self.frame
@@ -91,12 +94,17 @@ class Scope:
         return frame
 
     def spot(self, facet: str) -> tuple[Any, ...]:
-        """The record that keeps the spelling of what is in hand, and the key under which it does."""
+        """The record that keeps the spelling of what is in hand, and the key under which it does.
+
+        A record in a list also keeps the spelling of what wraps it, under `^`, so that both move together.
+        """
         frame: Frame = self.frame
         steps = []
         while True:
             if frame.label is not None:
                 steps.append(frame.label)
+            if frame.owns_spelling and frame.record is None:
+                return None, f"^{join_path(reversed(steps))}:{facet}"
             step = frame.step()
             if step is not None:
                 steps.append(step)

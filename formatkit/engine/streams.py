@@ -4,6 +4,7 @@ from bisect import bisect_right
 from dataclasses import replace
 from itertools import accumulate
 
+from formatkit.errors import quoted
 from formatkit.spans import Span
 
 
@@ -13,6 +14,15 @@ class Stream:
     def __init__(self, data: bytes, base: int = 0) -> None:
         self.data = data
         self.base = base
+        self.has_blocks = False  # something in it was found through an offset
+
+    def excerpt(self, start: int, end: int) -> str:
+        """What an error message says was found at `start`."""
+        return quoted(self.data[start : min(end, start + 8)]) if start < end else "the end of the data"
+
+    def outer_offset(self, offset: int) -> int:
+        """The number that `offset_of` gives for a place in this stream."""
+        return offset
 
     def locate(self, start: int, end: int) -> Span:
         return Span(self.base + start, end - start)
@@ -48,6 +58,14 @@ class JoinedStream(Stream):
             low, high = max(start - begin, 0), min(end - begin, length)
             spans.append(self.parent.locate(offset + min(low, length), offset + max(high, min(low, length))))
         return spans[0] if len(spans) == 1 or spans[0].decoded_offset is not None else _covering(spans)
+
+
+class ChunkedStream(JoinedStream):
+    """Pieces that lie in a row. An offset inside them counts in the stream that holds them."""
+
+    def outer_offset(self, offset: int) -> int:
+        index = max(bisect_right(self.starts, offset) - 1, 0)
+        return self.parent.outer_offset(self.pieces[index][0] + offset - self.starts[index])
 
 
 def _covering(spans: list[Span]) -> Span:

@@ -1,6 +1,7 @@
 """Expressions in the form that runs, and solving one for the field in it."""
 
 import operator
+import re
 from typing import Any
 
 import cython
@@ -8,7 +9,8 @@ import cython
 from formatkit.engine.contexts import context_of
 from formatkit.engine.scope import Frame, Scope
 from formatkit.engine.values import Deferred, Record, Shape
-from formatkit.errors import SchemaError
+from formatkit.errors import SchemaError, quoted
+from formatkit.paths import split_path
 from formatkit.plan import expressions as e
 
 if not cython.compiled:
@@ -83,12 +85,15 @@ class Field(Term):
         if record._shape is not self.shape:
             slot = record._shape.slots.get(self.name)
             if slot is None:
-                if (self.searches or frame.parent.parent is None) and self.name in scope.params:
+                if (frame.parent is None or frame.parent.parent is None) and self.name in scope.params:
                     return _follow(scope.params[self.name], self.rest, scope)
                 raise SchemaError(f"the schema refers to {self.expression}, but there is no such field")
             self.shape, self.slot = record._shape, slot
         value = field_value(record, self.slot)
         return _follow(value, self.rest, scope) if self.rest else value
+
+    def frame_in(self, scope: Scope) -> Frame:
+        return self.frame(scope)
 
     def path(self, scope: Scope) -> tuple[Any, ...]:
         frame: Frame = self.frame(scope)
@@ -264,6 +269,13 @@ class Lambda(Term):
         if self.expression.of_item:
             return self.expression.function(scope.item, scope.items, context_of(scope))
         return self.expression.function(context_of(scope))
+
+
+def filled_in(message: Any, scope: Scope) -> Any:
+    """The message with each `{path}` replaced by the value of that field in the nearest struct that has it."""
+    parts = re.split(r"\{([\w.\[\]-]+)\}", message)
+    parts[1::2] = [quoted(Field(e.Lookup("outer", split_path(path))).evaluate(scope)) for path in parts[1::2]]
+    return "".join(parts)
 
 
 def make_term(expression: Any) -> Any:

@@ -301,11 +301,11 @@ def _lay_out(record: Record, shape: Shape, values: Any) -> None:
         slot_set(record._slots, slot, value)
 
 
-def _copy(record: Record, values: Any) -> Any:
+def _copy(record: Record, values: Any, watched: bool = True) -> Any:
     twin: Record = new_record(record._shape)
     twin._origin, twin._serial = record._origin, record._serial
     for slot, value in enumerate(values):
-        slot_set(twin._slots, slot, adopt(value, record._origin))
+        slot_set(twin._slots, slot, adopt(value, record._origin) if watched else value)
     return twin
 
 
@@ -329,6 +329,29 @@ def stored_values(record: Record) -> list[Any]:
     return [slot_get(record._slots, slot) for slot in range(record._shape.size)]
 
 
+def restore(container: Any, step: Any, value: Any) -> None:
+    """Put a value that was cut short into its place. This is no edit."""
+    record: Record
+    if type(container) is Record:
+        record = container
+        if step in record._shape.slots:
+            slot_set(record._slots, record._shape.slots[step], value)
+    elif isinstance(container, list) and isinstance(step, int):
+        list.append(container, value)
+
+
+def detached(value: Any) -> Any:
+    """A copy whose records carry their own spelling, and so do not lead back to an origin that holds them."""
+    twin: Record
+    if isinstance(value, list):
+        return [detached(item) for item in value]
+    if type(value) is not Record:
+        return value
+    twin = _copy(value, [detached(item) for item in stored_values(value)], False)
+    twin._origin = spelling_of(value)
+    return twin
+
+
 def structure_name(record: Record) -> str:
     """The name that the schema gives to the record's struct or grammar rule, or an empty string."""
     return "" if record._shape.node is None else str(record._shape.node.name)
@@ -345,13 +368,6 @@ def origin_of(record: Record) -> tuple[Any, int]:
 
 def get_spelling(record: Record) -> Any:
     return spelling_of(record)
-
-
-def own_spelling(record: Record) -> Any:
-    """The spelling that a record without an origin carries itself, made if need be."""
-    if record._origin is None:
-        record._origin = {}
-    return record._origin
 
 
 def equal(first: Any, second: Any) -> bool:

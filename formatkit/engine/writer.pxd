@@ -8,10 +8,11 @@ from formatkit.engine.scope cimport Frame, Scope
 cdef class Writer(Scope):
     cdef public bytearray buffer
     cdef Py_ssize_t room
+    cdef public Py_ssize_t doubts
     cdef public dict spelling, solved, facts, consulted, memo
     cdef public list extents, canvases, placements, objections, unsettled, lessons
     cdef public set unset
-    cdef public object block, source
+    cdef public object block, source, result
     cdef public bint learning, revised, in_bits
     cpdef Py_ssize_t reserve(self, Py_ssize_t size) except -1
     cpdef int put(self, bytes data) except -1

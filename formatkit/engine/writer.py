@@ -28,7 +28,8 @@ class Writer(Scope):
         self.spelling: Any = None  # of the record in hand
         self.source: Any = None  # that record, as it was given
         self.block: Any = None
-        self.in_bits = False  # each byte of the buffer is one bit
+        self.result: Any = None  # the bytes of the file
+        self.in_bits = False  # each byte of the buffer is the digit of one bit
         self.learning = False  # derived fields are written as they were read, and `lessons` say how
         self.revised = False  # this pass changed `solved`
         self.consulted: dict[Any, Any] = {}
@@ -37,6 +38,7 @@ class Writer(Scope):
         self.placements: list[Any] = []  # called when every block has its place
         self.objections: list[Any] = []
         self.unsettled: list[Any] = []  # objections that the next pass is expected to clear
+        self.doubts = 0  # how many of those there were
         self.lessons: list[Any] = []
         self.solved: dict[Any, Any] = {}
         self.unset: set[Any] = set()  # paths of fields that were given no value
@@ -86,6 +88,7 @@ class Writer(Scope):
         self.objections.append(self.error(message) if not self.objections else None)
 
     def postpone(self, message: Any) -> None:
+        self.doubts += 1
         if not self.unsettled:
             self.unsettled.append(self.error(message))
 
@@ -97,6 +100,14 @@ class Writer(Scope):
         if self.solved.get(path) != value:
             self.solved[path] = value
             self.revised = True
+
+    def ends_here(self, facet: str) -> bool:
+        """Whether nothing follows in the stream, so that a terminator that the file lacked can stay out."""
+        key, block, size = (self.path(), facet, "followed"), self.block, self.pos - self.block.begin
+        if key in self.solved:
+            return False
+        self.placements.append(lambda writer: len(block.data) > size and writer.solve(key, True))
+        return True
 
     def checkpoint(self) -> tuple[Any, ...]:
         logs = [self.extents, self.canvases, self.placements, self.objections, self.unsettled, self.lessons]

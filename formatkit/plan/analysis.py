@@ -1,10 +1,14 @@
 """Questions about a plan that need no input."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
+from formatkit.errors import quoted
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Expression, Fixed, Lookup, Operation
+
+ROOT = "$root"  # the name of the field that holds a whole document
 
 
 def _members(node: n.Node) -> Iterator[Any]:
@@ -47,9 +51,23 @@ def within_field(root: n.Node, *, into_lists: bool = True) -> Iterator[n.Node]:
         if node not in seen:
             seen.add(node)
             yield node
-            is_record = isinstance(node, n.Struct) and node.result == "record"
-            if not is_record and (into_lists or not isinstance(node, n.Repeat)):
+            if not _is_record(node) and (into_lists or not isinstance(node, n.Repeat)):
                 stack.extend(children(node))
+
+
+def list_at(root: n.Node, steps: tuple[str | int, ...] | None) -> n.Repeat | None:
+    """The list at a path. With no path: the root if it is a list, else its last field that is one."""
+    node = next((part for part in within_field(root) if isinstance(part, n.Repeat) or _is_record(part)), None)
+    if not isinstance(node, n.Struct):
+        return None if steps or not isinstance(node, n.Repeat) else node
+    if steps is None:
+        return next(filter(None, (list_at(field.node, ()) for field in reversed(node.fields))), None)
+    fields = [field for field in node.fields if steps and field.name == steps[0]]
+    return list_at(fields[0].node, steps[1:]) if fields else None
+
+
+def _is_record(node: n.Node) -> bool:
+    return isinstance(node, n.Struct) and node.result == "record"
 
 
 def constant(expression: Expression | None) -> Any:
@@ -111,6 +129,107 @@ def takes_the_rest(node: n.Node) -> bool:
         case n.String() | n.Adapted() | n.Default() | n.Quirk():
             return takes_the_rest(node.inner)
     return False
+
+
+def step_of(struct: n.Struct, position: int) -> tuple[str | int | None, bool]:
+    """A field's path step, None if it has the path of the struct; and whether its value is hidden."""
+    name = struct.fields[position].name
+    if struct.result == "list":
+        return position, False
+    if not name or any(later.name == name for later in struct.fields[position + 1 :]):
+        return f"#{position}", True
+    if name in (struct.focus, ROOT):
+        return None, False
+    return (name, False) if struct.result == "record" else (f"${name}", True)
+
+
+def implied_value(node: n.Node) -> Any:
+    """The value that the node writes when it is given none, if the plan tells."""
+    if isinstance(node, n.Constant):
+        return node.value
+    return constant(node.value) if isinstance(node, n.Default) else None
+
+
+def image_of(node: n.Constant) -> bytes | None:
+    """The bytes of a constant, where they are plain to see."""
+    inner, value = node.inner, node.value
+    if isinstance(inner, n.Raw) and type(value) is bytes and constant(inner.size) == len(value):
+        return value
+    if (
+        isinstance(inner, n.Integer)
+        and type(value) is int
+        and 0 <= value < 1 << 8 * inner.size - inner.signed
+    ):
+        return value.to_bytes(inner.size, "little" if inner.little else "big")
+    return None
+
+
+def is_tag(node: n.Node) -> bool:
+    """Whether the node takes only a few values, by which a struct can be told from others."""
+    if isinstance(node, n.Choice):
+        return all(map(is_tag, node.options))
+    return is_tag(node.inner) if isinstance(node, n.Enumerated | n.Default) else isinstance(node, n.Constant)
+
+
+def is_self_contained(node: n.Node) -> bool:
+    """Whether reading the node neither looks at other fields nor opens a structure."""
+    if not all(isinstance(part, Fixed) for part in expressions(node)):
+        return False
+    if isinstance(node, n.Integer | n.Float | n.BitField | n.Raw | n.Numbers | n.Nothing):
+        return True
+    wrappers = n.Constant | n.Boolean | n.Enumerated | n.Flags | n.String | n.Default | n.Coded
+    return isinstance(node, wrappers | n.Sized | n.Prefixed | n.Stripped | n.Delimited) and all(
+        map(is_self_contained, children(node))
+    )
+
+
+@lru_cache(maxsize=4096)
+def may_read_back_changed(node: n.Node) -> bool:
+    """Whether a field can rightly read back as another value than it was given."""
+    return any(
+        isinstance(part, n.Computed | n.Ahead | n.Adapted | n.Foreign)
+        or (isinstance(part, n.Coded) and part.content is None)
+        for part in within_field(node)
+    )
+
+
+def follows_others(node: n.Node) -> bool:
+    """Whether a build may set a field's value itself."""
+    return any(isinstance(part, n.Derived | n.Computed) for part in within_field(node, into_lists=False))
+
+
+def nesting_of_kind(node: n.Node) -> int:
+    """How many nodes that keep the same kind of spelling lie one inside the other below this one."""
+    framing = (n.Sized, n.Prefixed, n.Aligned, n.Delimited, n.Stripped)
+    kinds = framing if isinstance(node, framing) else type(node)
+
+    def below(part: n.Node) -> int:
+        if isinstance(part, n.Reference) or (isinstance(part, n.Struct) and part.result == "record"):
+            return 0
+        return max((below(child) + isinstance(child, kinds) for child in children(part)), default=0)
+
+    return below(node)
+
+
+@lru_cache(maxsize=4096)
+def names_within(node: n.Node) -> frozenset[str]:
+    return frozenset(part.name for part in walk(node))
+
+
+def spoken(node: n.Node) -> str:
+    """What an error message calls the node."""
+    if isinstance(node, n.Choice):
+        options = list(dict.fromkeys(map(spoken, node.options)))
+        return " or ".join(options) if len(options) <= 8 or not node.name else node.name
+    if isinstance(node, n.Constant):
+        return f"0x{node.value:02x}" if type(node.value) is int and node.value > 9 else quoted(node.value)
+    if node.name:
+        return node.name
+    if isinstance(node, n.Struct) and node.fields:
+        return spoken(node.fields[0].node)
+    if isinstance(node, n.Wrapper):
+        return spoken(node.inner)
+    return "the end of the data" if isinstance(node, n.End) else type(node).__name__.lower()
 
 
 def unknown_of(expression: Expression | None, *, first: bool = False) -> Lookup | None:

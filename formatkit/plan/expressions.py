@@ -90,7 +90,9 @@ class Operation(Expression):
     def __str__(self) -> str:
         symbol, strength = OPERATORS[self.function]
         words = [
-            f"({argument})" if _strength(argument) < strength + (place > 0 or strength == 2) else str(argument)
+            f"({argument})"
+            if _strength(argument) < strength + (place > 0 or strength == 2)
+            else str(argument)
             for place, argument in enumerate(self.arguments)
         ]
         return symbol + words[0] if len(words) == 1 else f" {symbol} ".join(words)

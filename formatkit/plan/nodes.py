@@ -22,6 +22,11 @@ class Wrapper(Node):
     inner: Node
 
 
+@dataclass(eq=False, repr=False)
+class File(Wrapper):
+    """Stands around a whole plan while it runs."""
+
+
 # Leaves
 
 
@@ -103,6 +108,7 @@ class Struct(Node):
 class Repeat(Node):
     """A list. It has `count` items, or as many as `prefix` says, or it goes on until `until` holds for
     the newest item, `end` matches, or the bytes run out. A `lenient` one also stops at a bad item.
+    `resume` matches a bad item from its start, so that a validation can go on after it.
     """
 
     item: Node
@@ -112,6 +118,7 @@ class Repeat(Node):
     end: Node | None = None
     lenient: bool = False
     minimum: int = 0
+    resume: Node | None = None
 
 
 # Alternatives
@@ -187,15 +194,19 @@ class Aligned(Wrapper):
 
 @dataclass(eq=False, repr=False)
 class Delimited(Wrapper):
+    """Ends at the first `terminator` that lies a multiple of `unit` bytes in."""
+
     terminator: bytes
+    unit: int = 1
     required: bool = True
 
 
 @dataclass(eq=False, repr=False)
 class Stripped(Wrapper):
-    """All bytes that are left, less the `pad` units at their end."""
+    """All bytes that are left, less the `pad` units at their end. If `refilled`, a `Sized` restores them."""
 
     pad: bytes
+    refilled: bool = False
 
 
 @dataclass(eq=False, repr=False)
@@ -220,11 +231,15 @@ class Scattered(Wrapper):
 
 @dataclass(eq=False, repr=False)
 class Chunks(Node):
-    """Pieces in a row, each after its `length`. They go on while `marker` follows, or up to an empty one."""
+    """Pieces in a row, each after its `length`. They go on while `marker` follows, or up to an empty one.
+
+    If `open_ended`, the end of the data serves as that empty piece too.
+    """
 
     length: Node
     largest: int
     marker: bytes | None = None
+    open_ended: bool = False
 
 
 # Values
@@ -255,6 +270,7 @@ class String(Wrapper):
     """Text. `encoding` gives a codec's name, or several to try in order."""
 
     encoding: Expression
+    errors: str = "strict"
 
 
 @dataclass(eq=False, repr=False)

@@ -1,0 +1,155 @@
+"""Running codecs. The stored form is spelling: it is written again for as long as it decodes to the value."""
+
+from functools import partial
+from typing import Any
+
+import cython
+
+from formatkit.engine import reader
+from formatkit.engine.op import Op
+from formatkit.engine.ops.placing import read_stream, write_stream
+from formatkit.engine.reader import Reader
+from formatkit.engine.scope import Scope
+from formatkit.engine.streams import DecodedStream
+from formatkit.engine.terms import Term, make_term
+from formatkit.engine.values import Deferred, adopt, equal
+from formatkit.engine.writer import Writer
+from formatkit.errors import BuildError, Error, FormatError, LimitError
+
+FAIL = cython.declare(object, reader.FAIL)
+_SHORT = 64  # bytes; encoding less than this is cheaper than keeping it
+
+
+def _decode_later(codec: Any, limits: Any, stored: Any, arguments: Any) -> Any:
+    with limits.applied():
+        try:
+            return codec.decode(stored, **arguments)
+        except (Error, MemoryError):
+            raise
+        except Exception as error:
+            raise FormatError(f"{codec.name} cannot decode it: {error}") from error
+
+
+@cython.final
+@cython.cclass
+class CodedOp(Op):
+    codec: Any
+    decode: Any
+    stored: Op | None
+    content: Op | None
+    arguments: tuple[Any, ...]
+    lazy: cython.bint
+
+    def __init__(self, node: Any, program: Any) -> None:
+        Op.__init__(self, node, program)
+        self.codec, self.decode = node.codec, node.codec.decode
+        self.stored, self.content = program.op(node.stored), program.op(node.content)
+        self.arguments = tuple([(name, make_term(value)) for name, value in node.arguments.items()])
+        self.lazy = node.lazy and node.stored is not None and node.content is None
+        self.keeps("coded", program)
+
+    @cython.cfunc
+    def evaluate(self, scope: Scope) -> dict[str, Any]:
+        term: Term
+        arguments = {}
+        for name, term in self.arguments:
+            arguments[name] = term.evaluate(scope)
+        return arguments
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        start: cython.Py_ssize_t = r.pos
+        stored = None if self.stored is None else self.stored.read(r)
+        if stored is FAIL:
+            return FAIL
+        if r.tracing and self.content is None:
+            r.trace.opaque = True
+        try:
+            if type(stored) is Deferred:
+                stored = stored.force()
+            if self.lazy:
+                value = Deferred(partial(_decode_later, self.codec, r.limits), stored, self.evaluate(r))
+            elif self.stored is None:
+                value, size = self.codec.scan(memoryview(r.data)[start : r.end], **self.evaluate(r))
+                r.pos = min(start + max(size, 0), r.end)
+                stored = r.data[start : r.pos] if r.keeping else None
+            else:
+                value = self.decode(stored, **self.evaluate(r)) if self.arguments else self.decode(stored)
+        except LimitError:
+            raise
+        except FormatError as error:
+            r.pos = start
+            r.starved |= error.code == "truncated"
+            return r.reject(error.message, error.code)
+        if r.wants_spelling() and not self.follows(r, stored, value):
+            r.note(self.facet, stored)
+        if type(value) is bytes:
+            r.decoded += len(value)
+            if r.decoded > r.limits.decoded:
+                raise r.limits.exceeded("decoded", f"the blocks so far decode to {r.decoded} bytes")
+        if self.content is not None:
+            stream = DecodedStream(value, r.stream, start, r.pos)
+            return read_stream(r, self.content, stream, self.facet + "-content")
+        return adopt(value, r.origin) if isinstance(value, (dict, list)) else value
+
+    @cython.cfunc
+    def follows(self, r: Reader, stored: Any, value: Any) -> cython.bint:
+        """Whether encoding the value is known to give what was stored."""
+        if self.lazy or self.stored is None:
+            return False
+        if self.codec.exact:
+            return True
+        if isinstance(stored, bytes) and len(stored) > _SHORT:
+            return False
+        try:
+            return equal(self.codec.encode(value, **self.evaluate(r)), stored)
+        except (Error, ValueError, ArithmeticError):
+            return False
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        data = value
+        if self.content is not None:
+            value, data = write_stream(w, self.content, value, self.facet + "-content")
+        if data is None:
+            w.missing(f"a value for {self.codec.name}")
+            return None
+        try:
+            stored = self.stored_form(w, data, self.evaluate(w))
+        except (BuildError, FormatError) as error:
+            w.object(error.message)
+            return value
+        if self.stored is None:
+            w.put(stored)
+        else:
+            self.stored.write(w, stored)
+        return value
+
+    @cython.cfunc
+    def stored_form(self, w: Writer, value: Any, arguments: Any) -> Any:
+        kept = w.recall(self.facet)
+        if type(value) is Deferred:
+            if not value.done and equal(value.arguments, arguments):
+                return value.stored
+            kept, value = value.stored, value.force()
+        if isinstance(value, (int, float, str)):
+            return self.encode(value, kept, arguments)
+        key = (w.path(), self.facet)
+        known = w.memo.get(key)
+        if known is None or not equal(known[0], value) or not equal(known[1], arguments):
+            known = w.memo[key] = (value, arguments, self.encode(value, kept, arguments))
+        return known[2]
+
+    @cython.cfunc
+    def encode(self, value: Any, kept: Any, arguments: Any) -> Any:
+        if kept is not None:
+            try:
+                if equal(self.decode(kept, **arguments), value):
+                    return kept
+            except FormatError:
+                pass
+        return self.codec.encode(value, **arguments)
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        return value is not None if self.content is None else self.content.fits(value)

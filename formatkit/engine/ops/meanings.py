@@ -1,0 +1,268 @@
+"""Wrappers that give stored numbers and bytes a meaning: constants, truth values, labels, flags and text."""
+
+import codecs
+from collections.abc import Mapping
+from typing import Any
+
+import cython
+from construct import EnumIntegerString
+
+from formatkit.engine import reader
+from formatkit.engine.op import TransparentOp, WrapperOp
+from formatkit.engine.reader import Reader
+from formatkit.engine.scope import Scope
+from formatkit.engine.terms import Term, make_term
+from formatkit.engine.values import Record, Shape, equal, suggestion
+from formatkit.engine.writer import Writer
+from formatkit.errors import quoted
+from formatkit.plan import analysis
+
+if not cython.compiled:
+    from formatkit.engine.primitives import slot_set, starts_with
+    from formatkit.engine.values import new_record
+
+FAIL = cython.declare(object, reader.FAIL)
+
+
+class Label(EnumIntegerString):
+    """The name of a number. It is a str, and `int()` gives the number."""
+
+    def __repr__(self) -> str:
+        return str.__repr__(self)
+
+
+@cython.final
+@cython.cclass
+class ConstantOp(WrapperOp):
+    value: Any
+    image: bytes | None  # its bytes, where the plan tells them
+    expected: str
+
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        self.value, self.image, self.expected = node.value, analysis.image_of(node), analysis.spoken(node)
+
+    def first_bytes(self) -> Any:
+        return frozenset(self.image[:1]) if self.image else None
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        start: cython.Py_ssize_t = r.pos
+        if self.image is not None and starts_with(r.data, start, r.end, self.image):
+            r.pos += len(self.image)
+            return self.value
+        value = self.inner.read(r)
+        if value is FAIL or value == self.value:
+            return value
+        r.pos = start
+        return r.fail(self.expected, quoted(value) if r.tracing else "")
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        if not self.fits(value):
+            raise w.wrong(quoted(self.value), value)
+        return self.inner.write(w, self.value)
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        return value is None or value is self.value or equal(value, self.value)
+
+
+@cython.final
+@cython.cclass
+class BooleanOp(WrapperOp):
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        self.keeps("true", program)
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        number = self.inner.read(r)
+        if number is FAIL:
+            return FAIL
+        if number > 1 and r.wants_spelling():
+            r.note(self.facet, number)
+        return bool(number)
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        if value is None:
+            w.missing("true or false")
+        elif not self.fits(value):
+            raise w.wrong("true or false", value)
+        self.inner.write(w, (w.recall(self.facet) or 1) if value else 0)
+        return bool(value)
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        return hasattr(type(value), "__int__") and not getattr(value, "ndim", 0) and value in (0, 1)
+
+
+@cython.final
+@cython.cclass
+class EnumeratedOp(TransparentOp):
+    labels: dict[Any, Any]
+    numbers: dict[Any, Any]
+
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        self.numbers, self.labels = dict(node.labels), {}
+        for name, number in node.labels.items():
+            label = self.labels[number] = Label(name)
+            label.intvalue = number
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        number = self.inner.read(r)
+        return self.labels.get(number, number)
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        if isinstance(value, str):
+            if value not in self.numbers:
+                raise w.error(f"no label {quoted(value)}; {suggestion(value, self.numbers)}")
+            value = self.numbers[value]
+        number = self.inner.write(w, value)
+        return self.labels.get(number, number)
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        if isinstance(value, str):
+            return value in self.numbers and self.inner.fits(self.numbers[value])
+        return self.inner.fits(value)
+
+
+@cython.final
+@cython.cclass
+class FlagsOp(WrapperOp):
+    shape: Shape
+    masks: dict[Any, Any]
+
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        self.masks, self.shape = dict(node.masks), Shape(node.masks, node)
+        self.keeps("other-bits", program)
+
+    @cython.cfunc
+    def flags(self, number: Any) -> Record:
+        record: Record = new_record(self.shape)
+        for slot, mask in enumerate(self.masks.values()):
+            slot_set(record._slots, slot, number & mask == mask)
+        return record
+
+    @cython.cfunc
+    def number(self, names: Any) -> Any:
+        number = 0
+        for name in names:
+            number |= self.masks[name]
+        return number
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        number = self.inner.read(r)
+        if number is FAIL:
+            return FAIL
+        record: Record = self.flags(number)
+        r.serial += 1
+        record._origin, record._serial = r.origin, r.serial
+        other = number & ~self.number([name for name, mask in self.masks.items() if number & mask == mask])
+        if other and r.wants_spelling():
+            r.note(self.facet, other)
+        return record
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        if isinstance(value, str):
+            value = {name.strip(): True for name in value.split("|") if name.strip()}
+        if value is None or isinstance(value, Mapping):
+            names = [name for name in value or () if value[name] and not name.startswith("_")]
+            for name in names:
+                if name not in self.masks:
+                    raise w.error(f"no flag {quoted(name)}; {suggestion(name, self.masks)}")
+            value = self.number(names) | (w.recall(self.facet) or 0)
+        return self.flags(self.inner.write(w, value))
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        return isinstance(value, (Mapping, str, int))
+
+
+@cython.final
+@cython.cclass
+class StringOp(WrapperOp):
+    encoding: Term
+    errors: str
+    exact: str | None  # the one encoding, if it gives each text a single spelling
+
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        self.encoding, self.errors = make_term(node.encoding), node.errors
+        fixed = analysis.constant(node.encoding)
+        name = codecs.lookup(fixed).name if isinstance(fixed, str) and node.errors == "strict" else None
+        self.exact = name if name in ("ascii", "utf-8", "iso8859-1", "utf-16-le", "utf-16-be") else None
+        self.keeps("encoded", program)
+
+    @cython.cfunc
+    def encodings(self, scope: Scope) -> Any:
+        given = self.encoding.evaluate(scope)
+        return (given,) if isinstance(given, str) else given
+
+    @cython.cfunc
+    def decode(self, data: Any, encodings: Any) -> Any:
+        for encoding in encodings:
+            try:
+                return str(data, encoding, self.errors)
+            except (UnicodeError, LookupError):
+                continue
+        return None
+
+    @cython.cfunc
+    def encode(self, text: Any, encodings: Any) -> Any:
+        for encoding in encodings:
+            try:
+                data = text.encode(encoding, self.errors) if text else b""
+            except (UnicodeError, LookupError):
+                continue
+            if self.exact is not None or self.decode(data, encodings) == text:
+                return data
+        return None
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        start: cython.Py_ssize_t = r.pos
+        data = self.inner.read(r)
+        if data is FAIL:
+            return FAIL
+        if self.exact is not None:
+            try:
+                return str(data, self.exact)
+            except UnicodeError:
+                pass
+        encodings = self.encodings(r)
+        text = self.decode(data, encodings)
+        if text is None:
+            r.pos = start
+            return r.fail(f"text in {' or '.join(encodings)}", quoted(data))
+        if r.wants_spelling() and self.encode(text, encodings) != data:
+            r.note(self.facet, data)
+        return text
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        if value is None:
+            w.missing("text")
+            value = ""
+        elif not isinstance(value, str):
+            raise w.wrong("text", value)
+        encodings = self.encodings(w)
+        data = w.recall(self.facet) if self.exact is None else None
+        if type(data) is not bytes or self.decode(data, encodings) != value:
+            data = self.encode(value, encodings)
+        if data is None:
+            w.object(f"expected text that {' or '.join(encodings)} can hold, found {quoted(value)}")
+        self.inner.write(w, data or b"")
+        return value
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        return isinstance(value, str)

@@ -1,0 +1,141 @@
+"""Streams with offsets of their own, and the blocks that are found through those offsets."""
+
+from functools import partial
+from typing import Any
+
+import cython
+
+from formatkit.engine.layout import Block
+from formatkit.engine.op import Op, WrapperOp
+from formatkit.engine.reader import FAIL, Claim, Reader
+from formatkit.engine.terms import Term, make_term
+from formatkit.engine.writer import Writer
+from formatkit.errors import BuildError, counted
+from formatkit.paths import join_path
+from formatkit.plan.analysis import unknown_of_node
+
+
+def read_stream(r: Reader, op: Op, stream: Any, facet: str) -> Any:
+    """Read `op` from another stream, keeping the bytes that it leaves. `write_stream` is its inverse."""
+    outer, pos, end, furthest, logged = r.stream, r.pos, r.end, r.furthest, len(r.log)
+    r.stream, r.data, r.pos, r.end, r.furthest = stream, stream.data, 0, len(stream.data), -1
+    value = op.read(r)
+    if value is not FAIL:
+        keep_gaps(r, logged, facet)
+    r.stream, r.data, r.pos, r.end = outer, outer.data, pos, end
+    r.furthest = max(furthest, pos) if value is FAIL else furthest
+    return value
+
+
+def write_stream(w: Writer, op: Op, value: Any, facet: str) -> Any:
+    """The value as written, and the bytes of the stream that holds it."""
+    outer = w.open_stream()
+    value = op.write(w, value)
+    return value, w.close_stream(outer, facet)
+
+
+def keep_gaps(r: Reader, logged: Any, facet: str) -> None:
+    """At the end of a stream, name and keep the bytes that no field has claimed since the log was `logged` long."""
+    if not r.stream.has_blocks:
+        if r.pos >= r.end:
+            return
+        message = f"expected the end of the data, found {counted(r.end - r.pos, 'more byte')}"
+        r.notice("trailing-bytes", "warning", message, r.stream.locate(r.pos, r.end))
+    r.irregular = True
+    if not r.careful:
+        return
+    claims = [(c.start, c.end) for c in r.log[logged:] if type(c) is Claim and c.stream is r.stream]
+    gaps, reach = [], r.pos
+    for start, end in [*sorted(claims), (r.end, r.end)]:
+        if start > reach and (start < end or start == r.end):
+            gaps.append((reach, r.data[reach:start]))
+            r.mark("$gap", reach, start)
+        reach = max(reach, end) if start < end or start == r.end else reach
+    if r.keeping:
+        r.note(facet, {"length": r.pos, "gaps": gaps})
+
+
+@cython.final
+@cython.cclass
+class PlacedOp(WrapperOp):
+    offset: Term
+    align: Term
+    unknown: Any
+
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        self.offset, self.align = make_term(node.offset), make_term(node.align)
+        self.unknown = unknown_of_node(node)
+        self.keeps("place", program)
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        offset = self.offset.evaluate(r)
+        if offset < 0 and not self.node.free:  # construct counts these from the end
+            offset += r.end
+        if not 0 <= offset <= len(r.data):
+            r.starved = True
+            return r.fail(f"an offset within the {len(r.data)} bytes of the data", offset, "offset")
+        start: cython.Py_ssize_t = offset
+        pos, end, furthest = r.pos, r.end, r.furthest
+        r.pos, r.furthest = start, -1
+        if self.node.free or start > end:
+            r.end = len(r.data)
+        if r.tracing:
+            r.trace.start = start
+        value = self.inner.read(r)
+        if value is not FAIL:
+            self.claim(r, start)
+        elif r.tracing:
+            r.trace.start = pos
+        r.spend(max(r.pos - start, 0) + 8)
+        r.pos, r.end, r.furthest = pos, end, max(furthest, pos + 1) if value is FAIL else furthest
+        return value
+
+    @cython.cfunc
+    def claim(self, r: Reader, start: cython.Py_ssize_t) -> None:
+        r.stream.has_blocks = True
+        if r.careful:
+            r.log.append(Claim(r.stream, start, r.pos))
+        if r.keeping:
+            r.note(self.facet, (start, r.pos - start))
+        if r.tracing and not r.trace.pinned:
+            r.trace.start, r.trace.end, r.trace.pinned = start, r.pos, True
+        if r.frame.measured:
+            r.frame.pinned = True
+            r.note_extent(start)
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        path, outer, was = w.path(), w.block, w.recall(self.facet)
+        block = Block(outer.canvas, (path, self.facet), w.pos, was=was and tuple(was), order=self.node.order)
+        block.align = max(self.align.evaluate(w), 1)
+        try:
+            stated = self.offset.evaluate(w)
+        except (TypeError, LookupError):  # its field comes later and has no value yet
+            stated = None
+        equation = self.offset.equation(w, self.unknown)
+        moves = equation and (self.node.free or equation[0] in w.unset or equation[0] in w.solved)
+        if moves or (equation and was and was[0] == stated):
+            w.placements.append(partial(_follow, block, stated, equation, path))
+        elif stated is not None and stated >= 0:
+            block.pinned = stated
+        outer.canvas.blocks.append(block)
+        w.block = block
+        value = self.inner.write(w, value)
+        if w.frame.measured:
+            w.frame.pinned = True
+            w.note_extent(block.begin)
+        block.data = w.cut(block.begin)
+        w.block = outer
+        return value
+
+
+def _follow(block: Any, stated: Any, equation: Any, path: Any, w: Writer) -> None:
+    """Have the offset field lead to where its block has come to lie."""
+    field, solve = equation
+    if block.offset != stated or field in w.unset:
+        w.solve(field, solve(block.offset))
+    if block.offset != stated and not w.unsettled:
+        message = f"it would lie at offset {block.offset}, which {join_path(field)} cannot express"
+        w.unsettled.append(BuildError(message, path=join_path(path)))

@@ -1,0 +1,15 @@
+from formatkit.engine.op cimport Op, size_from
+from formatkit.engine.primitives cimport byte_at, float_at, integer_at, put_integer, take
+from formatkit.engine.reader cimport Reader
+from formatkit.engine.terms cimport Term
+from formatkit.engine.writer cimport Writer
+
+
+cdef class IntegerOp(Op):
+    cdef readonly int size
+    cdef readonly bint signed_, little
+    cdef object lowest, highest
+    cpdef object read(self, Reader r)
+    cpdef object write(self, Writer w, object value)
+    cpdef bint fits(self, object value) except *
+    cdef int patch(self, Writer w, Py_ssize_t start, object value) except -1

@@ -1,0 +1,159 @@
+"""Running a program over bytes, and explaining where that failed."""
+
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from formatkit.engine.program import Program
+from formatkit.engine.reader import FAIL, Reader, Trace
+from formatkit.engine.streams import Stream
+from formatkit.engine.values import Record, origin_of, restore, stored_values
+from formatkit.errors import FormatError, SchemaError
+from formatkit.limits import Limits
+from formatkit.paths import join_path
+
+_FRAMES_PER_LEVEL = 16
+
+
+@contextmanager
+def running(limits: Limits) -> Iterator[None]:
+    """The collector is paused because a tree only grows, and each collection would go through all of it."""
+    collecting = gc.isenabled()
+    gc.disable()
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + limits.nesting * _FRAMES_PER_LEVEL))
+    try:
+        with limits.applied():
+            yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@dataclass
+class Outcome:
+    """`outer` holds the root in its one field. After an `error` that is as much of it as was read."""
+
+    outer: Any
+    reader: Reader
+    trace: Any = None
+    error: FormatError | None = None
+    unfinished: set[int] = field(default_factory=set)  # serial numbers of records that were cut short
+
+
+@dataclass
+class Parse:
+    """One input and how to read it. It can be run again, to the same records, for spans or spelling."""
+
+    program: Program
+    data: bytes
+    limits: Limits
+    parameters: dict[str, Any]
+    lenient: bool = False
+    recovering: bool = False
+    halt_at: int = 0
+    window: Any = None
+
+    def reader(self, origin: Any, *, keeping: bool = False, tracing: bool = False) -> Reader:
+        r = Reader(Stream(self.data), self.limits, self.parameters)
+        r.window = self.window
+        r.origin, r.lenient, r.recovering, r.halt_at = origin, self.lenient, self.recovering, self.halt_at
+        r.keeping, r.tracing, r.careful = keeping, tracing, keeping or tracing
+        return r
+
+    def read(self, r: Reader) -> Any:
+        with running(self.limits):
+            try:
+                return self.program.root.read(r)
+            finally:
+                r.release()
+
+    def plain(self, origin: Any) -> Outcome:
+        """Read values only. If that fails, read again to learn why."""
+        r = self.reader(origin)
+        try:
+            outer = self.read(r)
+        except (SchemaError, MemoryError):
+            raise
+        except Exception:
+            return self.traced(origin)
+        if outer is not FAIL:
+            return Outcome(outer, r)
+        if self.lenient and self.program.resumes:
+            self.recovering = True
+        else:
+            self.halt_at = r.decisive
+        del r
+        return self.traced(origin)
+
+    def traced(self, origin: Any) -> Outcome:
+        r = self.reader(origin, tracing=True)
+        root = r.open(None, None, self.program.plan)
+        try:
+            outer = self.read(r)
+            if outer is FAIL and not self.halt_at and r.decisive:
+                self.halt_at = r.decisive
+                return self.traced(origin)
+            if outer is FAIL:
+                raise FormatError("the data does not match the schema")
+        except (SchemaError, MemoryError):
+            raise
+        except Exception as error:
+            return _cut_short(self.program, r, root, _placed(error, r))
+        root.value, root.done, root.end = stored_values(outer)[0], True, len(self.data)
+        root.start = 0
+        return Outcome(outer, r, _linked(root, r))
+
+
+def _placed(cause: Exception, r: Reader) -> FormatError:
+    if isinstance(cause, FormatError):
+        error = cause
+    elif isinstance(cause, RecursionError):
+        error = r.too_deep()
+    else:
+        reason = str(cause).rpartition("\n")[2]
+        error = FormatError(f"the schema cannot go on with these values ({type(cause).__name__}: {reason})")
+        error.__cause__ = cause
+    trace = r.trace
+    error.path = error.path or join_path(step for step in trace.path() if not str(step).startswith("#"))
+    if error.span is None:
+        here = r.pos // 8 if r.in_bits else r.pos
+        if trace.done:
+            error.span = trace.span()
+        elif trace.stream is r.stream and not r.in_bits and trace.start <= here:
+            error.span = r.stream.locate(trace.start, here)
+        else:
+            error.span = r.stream.locate(here, here)
+    return error.with_traceback(None)
+
+
+def _linked(root: Trace, r: Reader) -> Trace:
+    for entry in r.log:
+        if type(entry) is Trace and entry is not root:
+            if entry.parent.children is None:
+                entry.parent.children = [entry]
+            else:
+                entry.parent.children.append(entry)
+    return root
+
+
+def _cut_short(program: Program, r: Reader, root: Trace, error: FormatError) -> Outcome:
+    """Put each structure that was still open into its parent."""
+    unfinished = set()
+    trace, stream, reach = r.trace, r.stream, r.pos // 8 if r.in_bits else r.pos
+    while trace is not None:
+        parent = trace.parent
+        if not trace.done:
+            if trace.stream is stream:
+                trace.start = min(trace.start, reach)
+            else:
+                stream, reach = trace.stream, trace.start
+            trace.end = reach
+            if type(trace.value) is Record:
+                unfinished.add(origin_of(trace.value)[1])
+            if parent is not None and trace.value is not None:
+                restore(parent.value, trace.step, trace.value)
+        trace = parent
+    return Outcome(program.outer(root.value), r, _linked(root, r), error, unfinished)

@@ -1,0 +1,82 @@
+"""Reading the items of one list from a file of any size, a window at a time.
+
+Each window is the bytes before the list followed by the unread part of the file, and is parsed like a whole
+file. The last item in a window may have been cut by its end, so it is read again in the next.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, BinaryIO
+
+from formatkit.engine.parsing import Parse
+from formatkit.errors import FormatError
+
+WINDOW_SIZE = 1 << 21
+_CLEAR_OF_THE_END = 1 << 16  # an error this far before a window's end was not caused by it
+
+
+@dataclass
+class Window:
+    """Told by the op of the list `node` where the list starts, and of each item."""
+
+    node: Any
+    first_index: int = 0
+    start: Any = None
+    items: list[Any] = field(default_factory=list)
+    ends: list[tuple[Any, int]] = field(default_factory=list)
+
+    def begin(self, r: Any) -> int:
+        self.start = r.stream.locate(r.pos, r.pos)
+        self.items, self.ends = [], []
+        return self.first_index
+
+    def add(self, r: Any, item: Any) -> None:
+        self.items.append(item)
+        self.ends.append((r.stream, r.pos))
+
+
+def stream_items(template: Parse, node: Any, file: BinaryIO, make_origin: Any) -> Iterator[Any]:
+    data, wanted, index = b"", WINDOW_SIZE, 0
+    skipped_bytes = skipped_lines = 0
+    while True:
+        more = _read(file, wanted)
+        data += more
+        window = Window(node, index)
+        parse = replace(template, data=data, window=window)
+        origin = make_origin(parse)
+        outcome = parse.plain(origin)
+        origin.irregular = outcome.reader.irregular
+        items, ends, error = window.items, window.ends, outcome.error
+        is_clear = error and error.span and error.span.end + _CLEAR_OF_THE_END < len(data)
+        if len(more) < wanted or (is_clear and not outcome.reader.starved):
+            yield from items
+            if error:
+                raise _moved(error, skipped_bytes, skipped_lines)
+            return
+        del outcome
+        if len(items) < 2 or window.start is None:
+            wanted = len(data)
+            if 2 * len(data) > template.limits.decoded:
+                raise template.limits.exceeded("decoded", f"record {index} takes over {len(data)} bytes")
+            continue
+        stream, position = ends[-2]
+        cut, start = stream.locate(position, position), window.start.offset
+        skipped_lines += (cut.line or 0) - (window.start.line or 0)
+        skipped_bytes += cut.offset - start
+        data, wanted, index = data[:start] + data[cut.offset :], WINDOW_SIZE, index + len(items) - 1
+        yield from items[:-1]
+
+
+def _read(file: BinaryIO, size: int) -> bytes:
+    pieces = []
+    while size > 0 and (piece := file.read(size)):
+        pieces.append(piece)
+        size -= len(piece)
+    return b"".join(pieces)
+
+
+def _moved(error: FormatError, offset: int, lines: int) -> FormatError:
+    if span := error.span:
+        line = span.line and span.line + lines
+        error.span = replace(span, offset=span.offset + offset, line=line, pieces=())
+    return error
