@@ -4,3 +4,102 @@ from formatkit import compilation
 
 __version__ = "0.1.0"
 UNCOMPILED_REASON = compilation.select()
+
+# ruff: noqa: E402
+from formatkit.api import build, detect, from_json, parse, records, validate
+from formatkit.constructs.expressions import (
+    bytes_before,
+    bytes_of,
+    call,
+    here,
+    latest,
+    offset_of,
+    offsets_of,
+    one_of,
+    outer,
+    present,
+    size_of,
+    stream_size,
+)
+from formatkit.constructs.layouts import Ahead, Chunks, Delimited, Placed, Repeat, Scattered, Sized
+from formatkit.constructs.values import Checksum, Codec, Coded, Named, Numbers, Quirk, Require, Text, Verified
+from formatkit.documents.document import Document
+from formatkit.documents.parts import Part
+from formatkit.engine.gather import column, find, flatten, group
+from formatkit.engine.values import Record, structure_name
+from formatkit.errors import BuildError, Error, FormatError, LimitError, PathError, SchemaError, quoted
+from formatkit.limits import Limits, check_size
+from formatkit.schema.declarations import Conversion, Envelope, Problem, Rule, View, conversion, rule, view
+from formatkit.schema.format import Format
+from formatkit.schema.loading import load_schema
+from formatkit.schema.registry import formats
+from formatkit.spans import Span
+from formatkit.validation.findings import Finding, Report
+
+__all__ = [
+    "Ahead",
+    "BuildError",
+    "Checksum",
+    "Chunks",
+    "Codec",
+    "Coded",
+    "Conversion",
+    "Delimited",
+    "Document",
+    "Envelope",
+    "Error",
+    "Finding",
+    "Format",
+    "FormatError",
+    "LimitError",
+    "Limits",
+    "Named",
+    "Numbers",
+    "Part",
+    "PathError",
+    "Placed",
+    "Problem",
+    "Quirk",
+    "Record",
+    "Repeat",
+    "Report",
+    "Require",
+    "Rule",
+    "Scattered",
+    "SchemaError",
+    "Sized",
+    "Span",
+    "Text",
+    "Verified",
+    "View",
+    "build",
+    "bytes_before",
+    "bytes_of",
+    "call",
+    "check_size",
+    "column",
+    "conversion",
+    "detect",
+    "find",
+    "flatten",
+    "formats",
+    "from_json",
+    "group",
+    "here",
+    "latest",
+    "load_schema",
+    "offset_of",
+    "offsets_of",
+    "one_of",
+    "outer",
+    "parse",
+    "present",
+    "quoted",
+    "records",
+    "rule",
+    "size_of",
+    "stream_size",
+    "structure_name",
+    "validate",
+    "view",
+]

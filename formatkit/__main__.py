@@ -1,0 +1,3 @@
+from formatkit.cli import main
+
+main()

@@ -1,0 +1,148 @@
+"""The verbs. `format` is a name, a Format, a bare construct or a `lark.Lark`; further keywords are the
+schema's parameters.
+"""
+
+import io
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any, BinaryIO
+
+from formatkit.documents import jsonform
+from formatkit.documents.document import Document, read_document
+from formatkit.documents.files import Pieces, Source, name_of, opened, read_all
+from formatkit.documents.origins import ParsedOrigin
+from formatkit.engine import building
+from formatkit.engine.parsing import Parse, running
+from formatkit.engine.records import stream_items
+from formatkit.errors import FormatError, SchemaError
+from formatkit.limits import DEFAULT_LIMITS, Limits, check_size
+from formatkit.paths import split_path
+from formatkit.plan import analysis
+from formatkit.schema.cards import HEAD_SIZE
+from formatkit.schema.declarations import Rule
+from formatkit.schema.format import Format
+from formatkit.schema.loading import load_card
+from formatkit.schema.registry import as_format, envelope_around, identify
+from formatkit.validation.checking import check, finding_of
+from formatkit.validation.findings import Report
+
+
+def detect(source: Source) -> Format:
+    """The format of a file, by its content. Raises FormatError if none matches."""
+    with opened(source) as file:
+        start = file.tell() if file.seekable() else None
+        head = file.read(HEAD_SIZE)
+        try:
+            return load_card(identify(head, name_of(source), lambda: head + file.read()))
+        finally:
+            if start is not None:
+                file.seek(start)
+
+
+def _chosen(format: Any, data: bytes, name: str | None) -> Format:
+    return load_card(identify(data, name)) if format is None else as_format(format)
+
+
+def _unwrapped(data: bytes, format: Format, limits: Limits, name: str | None) -> tuple[bytes, Format | None]:
+    wrapping = envelope_around(data, format)
+    if not wrapping or not wrapping.envelope:
+        return data, None
+    content = io.BytesIO()
+    try:
+        with limits.applied():
+            for piece in wrapping.envelope.open(io.BytesIO(data)):
+                check_size(content.tell() + len(piece), f"the content of the {wrapping.name} file")
+                content.write(piece)
+    except FormatError as error:
+        error.file, error.code = name, finding_of(error, wrapping).code
+        raise
+    return content.getvalue(), wrapping
+
+
+def parse(source: Source, format: Any = None, *, limits: Limits | None = None, **parameters: Any) -> Document:
+    """Read a path, bytes or a binary file. Raises FormatError, whose `partial` is as much as could be read."""
+    data, name, limits = read_all(source), name_of(source), limits or DEFAULT_LIMITS
+    format = _chosen(format, data, name)
+    data, envelope = _unwrapped(data, format, limits, name)
+    document = read_document(format, data, limits, format.parameters | parameters, name)
+    document.envelope = envelope
+    return document
+
+
+def build(values: Any, format: Any, *, limits: Limits | None = None, **parameters: Any) -> bytes:
+    """A file from dicts, lists and arrays. Lengths, counts, offsets and checksums may be left out."""
+    format = as_format(format)
+    program = format.program
+    return building.build(
+        program, program.outer(values), limits or DEFAULT_LIMITS, format.parameters | parameters
+    )
+
+
+def from_json(text: str | bytes, format: Any = None, *, limits: Limits | None = None) -> Document:
+    """The Document of a dump. `format` is needed only for a schema that is not installed."""
+    limits = limits or DEFAULT_LIMITS
+    with running(limits):
+        loaded = jsonform.load(text)
+    format = as_format(loaded.format if format is None else format)
+    parameters = format.parameters | loaded.parameters
+    outer = format.program.outer(loaded.root, loaded.spelling)
+    return read_document(
+        format, building.build(format.program, outer, limits, parameters), limits, parameters
+    )
+
+
+def validate(
+    source: Source,
+    format: Any = None,
+    *,
+    limits: Limits | None = None,
+    rules: Iterable[Rule] = (),
+    **parameters: Any,
+) -> Report:
+    """Every finding on a file, by its format's rules and any further `rules`. Never raises for a bad file."""
+    data, name, limits = read_all(source), name_of(source), limits or DEFAULT_LIMITS
+    chosen = None
+    try:
+        chosen = _chosen(format, data, name)
+        data, _ = _unwrapped(data, chosen, limits, name)
+    except FormatError as error:
+        return Report(chosen and chosen.name, [finding_of(error, chosen)], name)
+    return Report(chosen.name, check(chosen, data, limits, chosen.parameters | parameters, rules), name)
+
+
+def records(
+    source: Source, format: Any = None, *, limits: Limits | None = None, **parameters: Any
+) -> Iterator[Any]:
+    """The top-level records one at a time, in bounded memory."""
+    name, limits = name_of(source), limits or DEFAULT_LIMITS
+    with opened(source) as file:
+        try:
+            format, file = recognised(file, format)
+            node = analysis.list_at(
+                format.plan, None if format.records is None else split_path(format.records)
+            )
+            if node is None:
+                raise SchemaError(f"{format.name} has no list of records to stream; use parse")
+            template = Parse(format.program, b"", limits, format.parameters | parameters)
+            yield from stream_items(template, node, file, lambda window: ParsedOrigin(window, name))
+        except FormatError as error:
+            error.file = name
+            raise
+
+
+def recognised(file: BinaryIO, format: Any = None) -> tuple[Format, BinaryIO]:
+    """A file's format, and the file from its start and out of any envelope. It need not be seekable."""
+    read = [file.read(HEAD_SIZE)]
+
+    def whole() -> bytes:
+        read.append(file.read())
+        return b"".join(read)
+
+    chosen = load_card(identify(read[0], name_of(file), whole)) if format is None else as_format(format)
+    again = _as_file(chain(read, iter(lambda: file.read(1 << 20), b"")))
+    wrapping = envelope_around(read[0], chosen)
+    return chosen, _as_file(wrapping.envelope.open(again)) if wrapping and wrapping.envelope else again
+
+
+def _as_file(pieces: Iterator[bytes]) -> BinaryIO:
+    return io.BufferedReader(Pieces(pieces), 1 << 16)

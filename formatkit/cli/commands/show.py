@@ -1,0 +1,26 @@
+import click
+
+from formatkit.cli.options import FILE, Reading, reading_options
+from formatkit.cli.tree import tree_lines
+from formatkit.errors import FormatError
+
+_MOST_ITEMS = 8
+
+
+@click.command("show")
+@click.argument("file", type=FILE)
+@click.argument("path", default="")
+@click.option("--all", "unfolded", is_flag=True, help="Show every item of long lists.")
+@click.option("--depth", type=click.IntRange(0), metavar="N", help="Show only this many levels.")
+@reading_options
+def command(file: str, path: str, unfolded: bool, depth: int | None, reading: Reading) -> None:
+    """Show a file's tree with offsets and values, or the part of it at PATH."""
+    most_items = None if unfolded else _MOST_ITEMS
+    try:
+        outline = reading.parse(file).outline(path)
+    except FormatError as error:
+        if error.partial is not None:
+            click.echo("\n".join(tree_lines(error.partial.outline(), most_items, depth)))
+        raise
+    for line in tree_lines(outline, most_items, depth):
+        click.echo(line)

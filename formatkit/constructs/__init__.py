@@ -1,0 +1,1 @@
+"""What construct lacks, as constructs that mix with its own."""

@@ -1,0 +1,1 @@
+"""A parsed file: its values, their places, and the ways in and out."""

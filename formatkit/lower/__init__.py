@@ -1,0 +1,1 @@
+"""Lowering: from the two notations to the plan."""

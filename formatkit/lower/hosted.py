@@ -1,0 +1,40 @@
+"""Running one of our constructs where construct itself is in charge."""
+
+from typing import Any
+
+from construct import ConstructError
+
+from formatkit.engine.building import write
+from formatkit.engine.contexts import to_containers
+from formatkit.engine.parsing import Parse
+from formatkit.engine.program import Program
+from formatkit.engine.values import stored_values
+from formatkit.errors import BuildError
+from formatkit.limits import current_limits
+from formatkit.lower.structs import lower_construct
+
+
+def _program(construct: Any) -> Program:
+    if "_program" not in vars(construct):
+        construct._program = Program(lower_construct(construct))
+    return construct._program  # type: ignore[no-any-return]
+
+
+def parse_hosted(construct: Any, stream: Any, context: Any, path: str) -> Any:
+    start = stream.tell()
+    parse = Parse(_program(construct), stream.read(), current_limits(), dict(context))
+    outcome = parse.plain(None)
+    if outcome.error:
+        raise ConstructError(str(outcome.error), path)
+    stream.seek(start + outcome.reader.pos)
+    return to_containers(outcome.outer[next(iter(outcome.outer))])
+
+
+def build_hosted(construct: Any, value: Any, stream: Any, context: Any, path: str) -> Any:
+    program = _program(construct)
+    try:
+        written, writer = write(program, program.outer(value), current_limits(), dict(context))
+    except BuildError as error:
+        raise ConstructError(str(error), path) from error
+    stream.write(writer.result)
+    return to_containers(stored_values(written)[0])

@@ -1,0 +1,1 @@
+"""What a schema declares beside its layout, and how schemas are found."""

@@ -1,0 +1,106 @@
+"""Importing a schema from a file or folder. A Python schema is code, and loading it runs it."""
+
+import sys
+import traceback
+import zlib
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec, spec_from_file_location
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import construct
+
+from formatkit.compilation import SCHEMAS
+from formatkit.errors import SchemaError
+from formatkit.schema.cards import CARD_FILE, Card, read_cards
+from formatkit.schema.format import Format
+
+
+def _module_name(path: Path) -> str:
+    return f"formatkit_schema_{zlib.crc32(bytes(path)):08x}"
+
+
+def _package(folder: Path) -> str:
+    folder = folder.resolve()
+    if folder.parent == SCHEMAS.resolve():
+        return f"formatkit.schemas.{folder.name}"
+    name = _module_name(folder)
+    if name not in sys.modules:
+        if (folder / "__init__.py").exists():
+            _run(name, folder / "__init__.py")
+        else:
+            spec = ModuleSpec(name, None, is_package=True)
+            spec.submodule_search_locations = [str(folder)]
+            sys.modules[name] = module_from_spec(spec)
+    return name
+
+
+def _run(name: str, path: Path) -> Any:
+    spec = spec_from_file_location(name, path)
+    assert spec and spec.loader
+    module = sys.modules[name] = module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except BaseException:
+        del sys.modules[name]
+        raise
+    return module
+
+
+def _faulty(place: Path, error: Exception) -> SchemaError:
+    """An error at the innermost line of the schema's own code."""
+    inside = str(place.resolve())
+    lines = [
+        frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(inside)
+    ]
+    where = f"{lines[-1].filename}:{lines[-1].lineno}" if lines else str(place)
+    return SchemaError(f"{where}: {type(error).__name__}: {error}")
+
+
+def load_entry(card: Card, entry: str) -> Any:
+    """The object that a card names as `module:name`."""
+    module, _, name = entry.rpartition(":")
+    try:
+        package = _package(card.folder)
+        return getattr(import_module(f"{package}.{module}" if module else package), name)
+    except Exception as error:
+        raise _faulty(card.folder, error) from error
+
+
+def load_card(card: Card) -> Format:
+    found = load_entry(card, card.entry)
+    if not isinstance(found, Format):
+        raise SchemaError(f"{card.folder / CARD_FILE}: {card.entry} is no formatkit.Format")
+    found.card = card
+    return found
+
+
+def load_schema(path: str | PathLike[str]) -> Format:
+    """The format of a schema folder, a .lark file, or a .py file.
+
+    Of a .py file that is its last Format or, if it has none, its last construct.
+    """
+    path = Path(path)
+    if path.is_dir():
+        return load_card(read_cards(path)[0])
+    if not path.is_file() or path.suffix not in (".py", ".lark"):
+        raise SchemaError(f"{path}: expected a .py file, a .lark file or a folder with a {CARD_FILE}")
+    if path.suffix == ".lark":
+        from formatkit.constructs.grammar import Grammar
+
+        return Format(path.stem, Grammar(path))
+    try:
+        variables = vars(_run(_module_name(path.resolve()), path.resolve()))
+    except Exception as error:
+        raise _faulty(path, error) from error
+    stock = {id(value) for value in vars(construct).values()}
+    own = [value for value in variables.values() if id(value) not in stock]
+    if formats := [value for value in own if isinstance(value, Format)]:
+        return formats[-1]
+    if layouts := [value for value in own if isinstance(value, construct.Construct)]:
+        found = Format(path.stem, layouts[-1], doc=variables.get("__doc__") or "")
+        found.namespace = variables
+        return found
+    raise SchemaError(f"{path}: it defines neither a Format nor a construct")

@@ -1,0 +1,1 @@
+"""Holding a file against its schema and rules."""

@@ -1,0 +1,136 @@
+"""Reading a file as far as it goes, and running the rules on what was read."""
+
+from collections.abc import Callable, Iterable
+from functools import lru_cache, partial
+from typing import Any
+
+import construct
+
+from formatkit.constructs.values import Named
+from formatkit.documents.document import attempt
+from formatkit.engine.gather import visit
+from formatkit.engine.parsing import Outcome, Parse, running
+from formatkit.engine.reader import Notice
+from formatkit.engine.scope import Scope
+from formatkit.engine.terms import filled_in, make_term
+from formatkit.engine.values import Record, origin_of, shape_of, stored_values
+from formatkit.errors import FormatError, SchemaError
+from formatkit.limits import Limits
+from formatkit.lower.expressions import lower_expression
+from formatkit.paths import join_path, split_path
+from formatkit.schema.declarations import Problem, Rule
+from formatkit.schema.format import Format
+from formatkit.validation.findings import Finding
+
+
+def finding_of(error: FormatError, format: Format | None) -> Finding:
+    return Finding(_full_code(error.code, format), "error", error.message, error.path, error.span)
+
+
+def _full_code(code: str, format: Format | None) -> str:
+    return code if "." in code or format is None else f"{format.name}.{code}"
+
+
+def check(
+    format: Format, data: bytes, limits: Limits, parameters: dict[str, Any], rules: Iterable[Rule] = ()
+) -> list[Finding]:
+    """The findings on the data, by the format's own rules and any further ones."""
+    document, outcome = attempt(format, Parse(format.program, data, limits, parameters, lenient=True), None)
+    checker = _Checker(format, [*format.rules, *rules], document._origin, outcome)
+    if any(type(entry) is Notice for entry in outcome.reader.log):
+        traced = outcome if outcome.trace else document._origin.traced
+        checker.findings += [checker.noticed(entry) for entry in traced.reader.log if type(entry) is Notice]
+    if outcome.error:
+        checker.findings.append(finding_of(outcome.error, format))
+    checker.run()
+    return sorted(
+        dict.fromkeys(checker.findings), key=lambda finding: finding.span.offset if finding.span else 0
+    )
+
+
+@lru_cache(maxsize=4096)
+def _condition(rule: Rule) -> Any:
+    return make_term(lower_expression(rule.holds))
+
+
+def _applies(on: Any, node: Any) -> bool:
+    if isinstance(on, tuple | list):
+        return any(_applies(each, node) for each in on)
+    if isinstance(on, str):
+        return bool(node.name == on)
+    while isinstance(on, construct.Renamed | construct.Transformed | construct.Restreamed | Named):
+        on = on.subcon
+    return on is not None and getattr(node, "source", None) is on
+
+
+class _Checker:
+    def __init__(self, format: Format, rules: list[Rule], origin: Any, outcome: Outcome) -> None:
+        self.format, self.rules, self.origin, self.outcome = format, rules, origin, outcome
+        self.scope = Scope(origin.parse.limits, origin.parse.parameters)
+        self.root = stored_values(outcome.outer)[0]
+        self.is_whole = not outcome.error and not origin.parse.recovering
+        self.findings: list[Finding] = []
+
+    def run(self) -> None:
+        with running(self.scope.limits):
+            try:
+                visit(self.scope, self.outcome.outer, self)
+                if self.is_whole and type(self.root) is not Record:
+                    for rule in self.rules:
+                        if rule.on is None and rule.check:
+                            self.apply(rule, None, self.root)
+            finally:
+                self.scope.release()
+
+    def noticed(self, notice: Notice) -> Finding:
+        path = join_path(step for step in notice.trace.path() if not str(step).startswith(("#", "$")))
+        span = notice.span or notice.trace.span()
+        return Finding(_full_code(notice.code, self.format), notice.severity, notice.message, path, span)  # type: ignore[arg-type]
+
+    def actions(self, shape: Any) -> list[Callable[[Any], None]]:
+        actions: list[Callable[[Any], None]] = []
+        for rule in self.rules:
+            term = None if rule.check else _condition(rule)
+            if rule.on is None and self.is_whole:
+                if type(self.root) is Record and shape is shape_of(self.root):
+                    actions.append(partial(self.apply_to_root, rule, term))
+            elif shape.node is not None and _applies(rule.on, shape.node):
+                actions.append(partial(self.apply, rule, term))
+        return actions
+
+    def deferred(self, record: Any, name: str) -> None:
+        try:
+            record[name]
+        except FormatError as error:
+            self.findings.append(finding_of(error, self.format))
+
+    def apply_to_root(self, rule: Rule, term: Any, record: Any) -> None:
+        if record is self.root:
+            self.apply(rule, term, record)
+
+    def apply(self, rule: Rule, term: Any, record: Any) -> None:
+        if self.outcome.unfinished and origin_of(record)[1] in self.outcome.unfinished:
+            return
+        try:
+            if rule.check:
+                for problem in rule.check(record) if rule.on is None else rule.check(record, self.root):
+                    self.report(rule, problem, record)
+            elif not term.evaluate(self.scope):
+                message = filled_in(rule.message, self.scope) or f"expected that {term.expression}"
+                self.report(rule, Problem(message, rule.at), record)
+        except FormatError as error:
+            self.findings.append(finding_of(error, self.format))
+        except (SchemaError, MemoryError):
+            raise
+        except Exception as error:
+            if self.is_whole:  # in a partial tree, what it looked for may lie beyond the damage
+                message = f"the rule {rule.code} cannot be checked on these values ({type(error).__name__}: {error})"
+                self.report(Rule("unchecked", "error"), Problem(message), record)
+
+    def report(self, rule: Rule, problem: Problem, record: Any) -> None:
+        holder = record if problem.record is None else problem.record
+        serial = origin_of(holder)[1] if type(holder) is Record else 0
+        path, span = self.origin.locate(serial, split_path(problem.at))
+        self.findings.append(
+            Finding(_full_code(rule.code, self.format), rule.severity, problem.message, path, span)
+        )
