@@ -1,0 +1,19 @@
+"""Palette images and animations. A file is a screen followed by blocks: LZW-compressed images, and
+extensions that time them, loop them or describe them. Integers are little-endian.
+"""
+
+import formatkit as fk
+
+from .layout import gif
+from .rules import RULES
+from .views import VIEWS
+
+FORMAT = fk.Format(
+    "gif",
+    gif,
+    doc=__doc__,
+    sources={"GIF89a specification": "https://www.w3.org/Graphics/GIF/spec-gif89a.txt"},
+    rules=RULES,
+    views=VIEWS,
+    records="blocks",
+)

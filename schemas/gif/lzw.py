@@ -1,0 +1,142 @@
+"""The LZW of GIF: codes of growing width, packed from the low bit up."""
+
+from typing import Any
+
+import cython
+import numpy as np
+
+import formatkit as fk
+
+TABLE = cython.declare(cython.int, 4096)
+index_t = cython.fused_type(cython.uchar, cython.ushort)
+
+
+def decode(data: bytes, code_size: int, count: int) -> Any:
+    """The first `count` indexes. What follows them is ignored, as every reader does."""
+    indexes = np.empty(count + 8, np.uint8 if code_size <= 8 else np.uint16)
+    found = (
+        _expand(data, code_size, indexes, np.zeros(TABLE, np.intp), np.zeros(TABLE, np.intp)) if count else 0
+    )
+    if found < count:
+        raise fk.FormatError(
+            f"expected {count} pixels, but the LZW data ends after {found}", code="gif.pixels-missing"
+        )
+    return indexes[:count]
+
+
+@cython.boundscheck(False)
+@cython.wraparound(False)
+def _expand(
+    data: cython.const[cython.uchar][::1],
+    code_size: cython.int,
+    out: index_t[::1],
+    starts: cython.Py_ssize_t[::1],
+    lengths: cython.Py_ssize_t[::1],
+) -> Any:
+    """A string is known by where it was written before, so that expanding it is one forward copy.
+
+    No index is checked, for speed. Each is bounded here: codes by TABLE, the input by `size`, and the output
+    by `count`, beyond which `out` has 8 to spare.
+    """
+    count: cython.Py_ssize_t = len(out) - 8
+    size: cython.Py_ssize_t = len(data)
+    clear: cython.int = 1 << code_size
+    free: cython.int = clear + 2
+    width: cython.int = code_size + 1
+    code: cython.int
+    bits: cython.ulonglong = 0
+    held: cython.int = 0
+    taken: cython.Py_ssize_t = 0
+    written: cython.Py_ssize_t = 0
+    previous: cython.Py_ssize_t = 0  # the length of the last string; 0 after a clear
+    start: cython.Py_ssize_t
+    length: cython.Py_ssize_t
+    step: cython.Py_ssize_t
+    while written < count:
+        while held < width and taken < size:
+            bits |= cython.cast(cython.ulonglong, data[taken]) << held
+            held, taken = held + 8, taken + 1
+        code = bits & ((1 << width) - 1)
+        if held < width or code == clear + 1:
+            break
+        bits, held = bits >> width, held - width
+        if code == clear:
+            free, width, previous = clear + 2, code_size + 1, 0
+            continue
+        if previous and free < TABLE:
+            starts[free], lengths[free] = written - previous, previous + 1
+            free += 1
+        if code < clear:
+            out[written], length = code, 1
+        elif code < free:
+            start, length = starts[code], min(lengths[code], count - written)
+            if length <= 8 and written - start >= 8:
+                for step in range(8):
+                    out[written + step] = out[start + step]
+            else:
+                for step in range(length):
+                    out[written + step] = out[start + step]
+        else:
+            message = f"expected an LZW code below {free}, found {code} at pixel {written}"
+            raise fk.FormatError(message, code="gif.lzw-code")
+        written, previous = written + length, length
+        if free >= 1 << width and width < 12:
+            width += 1
+    return written
+
+
+def encode(indexes: Any, code_size: cython.int) -> bytes:
+    """The code stream of indexes below 2 ** code_size. The table is cleared when it is full."""
+    symbols: cython.ushort[::1] = np.array(indexes, np.uint16)
+    clear: cython.int = 1 << code_size
+    codes = np.empty(2 * len(symbols) + 3, np.uint32)
+    emitted: cython.uint[::1] = codes  # each code, with its width from bit 16 up
+    keys: cython.int[::1] = np.empty(2 * TABLE, np.intc)  # open addressing, by prefix and symbol
+    entries: cython.int[::1] = np.empty(2 * TABLE, np.intc)
+    free: cython.int = clear + 2
+    width: cython.int = code_size + 1
+    prefix: cython.int = -1
+    key: cython.int
+    slot: cython.int
+    index: cython.Py_ssize_t
+    count: cython.Py_ssize_t = 1
+    keys[:] = -1
+    emitted[0] = clear | width << 16
+    for index in range(len(symbols) + 1):
+        key = prefix << 12 | (int(symbols[index]) if index < len(symbols) else 0)
+        if prefix >= 0:
+            slot = (key * 40503 >> 7) & (2 * TABLE - 1)
+            while keys[slot] >= 0 and keys[slot] != key:
+                slot = (slot + 1) & (2 * TABLE - 1)
+            if keys[slot] == key and index < len(symbols):
+                prefix = int(entries[slot])
+                continue
+            emitted[count], count = prefix | width << 16, count + 1
+            if free >= 1 << width and width < 12:
+                width += 1
+            if free < TABLE:
+                keys[slot], entries[slot], free = key, free, free + 1
+            else:
+                emitted[count], count = clear | width << 16, count + 1
+                keys[:], free, width = -1, clear + 2, code_size + 1
+        prefix = key & 0xFFF
+    emitted[count] = clear + 1 | width << 16
+    return _packed(codes[: count + 1])
+
+
+def _packed(codes: cython.uint[::1]) -> bytes:
+    packed = np.empty(2 * len(codes) + 1, np.uint8)
+    out: cython.uchar[::1] = packed
+    bits: cython.ulonglong = 0
+    held: cython.int = 0
+    code: cython.uint
+    size: cython.Py_ssize_t = 0
+    index: cython.Py_ssize_t
+    for index in range(len(codes)):
+        code = int(codes[index])
+        bits, held = bits | (code & 0xFFFF) << held, held + (code >> 16)
+        while held >= 8:
+            out[size], size = bits & 0xFF, size + 1
+            bits, held = bits >> 8, held - 8
+    out[size] = bits
+    return packed[: size + (held > 0)].tobytes()
