@@ -1,7 +1,7 @@
 """Constructs that say what stored bytes mean."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from formatkit.constructs.base import Native
@@ -9,6 +9,7 @@ from formatkit.constructs.expressions import bytes_of, call
 from formatkit.constructs.layouts import Declared
 from formatkit.errors import SchemaError
 from formatkit.plan import nodes as n
+from formatkit.plan.analysis import renamed
 
 
 class Codec:
@@ -148,4 +149,4 @@ class Named(Declared):
 
     def lower(self, lower: Any) -> n.Node:
         node: n.Node = lower(self.subcon)
-        return replace(node, name=self.title)
+        return renamed(node, self.title, node.doc)

@@ -175,53 +175,54 @@ class Items(list):  # type: ignore[type-arg]
     """A list that tells its document when it changes. Dicts put into it become records."""
 
     def append(self, value: Any) -> None:
-        self[len(self) :] = [value]
+        _edited(self).append(adopt(value, self._origin))
 
     def insert(self, index: Any, value: Any) -> None:
-        self[index:index] = [value]
+        _edited(self).insert(index, adopt(value, self._origin))
 
     def extend(self, values: Iterable[Any]) -> None:
-        self[len(self) :] = values
+        _edited(self).extend(adopt(list(values), self._origin))
 
     def __iadd__(self, values: Iterable[Any]) -> Self:  # type: ignore[misc]
-        self[len(self) :] = values
+        _edited(self).extend(adopt(list(values), self._origin))
         return self
 
     def __imul__(self, times: Any) -> Self:  # type: ignore[misc]
-        self[:] = list(self) * times
+        _edited(self).__imul__(times)
         return self
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        _touch(self._origin)
-        value = adopt(list(value) if isinstance(index, slice) else value, self._origin)
-        super().__setitem__(index, value)
+        _edited(self).__setitem__(index, adopt(list(value) if isinstance(index, slice) else value, self._origin))
 
     def __delitem__(self, index: Any) -> None:
-        _touch(self._origin)
-        super().__delitem__(index)
+        _edited(self).__delitem__(index)
 
     def pop(self, index: Any = -1) -> Any:
-        value = self[index]
-        del self[index]
-        return value
+        return _edited(self).pop(index)
 
     def remove(self, value: Any) -> None:
-        del self[self.index(value)]
+        _edited(self).remove(value)
 
     def clear(self) -> None:
-        del self[:]
+        _edited(self).clear()
 
     def reverse(self) -> None:
-        self[:] = self[::-1]
+        _edited(self).reverse()
 
     def sort(self, *, key: Any = None, reverse: Any = False) -> None:
-        self[:] = sorted(self, key=key, reverse=reverse)
+        _edited(self).sort(key=key, reverse=reverse)
 
     def __reduce__(self) -> Any:
         return list, (list(self),)
 
     if not cython.compiled:
         _origin: Any = None
+
+
+def _edited(items: Items) -> Any:
+    """The plain list's methods, once the edit is noted. Cython would take `self[:] = ...` past any override."""
+    _touch(items._origin)
+    return super(Items, items)
 
 
 class Deferred:

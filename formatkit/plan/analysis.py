@@ -1,6 +1,7 @@
 """Questions about a plan that need no input."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -68,6 +69,16 @@ def list_at(root: n.Node, steps: tuple[str | int, ...] | None) -> n.Repeat | Non
 
 def _is_record(node: n.Node) -> bool:
     return isinstance(node, n.Struct) and node.result == "record"
+
+
+def renamed(node: n.Node, name: str, doc: str) -> n.Node:
+    """A copy under a name. A record that it merely wraps gets the name too, unless it has its own."""
+    inner = node
+    while isinstance(inner, n.Wrapper):
+        inner = inner.inner
+    if isinstance(node, n.Wrapper) and _is_record(inner) and not inner.name:
+        return replace(node, name=name, doc=doc, inner=renamed(node.inner, name, node.inner.doc or doc))
+    return replace(node, name=name, doc=doc)
 
 
 def constant(expression: Expression | None) -> Any:

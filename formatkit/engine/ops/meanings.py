@@ -163,6 +163,8 @@ class FlagsOp(WrapperOp):
         if number is FAIL:
             return FAIL
         record: Record = self.flags(number)
+        if r.tracing:
+            r.trace.opaque = True
         r.serial += 1
         record._origin, record._serial = r.origin, r.serial
         other = number & ~self.number([name for name, mask in self.masks.items() if number & mask == mask])
