@@ -63,7 +63,7 @@ class Lowering:
             node = self._lower(construct)
             name, doc = self.names.get(id(construct), node.name), construct.docs or node.doc
             if (name, doc) != (node.name, node.doc) and not isinstance(node, n.Reference):
-                node = replace(node, name=name, doc=doc)
+                node = analysis.renamed(node, name, doc)
             self._done[key] = node, construct
         return self._done[key][0]
 

@@ -96,7 +96,7 @@ class ForeignOp(Op):
     def still_means(self, w: Writer, kept: bytes, value: Any) -> bool:
         stream = io.BytesIO(kept)
         context = context_of(w, stream)
-        context.update(_parsing=True, _building=False)
+        context["_parsing"], context["_building"] = True, False
         try:
             return equal(self.node.construct._parsereport(stream, context, ""), value)
         except Exception:
