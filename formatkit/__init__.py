@@ -20,6 +20,7 @@ from formatkit.constructs.expressions import (
     present,
     size_of,
     stream_size,
+    validating,
 )
 from formatkit.constructs.layouts import Ahead, Chunks, Delimited, Placed, Repeat, Scattered, Sized
 from formatkit.constructs.values import Checksum, Codec, Coded, Named, Numbers, Quirk, Require, Text, Verified
@@ -101,5 +102,6 @@ __all__ = [
     "stream_size",
     "structure_name",
     "validate",
+    "validating",
     "view",
 ]

@@ -30,6 +30,14 @@ class _Latest(Path):
         raise SchemaError("`latest` works only when formatkit runs the schema")
 
 
+class _Validating(Path):
+    def __call__(self, context: Any, *rest: Any) -> Any:
+        return False
+
+
+validating: Any = _Validating("validating")
+"""True in `validate`, false in `parse` and `build`."""
+
 outer: Any = _Outer("outer")
 """`outer.name` is that field of the nearest struct that has one, however far out."""
 

@@ -203,6 +203,9 @@ class Reader(Scope):
             self.close(trace, self.data[start:end])
         return 0
 
+    def doing(self) -> tuple[str, ...]:
+        return ("parsing", "validating") if self.lenient else ("parsing",)
+
     def measure(self, kind: str, paths: tuple[Any, ...]) -> Any:
         if kind == "here":
             return self.pos

@@ -123,6 +123,10 @@ class Scope:
         """The value of a `Measure` expression."""
         raise NotImplementedError
 
+    def doing(self) -> tuple[str, ...]:
+        """The `Mode` expressions that are true."""
+        return ("validating",)
+
     def records(self) -> list[tuple[Any, Any]]:
         """Each open record, outermost first, with the index in the list that is nearest to its field in hand."""
         frames = []

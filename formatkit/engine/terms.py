@@ -263,6 +263,14 @@ class Measure(Term):
 
 @cython.final
 @cython.cclass
+class Mode(Term):
+    @cython.ccall
+    def evaluate(self, scope: Scope) -> Any:
+        return self.expression.doing in scope.doing()
+
+
+@cython.final
+@cython.cclass
 class Lambda(Term):
     @cython.ccall
     def evaluate(self, scope: Scope) -> Any:
@@ -287,4 +295,5 @@ def make_term(expression: Any) -> Any:
         return (Field if is_field else Ambient)(expression)
     if isinstance(expression, e.Operation):
         return (Binary if len(expression.arguments) == 2 else Call)(expression)
-    return {e.Fixed: Fixed, e.Call: Call, e.Measure: Measure, e.Lambda: Lambda}[type(expression)](expression)
+    kinds = {e.Fixed: Fixed, e.Call: Call, e.Measure: Measure, e.Mode: Mode, e.Lambda: Lambda}
+    return kinds[type(expression)](expression)

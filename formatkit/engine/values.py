@@ -192,7 +192,9 @@ class Items(list):  # type: ignore[type-arg]
         return self
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        _edited(self).__setitem__(index, adopt(list(value) if isinstance(index, slice) else value, self._origin))
+        _edited(self).__setitem__(
+            index, adopt(list(value) if isinstance(index, slice) else value, self._origin)
+        )
 
     def __delitem__(self, index: Any) -> None:
         _edited(self).__delitem__(index)

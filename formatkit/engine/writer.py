@@ -147,6 +147,9 @@ class Writer(Scope):
         self.block = outer
         return block.canvas.data  # type: ignore[no-any-return]
 
+    def doing(self) -> tuple[str, ...]:
+        return ("building",)
+
     def measure(self, kind: str, paths: tuple[Any, ...]) -> Any:
         if kind == "bytes_before":
             return bytes(self.buffer[self.holder(0).start : self.pos])

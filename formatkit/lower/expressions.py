@@ -7,6 +7,12 @@ from construct.expr import BinExpr, ExprMixin, FuncPath, Path, Path2, UniExpr
 from formatkit.constructs.expressions import Called, Measured
 from formatkit.plan import expressions as e
 
+_MODES: dict[str, Any] = {
+    "this['_parsing']": "parsing",
+    "this['_building']": "building",
+    "validating": "validating",
+}
+
 
 class _Unreadable(Exception):
     """The expression asks for something that only construct's own context has."""
@@ -24,6 +30,8 @@ def _lower(value: Any, this_is_item: bool) -> e.Expression:
     def operand(part: Any) -> e.Expression:
         return _lower(part, this_is_item)
 
+    if isinstance(value, Path) and repr(value) in _MODES and not this_is_item:
+        return e.Mode(_MODES[repr(value)])
     if isinstance(value, Path | Path2):
         return _lookup(value, this_is_item)
     if type(value) is BinExpr:

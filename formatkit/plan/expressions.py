@@ -131,6 +131,16 @@ class Measure(Expression):
 
 
 @dataclass(frozen=True, eq=False)
+class Mode(Expression):
+    """True while the engine is doing this."""
+
+    doing: Literal["parsing", "building", "validating"]
+
+    def __str__(self) -> str:
+        return self.doing
+
+
+@dataclass(frozen=True, eq=False)
 class Lambda(Expression):
     """A user's function of construct's context. With `of_item` it takes (item, items, context)."""
 
