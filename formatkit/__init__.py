@@ -22,6 +22,7 @@ from formatkit.constructs.expressions import (
     stream_size,
     validating,
 )
+from formatkit.constructs.grammar import GRAMMARS, Grammar
 from formatkit.constructs.layouts import Ahead, Chunks, Delimited, Placed, Repeat, Scattered, Sized
 from formatkit.constructs.values import Checksum, Codec, Coded, Named, Numbers, Quirk, Require, Text, Verified
 from formatkit.documents.document import Document
@@ -38,6 +39,7 @@ from formatkit.spans import Span
 from formatkit.validation.findings import Finding, Report
 
 __all__ = [
+    "GRAMMARS",
     "Ahead",
     "BuildError",
     "Checksum",
@@ -52,6 +54,7 @@ __all__ = [
     "Finding",
     "Format",
     "FormatError",
+    "Grammar",
     "LimitError",
     "Limits",
     "Named",

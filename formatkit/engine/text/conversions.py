@@ -1,0 +1,111 @@
+"""From the text of a terminal to its value, and back. These are the unhurried, general forms."""
+
+import codecs
+import json
+import math
+import operator
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+# Windows-1252, with its five unused bytes read as the control characters of Latin-1.
+_LEGACY = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_LEGACY_BYTES = codecs.charmap_build(_LEGACY)
+_STRAY_BYTES = {0xDC00 + byte: _LEGACY[byte] for byte in range(128, 256)}
+_INTEGER = re.compile(r"[+-]?[0-9]{1,4000}")
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
+_MOST_DECIMALS = 12
+
+NOUNS = {"integer": "an integer", "decimal": "a number", "number": "a number"}
+
+
+def decoded(data: bytes) -> str:
+    """UTF-8 wherever it is valid, else Windows-1252; with "\\n" for each line end."""
+    try:
+        text = data.decode()
+    except UnicodeDecodeError:
+        text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def legacy_bytes(text: str) -> bytes:
+    return codecs.charmap_encode(text, "strict", _LEGACY_BYTES)[0]
+
+
+def value_of(text: str, kind: str) -> Any:
+    """None if the text is no value of that kind."""
+    if kind in NOUNS:
+        text = text.strip(" \t")
+        if kind != "decimal" and _INTEGER.fullmatch(text):
+            return int(text)
+        if kind != "integer" and _DECIMAL.fullmatch(text) and math.isfinite(float(text)):
+            return float(text)
+        return None
+    if kind == "trimmed":
+        return "\n".join(line.rstrip(" \t") for line in text.split("\n"))
+    if kind == "quoted":
+        return text[1:-1].replace('""', '"')
+    if kind == "escaped":
+        try:
+            return json.loads(text, strict=False)
+        except ValueError:
+            return None
+    return text
+
+
+def taken_as(value: Any, kind: str) -> Any:
+    """The value as a terminal of that kind would read it back; None if it is of another kind."""
+    if kind not in NOUNS:
+        return str(value) if isinstance(value, str) else None
+    if isinstance(value, bool) and kind != "integer":
+        return None
+    if hasattr(type(value), "__index__") and not getattr(value, "ndim", 0):
+        number = int(operator.index(value))
+        if number.bit_length() > 1000:
+            return number if kind != "decimal" and number.bit_length() < 13000 else None
+        return float(number) if kind == "decimal" else number
+    return float(value) if kind != "integer" and isinstance(value, Real) and math.isfinite(value) else None
+
+
+def spellings(value: Any, kind: str, width: int) -> Iterator[str]:
+    """Ways to write a value, the plainest first. `width` is the least that the terminal takes."""
+    if kind == "quoted":
+        yield '"' + value.replace('"', '""') + '"'
+    elif kind == "escaped":
+        yield json.dumps(value, ensure_ascii=False)
+    elif kind not in NOUNS:
+        yield value
+    else:
+        for digits in _digits(value, kind):
+            yield from (digits, digits.zfill(width), f"+{digits}".zfill(width), digits.rjust(width))
+
+
+def _digits(value: Any, kind: str) -> Iterator[str]:
+    if isinstance(value, int):
+        yield str(value)
+        return
+    positional = f"{Decimal(repr(value)):f}"
+    if kind == "decimal":
+        yield repr(value).removesuffix(".0") if len(positional) > 24 else positional.removesuffix(".0")
+    yield from (repr(value), positional)
+    padded = (f"{value:.{decimals}f}" for decimals in range(_MOST_DECIMALS + 1))
+    yield from (text for text in padded if float(text) == value and (kind == "decimal" or "." in text))
+
+
+def column_text(value: Any, width: int, decimals: int) -> str:
+    """A float gets further decimals if they make it exact and there is room; else it is rounded."""
+    if isinstance(value, str):
+        return value.ljust(width)
+    if isinstance(value, int):
+        return f"{value:{width}d}"
+    usual = f"{value:{width}.{decimals}f}"
+    if len(usual) <= width and float(usual) == value:
+        return usual
+    for count in range(width):
+        text = f"{value:{width}.{count}f}"
+        text = text.replace("0.", ".") if len(text) > width and abs(value) < 1 else text
+        if len(text) <= width and float(text) == value:
+            return text
+    return usual

@@ -1,0 +1,4 @@
+from formatkit.engine.op cimport WrapperOp
+from formatkit.engine.reader cimport Reader
+from formatkit.engine.text.characters cimport line_end
+from formatkit.engine.writer cimport Writer

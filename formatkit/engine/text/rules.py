@@ -1,0 +1,344 @@
+# cython: wraparound=False
+"""Records and sequences.
+
+The parts of a rule's body are given the rule's record as their value, and its members take their fields
+from that. Between members the frame stands one past the last field, where the path is the record's own.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import cython
+
+from formatkit.engine import reader
+from formatkit.engine.op import Op, WrapperOp
+from formatkit.engine.reader import Reader, Trace
+from formatkit.engine.scope import Frame
+from formatkit.engine.text.page import PUNCTUATION
+from formatkit.engine.values import Items, Origin, Record, Shape, equal, suggestion
+from formatkit.engine.writer import Writer
+from formatkit.errors import quoted
+from formatkit.plan import analysis
+from formatkit.plan import text as t
+from formatkit.plan.text_analysis import members
+
+if not cython.compiled:
+    from formatkit.engine.primitives import slot_get, slot_set
+    from formatkit.engine.text.characters import ascii_text, plain_decimal, plain_integer
+    from formatkit.engine.values import new_record, spelling_of
+
+FAIL = cython.declare(object, reader.FAIL)
+
+
+def given(fields: Any, name: Any) -> Any:
+    """A field of a record or any mapping; None if it is absent."""
+    return fields[name] if name in fields else None  # noqa: SIM401, since a field can hide `get`
+
+
+@cython.final
+@cython.cclass
+class RuleOp(Op):
+    shape = cython.declare(Shape, visibility="readonly")
+    body: Op
+
+    def __init__(self, node: Any, program: Any) -> None:
+        Op.__init__(self, node, program)
+        self.shape, self.body = Shape([field.name for field in node.fields], node), program.op(node.body)
+        self.shape.steps = (*self.shape.names, None)
+        embedding = [member for member in members(node.body) if _embeds(member.inner)]
+        self.shape.unchecked = frozenset(
+            [m.slot for m in embedding if analysis.may_read_back_changed(m.inner)]
+        )
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        record: Record = new_record(self.shape)
+        record._origin = r.origin
+        r.serial += 1
+        record._serial = r.serial
+        if r.depth >= r.deepest:
+            raise r.too_deep()
+        if r.tracing:
+            r.trace.value = record
+        r.depth += 1
+        frame: Frame = r.push(record, True)
+        frame.position = self.shape.size
+        if self.body.read(r) is FAIL:
+            return FAIL
+        if frame.pending is not None:
+            for check in frame.pending:
+                check(r)
+        r.depth -= 1
+        r.frame = frame.parent
+        return record
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        record: Record = self.filled(w, value)
+        if w.depth >= w.deepest:
+            raise w.error(w.too_deep().message)
+        spelling, source = w.spelling, w.source
+        w.spelling, w.source = spelling_of(value) if type(value) is Record else None, value
+        w.depth += 1
+        frame: Frame = w.push(record, True)
+        frame.position = self.shape.size
+        self.body.write(w, record)
+        for check in frame.pending or ():
+            check(w)
+        if type(value) is Record:
+            self.hold_to_assignments(w, value, record)
+        w.depth -= 1
+        w.frame, w.spelling, w.source = frame.parent, spelling, source
+        return record
+
+    @cython.cfunc
+    def filled(self, w: Writer, value: Any) -> Record:
+        record: Record = new_record(self.shape)
+        if value is not None and type(value) is not Record and not isinstance(value, Mapping):
+            raise w.wrong(f"the fields {quoted(list(self.shape.names), 120)}", value)
+        for name in () if value is None else value:
+            if name in self.shape.slots:
+                slot_set(record._slots, self.shape.slots[name], value[name])
+            elif value[name] is not None:
+                raise w.error(f"no field {quoted(name)}; {suggestion(name, self.shape.names)}")
+        return record
+
+    @cython.cfunc
+    def hold_to_assignments(self, w: Writer, source: Record, record: Record) -> None:
+        """A count must not drop, in silence, a value that was assigned to it."""
+        if not isinstance(source._origin, Origin):
+            return
+        origin: Origin = source._origin
+        for name in origin.assigned.get(source._serial, ()):
+            wanted, written = given(source, name), given(record, name)
+            if type(wanted) is int and type(written) is int and wanted != written:
+                w.frame.position = self.shape.slots[name]
+                w.object(f"it follows from other fields: it is {written}, not {wanted}")
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        if type(value) is not Record and not isinstance(value, Mapping):
+            return False
+        for name in value:
+            if name not in self.shape.slots and value[name] is not None:
+                return False
+        return self.body.fits(value)
+
+
+def _embeds(node: Any) -> bool:
+    return any([type(part) is t.Embedded for part in analysis.within_field(node)])
+
+
+@cython.final
+@cython.cclass
+class MemberOp(WrapperOp):
+    name: str
+    slot: cython.Py_ssize_t
+    solvable: cython.bint
+    measured: cython.bint
+    remembered: cython.bint
+
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        self.name, self.slot = node.field, node.slot
+        self.solvable, self.measured = node.field in program.solvable, node.field in program.measured
+        self.remembered = node.field in program.remembered
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        frame: Frame = r.frame
+        record: Record = frame.record
+        start: cython.Py_ssize_t = r.pos
+        trace: Trace | None = None
+        frame.position = self.slot
+        if r.tracing:
+            trace = r.open(self.name, record._shape.node.fields[self.slot], self.node.inner)
+        value = self.inner.read(r)
+        if value is not FAIL:
+            if trace is not None:
+                r.close(trace, value)
+            if self.measured:
+                r.note_extent(start)
+            if self.remembered:
+                r.latest[self.name] = value
+            slot_set(record._slots, self.slot, value)
+            value = None
+        frame.position = record._shape.size
+        return value
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        frame: Frame = w.frame
+        record: Record = frame.record
+        start: cython.Py_ssize_t = w.pos
+        frame.position = self.slot
+        value = slot_get(record._slots, self.slot)
+        if self.solvable and w.solved:
+            value = w.solved.get(w.path(), value)
+        value = self.inner.write(w, value)
+        if self.measured:
+            w.note_extent(start)
+        if self.remembered:
+            w.latest[self.name] = value
+        slot_set(record._slots, self.slot, value)
+        frame.position = record._shape.size
+        return None
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        value = given(value, self.name)
+        return value is None or self.inner.fits(value)
+
+
+@cython.final
+@cython.cclass
+class Part:
+    """One of a sequence. For a member that is a column, `width` is above 0 and the rest describes it."""
+
+    op: Op
+    following: "Part | None"
+    is_focus: cython.bint
+    width: cython.Py_ssize_t
+    slot: cython.Py_ssize_t
+    is_text: cython.bint
+    is_integer: cython.bint
+    blank: Any
+
+    def __init__(self, node: Any, following: "Part | None", is_focus: Any, program: Any) -> None:
+        self.op, self.following, self.is_focus, self.width = program.op(node), following, is_focus, 0
+        watched = program.measured | program.remembered
+        if type(node) is t.Member and type(node.inner) is t.Column and node.field not in watched:
+            self.width, self.slot, self.blank = node.inner.width, node.slot, program.op(node.inner).blank
+            self.is_text, self.is_integer = node.inner.kind == "trimmed", node.inner.kind == "integer"
+
+
+@cython.cfunc
+def _read_columns(r: Reader, part: Part | None) -> Part | None:
+    """Read a run of columns in one loop. Returns the first part that is none, or that needs its op."""
+    record: Record = r.frame.record
+    data: bytes = r.data
+    pos: cython.Py_ssize_t = r.pos
+    start: cython.Py_ssize_t
+    end: cython.Py_ssize_t
+    while part is not None and part.width:
+        start, end = pos, min(pos + part.width, r.end)
+        while start < end and data[start] == 32:
+            start += 1
+        if start == end or data[start] == 10 or data[start] == 13:
+            value, end = part.blank, start
+        else:
+            if part.is_integer:
+                value = plain_integer(data, start, end)
+            elif part.is_text:
+                value = _word(data, start, end)
+            else:
+                value = plain_decimal(data, start, end)
+            if value is None:
+                break
+        slot_set(record._slots, part.slot, value)
+        pos, part = end, part.following
+    r.pos = pos
+    return part
+
+
+@cython.cfunc
+def _word(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:
+    index: cython.Py_ssize_t
+    while data[end - 1] == 32:
+        end -= 1
+    for index in range(start, end):
+        if data[index] < 32:
+            return None
+    return ascii_text(data, start, end)
+
+
+@cython.final
+@cython.cclass
+class SequenceOp(Op):
+    first: Part | None
+    valued: list[Any]  # the parts that have a say in whether a value fits
+
+    def __init__(self, node: Any, program: Any) -> None:
+        Op.__init__(self, node, program)
+        self.first, self.valued = None, []
+        for place, part in reversed(list(enumerate(node.parts))):
+            self.first = Part(part, self.first, place == node.focus, program)
+            if place == node.focus or (node.focus is None and any(members(part))):
+                self.valued.insert(0, program.op(part))
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        part: Part | None = self.first
+        result: Any = None
+        while part is not None:
+            if part.width and not r.careful:
+                part = _read_columns(r, part)
+                if part is None:
+                    break
+            value = part.op.read(r)
+            if value is FAIL:
+                return FAIL
+            if part.is_focus:
+                result = value
+            part = part.following
+        return result
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        part: Part | None = self.first
+        result: Any = None
+        while part is not None:
+            if part.is_focus:
+                result = part.op.write(w, value)
+            else:
+                part.op.write(w, value if self.node.focus is None else None)
+            part = part.following
+        return result
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        op: Op
+        for op in self.valued:  # noqa: SIM110, since a generator cannot be compiled here
+            if not op.fits(value):
+                return False
+        return True
+
+
+@cython.final
+@cython.cclass
+class MeaningOp(WrapperOp):
+    value: Any
+
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        self.value = node.value
+
+    @cython.cfunc
+    def fresh(self, origin: Any) -> Any:
+        if type(self.value) is not list:
+            return self.value
+        items: Items = Items.__new__(Items)
+        items._origin = origin
+        return items
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        logged: cython.Py_ssize_t = len(r.log)
+        if self.inner.read(r) is FAIL:
+            return FAIL
+        if r.tracing:  # the text is the field's own
+            r.log[logged:] = [each for each in r.log[logged:] if getattr(each, "step", None) != PUNCTUATION]
+        return self.fresh(r.origin)
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        if value is not None and not self.fits(value):
+            raise w.wrong(quoted(self.value), value)
+        self.inner.write(w, None)
+        return self.fresh(None)
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        if self.value is None:
+            return value is None or value is False
+        return (value is None and self.value == []) or equal(value, self.value)

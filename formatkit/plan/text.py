@@ -1,0 +1,168 @@
+"""The node kinds of a grammar. Like those of `nodes`, they hold no behaviour.
+
+A grammar sees every line end as "\\n" and every encoding as characters. `Literal`, `LineEnd`, `Filler`,
+`Between` and `Lookahead` have no value. Lists are `Repeat`s.
+`key` names a node's spelling within its field.
+"""
+
+import typing
+from dataclasses import dataclass
+
+from formatkit.plan import nodes as n
+
+Kind = typing.Literal["none", "text", "trimmed", "quoted", "escaped", "integer", "decimal", "number"]
+
+
+@dataclass(eq=False, repr=False)
+class Text(n.Wrapper):
+    """The edge of a grammar. It keeps the encoding, byte-order mark and usual line end as spelling."""
+
+    newline: str = "\n"
+    ascii: bool = False  # whether other characters are worth a warning
+
+
+@dataclass(eq=False, repr=False)
+class Embedded(n.Wrapper):
+    """A construct within a grammar. It reads the file's bytes as they are."""
+
+
+# Terminals
+
+
+@dataclass(eq=False, repr=False)
+class Terminal(n.Node):
+    """What a regular expression matches, read as a value of `kind`."""
+
+    pattern: str
+    kind: Kind
+
+
+@dataclass(eq=False, repr=False)
+class Column(n.Node):
+    """`width` characters, or fewer where the line ends. A blank number is 0, or None if `optional`."""
+
+    width: int
+    kind: Kind
+    decimals: int = 0
+    optional: bool = False
+
+
+@dataclass(eq=False, repr=False)
+class Literal(n.Node):
+    """ASCII text within one line. Blanks at its end may be missing where the line ends."""
+
+    text: str
+    ignore_case: bool = False
+    key: str = ""
+
+
+@dataclass(eq=False, repr=False)
+class LineEnd(n.Node):
+    """Any blanks, then a line end or the end of a last line that has none."""
+
+    key: str = ""
+
+
+# Structure
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Rule(n.Struct):
+    """A record. `fields` lists what it holds; `body` is its syntax, whose `Member`s fill them."""
+
+    body: n.Node
+
+
+@dataclass(eq=False, repr=False)
+class Member(n.Wrapper):
+    """The place of a field in the body of the nearest `Rule`. `slot` is its index among the fields."""
+
+    field: str
+    slot: int
+
+
+@dataclass(eq=False, repr=False)
+class Sequence(n.Node):
+    """Parts in order. Its value is that of the part at `focus`, if there is one."""
+
+    parts: list[n.Node]
+    focus: int | None = None
+
+
+@dataclass(eq=False, repr=False)
+class Alternatives(n.Choice):
+    """The first option that matches. `x?` is a choice between `x` and an empty sequence."""
+
+    key: str = ""
+
+
+@dataclass(eq=False, repr=False)
+class AnyOrder(n.Node):
+    """Options of a rule's body, each at most once, except that one whose member is a list may recur."""
+
+    options: list[n.Node]
+    key: str = ""
+
+
+@dataclass(eq=False, repr=False)
+class Between(n.Wrapper):
+    """Text that stands before each item of the nearest list whose index is a positive multiple of `every`."""
+
+    every: int = 1
+
+
+@dataclass(eq=False, repr=False)
+class Meaning(n.Wrapper):
+    """Text without a value of its own that stands for `value`."""
+
+    value: typing.Any
+
+
+@dataclass(eq=False, repr=False)
+class Lookahead(n.Ahead):
+    """`Ahead`, with its failure put in the words of the grammar."""
+
+
+# Layout
+
+
+@dataclass(eq=False, repr=False)
+class Filler(n.Wrapper):
+    """Text that can be spelled in many ways and means nothing, such as white space."""
+
+    key: str = ""
+
+
+@dataclass(eq=False, repr=False)
+class Spaced(n.Wrapper):
+    """What may come after any number of matches of `ignored`. A build writes `canonical` there, and
+    otherwise one such match only where two terminals would run together.
+    """
+
+    ignored: str
+    canonical: str = ""
+    key: str = ""
+
+
+@dataclass(eq=False, repr=False)
+class Continued(n.Wrapper):
+    """The rest of a line, read with every match of `joint` taken out. A build breaks lines at `width`."""
+
+    joint: str
+    width: int
+    key: str = ""
+
+
+# Findings
+
+
+@dataclass(eq=False, repr=False)
+class Remark(n.Quirk):
+    """A quirk whose span is the text that it matched."""
+
+
+@dataclass(eq=False, repr=False)
+class LineLimit(n.Quirk):
+    """Reports each line of its text that has more than `width` characters."""
+
+    width: int = 80

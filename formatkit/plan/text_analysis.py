@@ -1,0 +1,225 @@
+"""Questions about the nodes of a grammar that need no input."""
+
+from collections.abc import Iterator
+
+from formatkit.errors import quoted
+from formatkit.plan import nodes as n
+from formatkit.plan import patterns
+from formatkit.plan import text as t
+from formatkit.plan.analysis import children, constant
+from formatkit.plan.patterns import EVERY, LINE_END, pieces_of
+
+_BLANKS = 1 << 9 | 1 << 32
+_NOUNS = {"integer": "an integer", "decimal": "a number", "number": "a number", "trimmed": "text"}
+_TRANSPARENT = (t.Text, t.Member, t.Meaning, t.Filler, t.Spaced, t.Continued, n.Quirk, n.Derived, n.Default)
+
+
+def canonical_text(node: n.Node) -> str:
+    """What a build from values writes for a node that has no value."""
+    match node:
+        case t.Literal():
+            return node.text
+        case t.Terminal():
+            return patterns.sample(pieces_of(node.pattern))
+        case t.Column():
+            return " " * node.width
+        case t.LineEnd():
+            return "\n"
+        case t.Sequence():
+            return "".join(map(canonical_text, node.parts))
+        case t.Alternatives():
+            return canonical_text(node.options[0])
+        case n.Repeat():
+            return int(constant(node.count) or node.minimum) * canonical_text(node.item)
+        case t.Spaced():
+            return node.canonical + canonical_text(node.inner)
+        case t.Lookahead() | t.Between():
+            return ""
+        case n.Wrapper():
+            return canonical_text(node.inner)
+    return ""
+
+
+def can_be_empty(node: n.Node) -> bool:
+    """Whether the node can match without taking a character. Recursion and constructs are taken not to."""
+    match node:
+        case t.Terminal():
+            return not patterns.shortest(pieces_of(node.pattern))
+        case t.Literal():
+            return not node.text.strip(" ")
+        case t.Column() | t.Lookahead() | t.Between() | t.AnyOrder() | n.Check():
+            return True
+        case t.Sequence():
+            return all(map(can_be_empty, node.parts))
+        case t.Alternatives():
+            return any(map(can_be_empty, node.options))
+        case n.Repeat():
+            if node.prefix:
+                return can_be_empty(node.prefix)
+            return not (constant(node.count) or node.minimum) or can_be_empty(node.item)
+        case t.Rule():
+            return can_be_empty(node.body)
+    return isinstance(node, _TRANSPARENT) and can_be_empty(node.inner)
+
+
+def leading(node: n.Node) -> list[n.Node]:
+    """The children that can be read at the place where the node starts."""
+    match node:
+        case t.Sequence():
+            count = next((i for i, part in enumerate(node.parts) if not can_be_empty(part)), len(node.parts))
+            return node.parts[: count + 1]
+        case n.Repeat():
+            return [node.prefix or node.item]
+        case t.Rule():
+            return [node.body]
+        case t.Alternatives() | t.AnyOrder() | t.Lookahead() | n.Reference():
+            return children(node)
+    return [node.inner] if isinstance(node, _TRANSPARENT) else []
+
+
+def first_bytes(node: n.Node, following: int = EVERY) -> int:
+    """The bytes at which a match can start, as `patterns.first_bytes` gives them."""
+    match node:
+        case t.Terminal():
+            return patterns.first_bytes(pieces_of(node.pattern), following)
+        case t.Literal():
+            cases = {node.text[0], node.text[0].swapcase()} if node.ignore_case else {node.text[0]}
+            return sum(1 << ord(case) for case in cases) | (LINE_END if can_be_empty(node) else 0)
+        case t.LineEnd():
+            return _BLANKS | LINE_END
+        case t.Sequence():
+            for part in reversed(leading(node)):
+                following = first_bytes(part, following)
+            return following
+        case t.Alternatives() | t.AnyOrder():
+            bits = following if isinstance(node, t.AnyOrder) else 0
+            for option in node.options:
+                bits |= first_bytes(option, following)
+            return bits
+        case n.Check():
+            return following
+        case n.Repeat(prefix=None, end=None):
+            return first_bytes(node.item) | (0 if node.minimum else following)
+        case n.Repeat(prefix=n.Node() as prefix):
+            return first_bytes(prefix)
+        case t.Between():
+            return first_bytes(node.inner, following) | following
+        case t.Lookahead():
+            return following & (first_bytes(node.inner) if node.mode == "require" else EVERY)
+        case t.Rule():
+            return first_bytes(node.body, following)
+        case t.Spaced():
+            return first_bytes(node.inner, following) | patterns.first_bytes(pieces_of(node.ignored), 0)
+        case t.Continued():
+            return first_bytes(node.inner) | patterns.first_bytes(pieces_of(node.joint), 0) | LINE_END
+        case t.Member() | t.Meaning() | t.Filler() | n.Quirk() | n.Derived() | n.Default():
+            return first_bytes(node.inner, following)
+    return EVERY
+
+
+def fixed_start(node: n.Node) -> str:
+    """Text with which every match starts."""
+    match node:
+        case t.Literal(ignore_case=False):
+            return node.text.rstrip(" ")
+        case t.Sequence(parts=[first, *_]) | t.Rule(body=first):
+            return fixed_start(first)
+        case t.Member() | t.Meaning() | t.Filler() | n.Quirk():
+            return fixed_start(node.inner)
+    return ""
+
+
+def expectations(node: n.Node) -> list[str]:
+    """What the node can start with, in the words of the grammar."""
+    match node:
+        case t.Literal():
+            return [quoted(node.text)]
+        case t.LineEnd():
+            return ["the end of the line"]
+        case t.Column():
+            return [f"{_NOUNS[node.kind]} in {node.width} columns"]
+        case t.Terminal():
+            if node.pattern == r"\Z":
+                return ["the end of the file"]
+            noun = _NOUNS.get(node.kind) if node.kind != "trimmed" else None
+            return [noun or node.name or f"/{node.pattern}/"]
+        case t.Lookahead(mode="forbid") | t.Between() | n.Check():
+            return []
+        case t.Rule() | t.Alternatives() | n.Reference() if node.name:
+            return [node.name]
+    words = [word for child in leading(node) for word in expectations(child)]
+    return (
+        list(dict.fromkeys(words)) if words or isinstance(node, t.Sequence) else [node.name or "other data"]
+    )
+
+
+def members(node: n.Node) -> Iterator[t.Member]:
+    """The members in a part of a rule's body."""
+    if isinstance(node, t.Member):
+        yield node
+    elif isinstance(node, t.Sequence) and node.focus is None:
+        for part in node.parts:
+            yield from members(part)
+    elif isinstance(node, (t.Alternatives, t.AnyOrder)):
+        for option in node.options:
+            yield from members(option)
+    elif isinstance(node, (t.Continued, t.Spaced, n.Quirk)):
+        yield from members(node.inner)
+
+
+def core_of(node: n.Node) -> n.Node:
+    """The node that gives the value, without the punctuation and layout around it."""
+    match node:
+        case t.Sequence(focus=int() as focus):
+            return core_of(node.parts[focus])
+        case t.Spaced() | t.Continued() | n.Quirk():
+            return core_of(node.inner)
+    return node
+
+
+def is_quirk(option: n.Node) -> bool:
+    """Whether every match of an option is reported."""
+    if isinstance(option, t.Sequence):
+        return any(map(is_quirk, option.parts))
+    return is_quirk(option.inner) if isinstance(option, t.Meaning) else isinstance(option, t.Remark)
+
+
+def value_words(node: n.Node) -> list[str]:
+    """What values the node takes, for a message."""
+    match core := core_of(node):
+        case t.Meaning():
+            return [quoted(core.value)]
+        case t.Alternatives():
+            return [word for option in core.options for word in value_words(option)]
+        case t.Rule():
+            return [f"the fields {quoted([field.name for field in core.fields])}"]
+        case n.Repeat():
+            return ["a list"]
+    return expectations(core)
+
+
+def needed_fields(node: n.Node) -> list[str]:
+    """The fields that have a value whenever this part of a rule's body is present."""
+    match node:
+        case t.Member():
+            return [] if can_be_none(node.inner) else [node.field]
+        case t.Alternatives():
+            each = [needed_fields(option) for option in node.options]
+            return [name for name in each[0] if all(name in names for names in each)]
+        case t.Sequence() | t.Continued() | t.Spaced() | n.Quirk():
+            return [name for child in children(node) for name in needed_fields(child)]
+    return []
+
+
+def can_be_none(node: n.Node) -> bool:
+    """Whether a field that is present can have None as its value."""
+    match node:
+        case t.Meaning():
+            return node.value is None
+        case t.Column():
+            return node.optional
+        case t.Alternatives():
+            return any(map(can_be_none, node.options))
+        case t.Sequence():
+            return node.focus is None or can_be_none(node.parts[node.focus])
+    return isinstance(node, _TRANSPARENT) and can_be_none(node.inner)
