@@ -1,6 +1,7 @@
 """Reading a file as far as it goes, and running the rules on what was read."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -20,7 +21,9 @@ from formatkit.lower.expressions import lower_expression
 from formatkit.paths import join_path, split_path
 from formatkit.schema.declarations import Problem, Rule
 from formatkit.schema.format import Format
+from formatkit.validation.excerpts import excerpt
 from formatkit.validation.findings import Finding
+from formatkit.validation.own_rules import rules_for
 
 
 def finding_of(error: FormatError, format: Format | None) -> Finding:
@@ -35,17 +38,28 @@ def check(
     format: Format, data: bytes, limits: Limits, parameters: dict[str, Any], rules: Iterable[Rule] = ()
 ) -> list[Finding]:
     """The findings on the data, by the format's own rules and any further ones."""
-    document, outcome = attempt(format, Parse(format.program, data, limits, parameters, lenient=True), None)
-    checker = _Checker(format, [*format.rules, *rules], document._origin, outcome)
-    if any(type(entry) is Notice for entry in outcome.reader.log):
-        traced = outcome if outcome.trace else document._origin.traced
-        checker.findings += [checker.noticed(entry) for entry in traced.reader.log if type(entry) is Notice]
-    if outcome.error:
-        checker.findings.append(finding_of(outcome.error, format))
-    checker.run()
-    return sorted(
-        dict.fromkeys(checker.findings), key=lambda finding: finding.span.offset if finding.span else 0
-    )
+    with running(limits):
+        document, outcome = attempt(
+            format, Parse(format.program, data, limits, parameters, lenient=True), None
+        )
+        checker = _Checker(format, [*format.rules, *rules_for(format, rules)], document._origin, outcome)
+        if any(type(entry) is Notice for entry in outcome.reader.log):
+            traced = outcome if outcome.trace else document._origin.traced
+            checker.findings += [
+                checker.noticed(entry) for entry in traced.reader.log if type(entry) is Notice
+            ]
+        if outcome.error:
+            checker.findings.append(finding_of(outcome.error, format))
+        checker.run()
+        findings = sorted(
+            dict.fromkeys(checker.findings), key=lambda each: each.span.offset if each.span else 0
+        )
+    shown = set()
+    for index, finding in enumerate(findings):
+        if finding.span and (finding.code, finding.severity) not in shown:
+            shown.add((finding.code, finding.severity))
+            findings[index] = replace(finding, excerpt=excerpt(data, finding.span))
+    return findings
 
 
 @lru_cache(maxsize=4096)
@@ -72,15 +86,14 @@ class _Checker:
         self.findings: list[Finding] = []
 
     def run(self) -> None:
-        with running(self.scope.limits):
-            try:
-                visit(self.scope, self.outcome.outer, self)
-                if self.is_whole and type(self.root) is not Record:
-                    for rule in self.rules:
-                        if rule.on is None and rule.check:
-                            self.apply(rule, None, self.root)
-            finally:
-                self.scope.release()
+        try:
+            visit(self.scope, self.outcome.outer, self)
+            if self.is_whole and type(self.root) is not Record:
+                for rule in self.rules:
+                    if rule.on is None and rule.check:
+                        self.apply(rule, None, self.root)
+        finally:
+            self.scope.release()
 
     def noticed(self, notice: Notice) -> Finding:
         path = join_path(step for step in notice.trace.path() if not str(step).startswith(("#", "$")))
@@ -132,5 +145,7 @@ class _Checker:
         serial = origin_of(holder)[1] if type(holder) is Record else 0
         path, span = self.origin.locate(serial, split_path(problem.at))
         self.findings.append(
-            Finding(_full_code(rule.code, self.format), rule.severity, problem.message, path, span)
+            Finding(
+                _full_code(rule.code, self.format), rule.severity, problem.message, path, span, rule.section
+            )
         )

@@ -1,0 +1,51 @@
+"""A user's schema or rules, in a form that can go to another machine."""
+
+import atexit
+import hashlib
+import shutil
+import tempfile
+from functools import cache, cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+Files = tuple[tuple[str, bytes], ...]
+
+
+class Code:
+    """A folder, or a file with the grammars beside it. Pickling it takes the content along."""
+
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self.path = Path(path)
+
+    @cached_property
+    def files(self) -> Files:
+        path = self.path.resolve()
+        found = path.rglob("*") if path.is_dir() else {path, *path.parent.glob("*.lark")}
+        return tuple(
+            (each.relative_to(path.parent).as_posix(), each.read_bytes())
+            for each in sorted(found)
+            if each.is_file() and not (each != path and _is_by_product(each.relative_to(path.parent)))
+        )
+
+    def __str__(self) -> str:
+        """Its name, and a digest that changes with its code."""
+        code = [file for file in self.files if file[0].endswith((".py", ".lark", ".toml"))] or self.files
+        return f"{self.path.resolve().name} {hashlib.sha256(repr(code).encode()).hexdigest()[:16]}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpacked, (self.path.resolve().name, self.files)
+
+
+def _is_by_product(path: Path) -> bool:
+    return any(part.startswith(".") or part == "__pycache__" for part in path.parts[1:])
+
+
+@cache
+def _unpacked(name: str, files: Files) -> Code:
+    folder = Path(tempfile.mkdtemp(prefix="formatkit-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    for file, content in files:
+        (folder / file).parent.mkdir(parents=True, exist_ok=True)
+        (folder / file).write_bytes(content)
+    return Code(folder / name)

@@ -1,0 +1,148 @@
+"""The tables of many files as one Parquet data set: a folder of parts that all have the same columns.
+
+A file enters the folder's report only after its rows are in a part, and a run begins by dropping the rows of
+files that the report lacks. So wherever a run is killed, resuming it gives each row once.
+"""
+
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from formatkit.batch.jobs import Result
+from formatkit.batch.outputs import Output, ReportFile
+from formatkit.documents.files import replacing
+from formatkit.errors import Error
+from formatkit.validation.findings import Finding, Report
+from formatkit.validation.report_forms import JsonForm
+from formatkit.validation.summary import Summary
+
+REPORT = "_report.json"  # readers of data sets pass over names that start with _ or .
+_PART_BYTES = 64 << 20
+_PART_FILES = 10_000
+_PART_SECONDS = 60
+_FILE = "file"
+
+
+def _storable(name: str | None) -> str:
+    return (name or "").encode(errors="backslashreplace").decode()
+
+
+class DataSet(Output):
+    def __init__(self, folder: Path, settings: dict[str, Any]) -> None:
+        if (
+            folder.exists()
+            and not (folder / REPORT).exists()
+            and (not folder.is_dir() or any(folder.glob("[!.]*")))
+        ):
+            raise Error(
+                f"{folder}: expected a new or empty folder or an earlier data set, found something else"
+            )
+        self.folder, self.journal = folder, ReportFile(JsonForm(settings), str(folder / REPORT))
+        self.schema = pa.schema([(_FILE, pa.string())])
+        self.kept: set[str] = set()
+        self.parts: list[Path] = []
+        self.reports: list[Report] = []
+        self.tables: list[Any] = []
+        self.size, self.since = 0, time.monotonic()
+
+    def open(self, stack: ExitStack) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.journal.open(stack)
+
+    def keep(self, report: Report) -> None:
+        self.kept.add(_storable(report.file))
+        self.journal.keep(report)
+
+    def begin(self, count: int) -> None:
+        self.journal.begin(count)
+        for draft in self.folder.glob(".part-*.part"):
+            draft.unlink()
+        for part in sorted(self.folder.glob(f"part-{'[0-9]' * 6}.parquet")):
+            files = pq.read_table(part, columns=[_FILE])[_FILE].unique().to_pylist() if self.kept else []
+            kept = [file for file in files if file in self.kept]
+            if not kept:
+                part.unlink()
+                continue
+            if len(kept) < len(files):
+                _write(pq.read_table(part).filter(pc.field(_FILE).isin(kept)), part)
+            self.schema = _united(self.schema, pq.read_schema(part))
+            self.parts.append(part)
+
+    def add(self, result: Result) -> None:
+        report, table = result
+        if table is not None:
+            names = [f"{name}_in_view" if name == _FILE else name for name in table.column_names]
+            files = pa.repeat(_storable(report.file), len(table))
+            table = pa.table([files, *table.columns], [_FILE, *names])
+            try:
+                self.schema = _united(self.schema, table.schema)
+            except (pa.ArrowException, TypeError) as error:
+                report.findings = [
+                    Finding("column-type", "error", f"its table does not fit the others: {error}")
+                ]
+            else:
+                self.tables.append(table)
+                self.size += table.get_total_buffer_size()
+        self.reports.append(report)
+        is_due = time.monotonic() - self.since >= _PART_SECONDS
+        if is_due or self.size >= _PART_BYTES or len(self.reports) >= _PART_FILES:
+            self.flush()
+
+    def flush(self) -> None:
+        tables, reports = self.tables, self.reports
+        self.tables, self.reports, self.size, self.since = [], [], 0, time.monotonic()
+        if tables:
+            self.add_part(pa.concat_tables(map(self.conformed, tables)).combine_chunks())
+        for report in reports:
+            self.journal.add(Result(report))
+
+    def add_part(self, table: Any) -> None:
+        number = int(self.parts[-1].stem.removeprefix("part-")) + 1 if self.parts else 0
+        part = self.folder / f"part-{number:06}.parquet"
+        _write(table, part)
+        self.parts.append(part)
+
+    def conformed(self, table: Any) -> Any:
+        if table.schema == self.schema:
+            return table
+        columns = [
+            table[column.name].cast(column.type)
+            if column.name in table.schema.names
+            else pa.nulls(len(table), column.type)
+            for column in self.schema
+        ]
+        return pa.table(columns, schema=self.schema)
+
+    def close(self, summary: Summary) -> None:
+        self.flush()
+        if not self.parts:
+            self.add_part(self.schema.empty_table())
+        for part in self.parts:  # readers take the columns of the first part for those of all
+            if pq.read_schema(part) != self.schema:
+                _write(self.conformed(pq.read_table(part)), part)
+        self.journal.close(summary)
+
+
+def _united(schema: Any, other: Any) -> Any:
+    """The columns of both, in types that hold the values of both without loss."""
+    if schema == other:
+        return schema
+    for column in other:
+        if column.name in schema.names:
+            kinds = {column.type, schema.field(column.name).type} - {pa.null()}
+            is_lossy = len(set(map(pa.types.is_integer, kinds))) > 1 or pa.uint64() in kinds
+            if len(kinds) > 1 and is_lossy:
+                raise TypeError(
+                    f"{column.name} is {column.type} here and {schema.field(column.name).type} there"
+                )
+    return pa.unify_schemas([schema, other], promote_options="permissive")
+
+
+def _write(table: Any, part: Path) -> None:
+    with replacing(part) as file:
+        pq.write_table(table, file)

@@ -1,0 +1,181 @@
+"""What is done to each file, wherever that runs. A job gives a Result for any file and raises nothing."""
+
+import io
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
+from os import PathLike
+from typing import Any, NamedTuple
+
+import formatkit
+from formatkit import api
+from formatkit.batch.code import Code
+from formatkit.batch.listing import Entry, Opener, unreadable
+from formatkit.errors import FormatError, SchemaError
+from formatkit.limits import DEFAULT_LIMITS, Limits
+from formatkit.schema.cards import HEAD_SIZE
+from formatkit.schema.declarations import Rule
+from formatkit.schema.format import Format
+from formatkit.schema.loading import load_card, load_schema
+from formatkit.schema.registry import as_format, identify
+from formatkit.validation.checking import finding_of
+from formatkit.validation.findings import Finding, Report, is_matched
+from formatkit.validation.own_rules import load_rules, vet
+
+
+class Result(NamedTuple):
+    report: Report
+    table: Any = None
+
+
+def unchecked(entry: Entry, finding: Finding, format: str | None = None) -> Result:
+    return Result(Report(format, [finding], entry.name, stamp=entry.stamp))
+
+
+def as_code(given: Any) -> Any:
+    return Code(given) if isinstance(given, str | PathLike) else given
+
+
+@dataclass
+class Job:
+    """`format` is None if it is to be detected, Code for a user's schema, or whatever `parse` takes."""
+
+    format: Any = None
+    limits: Limits = DEFAULT_LIMITS
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @cached_property
+    def chosen(self) -> Format | None:
+        if isinstance(self.format, Code):
+            return load_schema(self.format.path)
+        return None if self.format is None else as_format(self.format)
+
+    @cached_property
+    def opener(self) -> Opener:
+        return Opener()
+
+    @property
+    def is_portable(self) -> bool:
+        """Whether a process that is no fork of this one can do the job."""
+        return self.format is None or isinstance(self.format, str | Code)
+
+    def prepare(self) -> None:
+        """Raise now what would make every file fail."""
+        if self.chosen:
+            _ = self.chosen.program
+
+    def settings(self) -> dict[str, Any]:
+        """All that the results depend on, beside the files."""
+        format = str(self.format) if isinstance(self.format, Code) else self.chosen and self.chosen.name
+        return {"version": formatkit.__version__, "format": format, "limits": asdict(self.limits)}
+
+    def __call__(self, entry: Entry) -> Result:
+        if entry.problem:
+            return unchecked(entry, entry.problem)
+        format = None
+        try:
+            format, data = self.read(entry)
+            result = self.process(format, data)
+        except _UnreadableError as error:
+            return unchecked(entry, error.args[0])
+        except FormatError as error:
+            finding = finding_of(error, format)
+            if finding.code == "unknown-format":
+                finding = Finding(finding.code, "error" if self.insists_on(entry) else "info", error.message)
+        except MemoryError:
+            finding = Finding("out-of-memory", "error", "there is not enough memory for this file")
+        except Exception as error:
+            finding = Finding("internal-error", "error", f"{type(error).__name__}: {error}")
+        else:
+            result.report.file, result.report.stamp = entry.name, entry.stamp
+            return result
+        return unchecked(entry, finding, format.name if format else None)
+
+    def read(self, entry: Entry) -> tuple[Format, bytes]:
+        """A file of no known format, which may be huge, is not read past its start."""
+        format, content = self.chosen, io.BytesIO()
+        try:
+            with self.opener.open(entry) as file:
+                if format:
+                    return format, file.read()
+
+                def whole() -> bytes:
+                    content.write(file.read())
+                    return content.getvalue()
+
+                content.write(file.read(HEAD_SIZE))
+                card, data = identify(content.getvalue(), entry.path, whole), whole()
+        except (formatkit.Error, MemoryError):
+            raise
+        except Exception as error:  # each file system has errors of its own
+            raise _UnreadableError(unreadable(error)) from error
+        return load_card(card), data
+
+    def insists_on(self, entry: Entry) -> bool:
+        """Whether it is an error for the file to have no known format."""
+        return entry.is_named
+
+    def process(self, format: Format, data: bytes) -> Result:
+        raise NotImplementedError
+
+
+class _UnreadableError(formatkit.Error):
+    pass
+
+
+@dataclass
+class Validation(Job):
+    rules: tuple[Rule | Code, ...] = ()
+    ignore: tuple[str, ...] = ()
+    strict: bool = False
+
+    @cached_property
+    def loaded_rules(self) -> list[Rule]:
+        groups = (load_rules(each.path) if isinstance(each, Code) else [each] for each in self.rules)
+        return [rule for group in groups for rule in group]
+
+    @property
+    def is_portable(self) -> bool:
+        return super().is_portable and all(isinstance(each, Code) for each in self.rules)
+
+    def prepare(self) -> None:
+        super().prepare()
+        for rule in self.loaded_rules:
+            vet(rule, self.chosen)
+
+    def settings(self) -> dict[str, Any]:
+        rules = [str(each) if isinstance(each, Code) else each.code for each in self.rules]
+        return super().settings() | {"rules": rules, "ignore": sorted(self.ignore), "strict": self.strict}
+
+    def insists_on(self, entry: Entry) -> bool:
+        return entry.is_named and not is_matched("unknown-format", self.ignore)
+
+    def process(self, format: Format, data: bytes) -> Result:
+        report = api.validate(data, format, limits=self.limits, rules=self.loaded_rules)
+        report.strict = self.strict
+        return Result(report.ignoring(*self.ignore) if self.ignore else report)
+
+
+@dataclass
+class Extraction(Job):
+    """Makes the table `view` of each file whose format has one."""
+
+    view: str = ""
+    options: dict[str, Any] = field(default_factory=dict)
+
+    def prepare(self) -> None:
+        super().prepare()
+        if self.chosen and self.view and self.chosen.find_view(self.view).kind != "table":
+            raise SchemaError(f"a data set is made of tables, and {self.view} is none")
+
+    def settings(self) -> dict[str, Any]:
+        return super().settings() | {"view": self.view, "options": repr(sorted(self.options.items()))}
+
+    def process(self, format: Format, data: bytes) -> Result:
+        if self.view not in format.views or format.views[self.view].kind != "table":
+            return Result(
+                Report(format.name, [Finding("skipped", "info", f"{format.name} has no table {self.view}")])
+            )
+        table = api.parse(data, format, limits=self.limits).view(self.view, **self.options)
+        return Result(Report(format.name), table)

@@ -1,0 +1,157 @@
+"""From the paths and URLs that a user names to the files of a run."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from fnmatch import fnmatchcase
+from typing import Any, BinaryIO, NamedTuple
+
+from formatkit.validation.findings import Finding
+
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+STANDARD_INPUT = "-"
+_TIME_KEYS = (
+    "ETag",
+    "etag",
+    "mtime",
+    "LastModified",
+    "last_modified",
+    "updated",
+    "date_time",
+    "CRC",
+    "created",
+)
+
+
+class Entry(NamedTuple):
+    """One file. `path` is absolute, or lies in the file system of `url`. `problem` is why it cannot be read."""
+
+    name: str
+    path: str
+    url: str = ""
+    stamp: str = ""
+    is_named: bool = False  # rather than found in a folder
+    problem: Finding | None = None
+
+
+def is_url(path: str) -> bool:
+    return "://" in path and not os.path.lexists(path)
+
+
+def list_files(paths: Paths, include: Iterable[str] = (), outputs: Iterable[str] = ()) -> list[Entry]:
+    """Each file once, a folder's by name. Of those in folders only the names that fit `include`, if given.
+
+    `outputs` are what the run itself writes, and are left out.
+    """
+    given = [paths] if isinstance(paths, str | os.PathLike) else paths
+    patterns, own = [pattern.lower() for pattern in include], set(map(os.path.realpath, outputs))
+    entries: dict[str, Entry] = {}
+    for path in [os.fspath(each) for each in given]:
+        for entry in _remote(path) if is_url(path) else _local(path, own):
+            is_wanted = not patterns or entry.is_named or (entry.problem and not entry.stamp)
+            if is_wanted or any(fnmatchcase(os.path.basename(entry.path).lower(), each) for each in patterns):
+                entries.setdefault(entry.name if entry.url else entry.path, entry)
+    return list(entries.values())
+
+
+def unreadable(error: Exception) -> Finding:
+    if isinstance(error, FileNotFoundError):
+        return Finding("not-found", "error", "there is no such file or folder")
+    return Finding(
+        "unreadable", "error", getattr(error, "strerror", None) or str(error) or type(error).__name__
+    )
+
+
+def _local(root: str, outputs: set[str]) -> Iterator[Entry]:
+    if root == STANDARD_INPUT:
+        yield Entry("<stdin>", root, is_named=True)
+        return
+    # The real path of the folder, so that `link/..` leads where the system takes it.
+    folder, base = os.path.split(root)
+    waiting = [(root, os.path.normpath(os.path.join(os.path.realpath(folder), base)) if root else "", True)]
+    while waiting:
+        name, path, is_named = waiting.pop()
+        if path in outputs and not is_named:
+            continue
+        try:
+            facts = os.stat(path)
+            stamp, problem = f"{facts.st_size} {facts.st_mtime_ns}", None
+            if not is_named and not stat.S_ISREG(facts.st_mode) and not stat.S_ISDIR(os.lstat(path).st_mode):
+                what = "a link to a folder" if stat.S_ISDIR(facts.st_mode) else "a pipe, socket or device"
+                problem = Finding("skipped", "info", f"{what} is read only if it is named")
+            elif stat.S_ISDIR(facts.st_mode):
+                names, path = sorted(os.listdir(path), reverse=True), os.path.realpath(path)
+                name, path = os.path.join(name, ""), os.path.join(path, "")
+                waiting += [(name + each, path + each, False) for each in names]
+                continue
+        except OSError as error:
+            stamp, problem = "", unreadable(error)
+        yield Entry(name, path, "", stamp, is_named, problem)
+
+
+def _remote(url: str) -> Iterator[Entry]:
+    """Names are made from the URL as it was given, since a file system's paths lack its host and its chain."""
+    first, link, chain = url.partition("::")
+    base = first[: first.rfind("/", 0, first.index("*")) + 1] if "*" in first else first
+    home = base + link + chain
+    try:
+        system, root = _file_system(home)
+        if base != first:
+            pattern = f"{root.rstrip('/')}/{first[len(base) :]}" if root else first[len(base) :]
+            waiting = list(system.glob(pattern, detail=True).values())
+            if not waiting:
+                raise FileNotFoundError
+        elif base.endswith("/") or (facts := system.info(root))["type"] == "directory":
+            waiting = [{"name": root, "type": "directory"}]
+        else:
+            yield Entry(url, root, home, _stamp(facts), is_named=True)
+            return
+    except Exception as error:  # each file system has errors of its own
+        yield Entry(url, url, url, is_named=True, problem=unreadable(error))
+        return
+    waiting.reverse()
+    seen = set()
+    while waiting:
+        facts = waiting.pop()
+        path = facts["name"]
+        if path.rstrip("/") in seen:
+            continue
+        seen.add(path.rstrip("/"))
+        within = path.removeprefix(root.rstrip("/")).lstrip("/")
+        name = base + "/" * (not base.endswith("/")) + within + link + chain
+        if facts["type"] != "directory":
+            yield Entry(name, path, home, _stamp(facts))
+            continue
+        try:
+            waiting += sorted(system.ls(path, detail=True), key=lambda each: each["name"], reverse=True)
+        except Exception as error:
+            yield Entry(name, path, home, is_named=path == root, problem=unreadable(error))
+
+
+def _stamp(facts: dict[str, Any]) -> str:
+    return " ".join(str(facts[key]) for key in ("size", *_TIME_KEYS) if facts.get(key) is not None)
+
+
+def _file_system(url: str) -> tuple[Any, str]:
+    import fsspec
+
+    system, path = fsspec.url_to_fs(url)
+    return system, path
+
+
+class Opener:
+    """Keeps each file system, such as an open archive, for the process that opened it."""
+
+    def __init__(self) -> None:
+        self.systems: dict[tuple[int, str], Any] = {}
+
+    def open(self, entry: Entry) -> AbstractContextManager[BinaryIO]:
+        if not entry.url:
+            return nullcontext(sys.stdin.buffer) if entry.path == STANDARD_INPUT else open(entry.path, "rb")
+        key = os.getpid(), entry.url
+        if key not in self.systems:
+            self.systems[key] = _file_system(entry.url)[0]
+        file: BinaryIO = self.systems[key].open(entry.path, "rb")
+        return file
