@@ -59,5 +59,5 @@ _before = _kilobytes("VmRSS")
 {work}
 print(_kilobytes("VmHWM") - _before)
 """
-    printed = subprocess.run([sys.executable, "-P", "-c", code], check=True, stdout=subprocess.PIPE).stdout
+    printed = subprocess.run([sys.executable, "-c", code], check=True, stdout=subprocess.PIPE).stdout
     return int(printed.split()[-1]) * 1024 / 1e6

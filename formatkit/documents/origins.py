@@ -1,13 +1,14 @@
 """The parse behind a tree, which is run again when spelling or spans are first wanted."""
 
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from formatkit.engine.building import write
 from formatkit.engine.parsing import Outcome, Parse
 from formatkit.engine.reader import FAIL, Note
 from formatkit.engine.values import Origin, Record, detached, origin_of
+from formatkit.engine.verbatim import VERBATIM, is_lost, runs_foreign_code
 from formatkit.errors import BuildError, FormatError
 from formatkit.paths import Steps, join_path
 
@@ -20,7 +21,8 @@ class ParsedOrigin(Origin):
 
     def find_spellings(self) -> dict[int, Any]:
         parse = self.parse
-        if not (self.irregular or parse.program.learns) or parse.halt_at or parse.recovering:
+        foreign = runs_foreign_code(parse.program.plan)
+        if not (self.irregular or parse.program.learns or foreign) or parse.halt_at or parse.recovering:
             return {}
         scratch = Origin()
         spellings: dict[int, Any] = {}
@@ -40,6 +42,9 @@ class ParsedOrigin(Origin):
                     write(parse.program, outer, parse.limits, parse.parameters, learning=True)[1].lessons,
                     spellings,
                 )
+        rewrite = partial(write, parse.program, outer, parse.limits, parse.parameters)
+        if foreign and parse.window is None and is_lost(parse.data, lambda: rewrite()[1].result):
+            spellings.setdefault(origin_of(outer)[1], {})[VERBATIM] = parse.data
         for spelling in spellings.values():
             for key, value in spelling.items():
                 if isinstance(value, Record | list):

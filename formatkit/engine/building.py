@@ -5,6 +5,7 @@ from typing import Any
 from formatkit.engine.gather import first_difference
 from formatkit.engine.parsing import Parse, running
 from formatkit.engine.program import Program
+from formatkit.engine.verbatim import kept_input
 from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError, FormatError, SchemaError, quoted
 from formatkit.limits import Limits
@@ -52,6 +53,8 @@ def build(
     program: Program, outer: Any, limits: Limits, parameters: dict[str, Any], known: bytes | None = None
 ) -> bytes:
     """Bytes that are certain to read back as the tree. `known` bytes need no such check."""
+    if (kept := kept_input(program, outer, limits, parameters)) is not None:
+        return kept
     written, w = write(program, outer, limits, parameters)
     data: bytes = w.result
     del w

@@ -211,16 +211,21 @@ def _difference(written: Any, read: Any, loose: cython.bint) -> Any:
         if not loose and equal(written, read):
             return None
     elif type(written) is Items and type(read) is Items:
-        ones: list[Any] = list(written)
-        others: list[Any] = list(read)
+        ones, others = written, read
         for index in range(min(len(ones), len(others))):
             found = _difference(ones[index], others[index], loose)
             if found is not None:
                 return [*found, index]
         return None if len(ones) == len(others) else [_Count(len(ones)), _Count(len(others))]
-    elif type(written) is type(read) and type(read) in (int, str, bytes, float) and written == read:
+    elif type(written) is type(read) and _is_scalar(read) and written == read:
         return None
     return None if loose or equal(written, read) else [written, read]
+
+
+@cython.cfunc
+@cython.inline
+def _is_scalar(value: Any) -> cython.bint:
+    return type(value) is int or type(value) is float or type(value) is bytes or type(value) is str
 
 
 class _Count(int):

@@ -17,9 +17,21 @@ cdef extern from *:
         for (Py_ssize_t i = 0; i < count; i++) slots[i] = Py_NewRef(Py_None);
         return slots;
     }
-    static CYTHON_INLINE void fk_slots_free(void *slots, Py_ssize_t count) {
+    /* An untracked object with `count` slots right behind it. Its fields start as None, then as zeros. */
+    #define fk_slots_behind(owner) ((void *) ((char *) (owner) + Py_TYPE(owner)->tp_basicsize))
+    static CYTHON_INLINE PyObject *fk_new_with_slots(PyObject *type, int nones, Py_ssize_t count) {
+        Py_ssize_t size = ((PyTypeObject *) type)->tp_basicsize;
+        PyObject *owner = (PyObject *) PyObject_Malloc(size + (count + !count) * sizeof(PyObject *));
+        if (!owner) return PyErr_NoMemory();
+        PyObject_Init(owner, (PyTypeObject *) type);
+        PyObject **field = (PyObject **) (owner + 1), **slots = (PyObject **) ((char *) owner + size);
+        for (; field < slots; field++) *field = nones-- > 0 ? Py_NewRef(Py_None) : NULL;
+        for (Py_ssize_t i = 0; i < count; i++) slots[i] = Py_NewRef(Py_None);
+        return owner;
+    }
+    static CYTHON_INLINE void fk_slots_free(PyObject *owner, void *slots, Py_ssize_t count) {
         for (Py_ssize_t i = 0; i < count; i++) Py_DECREF(((PyObject **) slots)[i]);
-        PyObject_Free(slots);
+        if (slots != fk_slots_behind(owner)) PyObject_Free(slots);
     }
     #define fk_slot_get(slots, index) Py_NewRef(((PyObject **) (slots))[index])
     static CYTHON_INLINE void fk_slot_set(void *slots, Py_ssize_t index, PyObject *value) {
@@ -54,7 +66,9 @@ cdef extern from *:
         unsigned long long value = 0;
         if (fk_outside(PyBytes_GET_SIZE(data), start, size)) return NULL;
         const unsigned char *at = FK_BYTES(data) + start;
-        if (little) for (int i = size - 1; i >= 0; i--) value = value << 8 | at[i];
+        if (size == 1) value = at[0];
+        else if (size == 2) value = little ? at[0] | at[1] << 8 : at[1] | at[0] << 8;
+        else if (little) for (int i = size - 1; i >= 0; i--) value = value << 8 | at[i];
         else for (int i = 0; i < size; i++) value = value << 8 | at[i];
         if (is_signed) return fk_shared_integer((long long) (value << (64 - 8 * size)) >> (64 - 8 * size));
         return value >> 63 ? PyLong_FromUnsignedLongLong(value) : fk_shared_integer((long long) value);
@@ -83,7 +97,9 @@ cdef extern from *:
     }
     """
     void *slots_new "fk_slots_new" (Py_ssize_t count) except NULL
-    void slots_free "fk_slots_free" (void *slots, Py_ssize_t count)
+    object new_with_slots "fk_new_with_slots" (object kind, int nones, Py_ssize_t count)
+    void *slots_behind "fk_slots_behind" (object owner)
+    void slots_free "fk_slots_free" (object owner, void *slots, Py_ssize_t count)
     object slot_get "fk_slot_get" (void *slots, Py_ssize_t index)
     void slot_set "fk_slot_set" (void *slots, Py_ssize_t index, object value)
     bytes take "fk_take" (bytes data, Py_ssize_t start, Py_ssize_t size)

@@ -13,7 +13,7 @@ def slots_new(count: int) -> Any:
     return [None] * count
 
 
-def slots_free(slots: Any, count: int) -> None:
+def slots_free(owner: Any, slots: Any, count: int) -> None:
     """The C twin releases its memory here; a list needs no help."""
 
 

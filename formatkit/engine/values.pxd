@@ -1,6 +1,6 @@
 cimport cython
 
-from formatkit.engine.primitives cimport slot_get, slot_set, slots_free, slots_new
+from formatkit.engine.primitives cimport new_with_slots, slot_get, slot_set, slots_behind, slots_free, slots_new
 
 
 cdef class Origin:
@@ -19,11 +19,10 @@ cdef class Shape:
 
 
 @cython.final
-@cython.no_gc
 cdef class Record:
     cdef Shape _shape
+    cdef object _origin  # new_record relies on the two objects coming first
     cdef void *_slots
-    cdef object _origin
     cdef Py_ssize_t _serial
 
 

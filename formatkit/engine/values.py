@@ -62,6 +62,8 @@ def _free_shape(names: Any) -> Any:
     return Shape(names)
 
 
+@cython.no_gc
+@cython.cclass
 class Record:
     """Named fields in file order. Read and assign them by attribute or by key.
 
@@ -76,7 +78,7 @@ class Record:
 
     def __dealloc__(self) -> None:
         if self._shape is not None:
-            slots_free(self._slots, self._shape.size)
+            slots_free(self, self._slots, self._shape.size)
 
     def __getattribute__(self, name: Any) -> Any:
         if not cython.compiled and name in _OWN:
@@ -109,7 +111,7 @@ class Record:
             if self._shape.node is not None:
                 raise PathError(_no_field(self, name))
             values = stored_values(self)
-            slots_free(self._slots, self._shape.size)
+            slots_free(self, self._slots, self._shape.size)
             _lay_out(self, _free_shape((*self._shape.names, name)), values)
         slot_set(self._slots, self._shape.slots[name], adopt(value, self._origin))
         _touch(self._origin)
@@ -174,13 +176,17 @@ class _MappingMethods(MutableMapping[str, Any]):
 class Items(list):  # type: ignore[type-arg]
     """A list that tells its document when it changes. Dicts put into it become records."""
 
-    def append(self, value: Any) -> None:
+    def __getattribute__(self, name: Any) -> Any:
+        # Cython drops these four overrides from a declared subclass of list, so they go by other names.
+        return list.__getattribute__(self, "_" + name if name in ("append", "insert", "extend", "reverse") else name)
+
+    def _append(self, value: Any) -> None:
         _edited(self).append(adopt(value, self._origin))
 
-    def insert(self, index: Any, value: Any) -> None:
+    def _insert(self, index: Any, value: Any) -> None:
         _edited(self).insert(index, adopt(value, self._origin))
 
-    def extend(self, values: Iterable[Any]) -> None:
+    def _extend(self, values: Iterable[Any]) -> None:
         _edited(self).extend(adopt(list(values), self._origin))
 
     def __iadd__(self, values: Iterable[Any]) -> Self:  # type: ignore[misc]
@@ -208,7 +214,7 @@ class Items(list):  # type: ignore[type-arg]
     def clear(self) -> None:
         _edited(self).clear()
 
-    def reverse(self) -> None:
+    def _reverse(self) -> None:
         _edited(self).reverse()
 
     def sort(self, *, key: Any = None, reverse: Any = False) -> None:
@@ -248,11 +254,14 @@ class Deferred:
 
 
 def new_record(shape: Shape) -> Record:
-    record: Record = Record.__new__(Record)
-    record._slots = slots_new(shape.size)
+    record: Record
+    if cython.compiled:  # one allocation holds the record and its slots
+        record = cython.cast(Record, new_with_slots(Record, 2, shape.size))  # type: ignore[name-defined]  # noqa: F821
+        record._slots = slots_behind(record)  # type: ignore[name-defined]  # noqa: F821
+    else:
+        record = Record.__new__(Record)
+        record._slots, record._origin, record._serial = slots_new(shape.size), None, 0
     record._shape = shape
-    if not cython.compiled:
-        record._origin, record._serial = None, 0
     return record
 
 
@@ -367,6 +376,11 @@ def shape_of(record: Record) -> Shape:
 def origin_of(record: Record) -> tuple[Any, int]:
     """The record's origin and its serial number there."""
     return record._origin, record._serial
+
+
+def renumber(record: Record, origin: Any, serial: Any) -> None:
+    """Make a record that an adapter or codec gave one of a parse."""
+    record._origin, record._serial = origin, serial
 
 
 def get_spelling(record: Record) -> Any:

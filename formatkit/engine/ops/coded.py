@@ -12,7 +12,7 @@ from formatkit.engine.reader import Reader
 from formatkit.engine.scope import Scope
 from formatkit.engine.streams import DecodedStream
 from formatkit.engine.terms import Term, make_term
-from formatkit.engine.values import Deferred, adopt, equal
+from formatkit.engine.values import Deferred, Record, adopt, equal, renumber
 from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError, Error, FormatError, LimitError
 
@@ -90,7 +90,12 @@ class CodedOp(Op):
         if self.content is not None:
             stream = DecodedStream(value, r.stream, start, r.pos)
             return read_stream(r, self.content, stream, self.facet + "-content")
-        return adopt(value, r.origin) if isinstance(value, (dict, list)) else value
+        if isinstance(value, (dict, list)):
+            value = adopt(value, r.origin)
+            if type(value) is Record:
+                r.serial += 1
+                renumber(value, r.origin, r.serial)
+        return value
 
     @cython.cfunc
     def follows(self, r: Reader, stored: Any, value: Any) -> cython.bint:

@@ -13,6 +13,7 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError, counted
 from formatkit.paths import join_path
 from formatkit.plan.analysis import unknown_of_node
+from formatkit.plan.expressions import Measure
 
 
 def read_stream(r: Reader, op: Op, stream: Any, facet: str) -> Any:
@@ -61,11 +62,14 @@ class PlacedOp(WrapperOp):
     offset: Term
     align: Term
     unknown: Any
+    floats: cython.bint  # no field points to it: it lies where its neighbour ends
 
     def __init__(self, node: Any, program: Any) -> None:
         WrapperOp.__init__(self, node, program)
         self.offset, self.align = make_term(node.offset), make_term(node.align)
         self.unknown = unknown_of_node(node)
+        measures = [part.kind for part in node.offset.walk() if isinstance(part, Measure)]
+        self.floats = node.free and "offset_of" in measures
         self.keeps("place", program)
 
     @cython.ccall
@@ -118,7 +122,7 @@ class PlacedOp(WrapperOp):
         moves = equation and (self.node.free or equation[0] in w.unset or equation[0] in w.solved)
         if moves or (equation and was and was[0] == stated):
             w.placements.append(partial(_follow, block, stated, equation, path))
-        elif stated is not None and stated >= 0:
+        elif stated is not None and stated >= 0 and not self.floats:
             block.pinned = stated
         outer.canvas.blocks.append(block)
         w.block = block

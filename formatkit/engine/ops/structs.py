@@ -14,10 +14,10 @@ from formatkit.engine.scope import Frame
 from formatkit.engine.values import Items, Origin, Record, Shape, equal, suggestion
 from formatkit.engine.writer import Writer
 from formatkit.errors import quoted
-from formatkit.plan import analysis
+from formatkit.plan import analysis, nodes
 
 if not cython.compiled:
-    from formatkit.engine.primitives import slot_get, slot_set
+    from formatkit.engine.primitives import integer_at, slot_get, slot_set
     from formatkit.engine.values import field_value, new_record, spelling_of
 
 FAIL = cython.declare(object, reader.FAIL)
@@ -33,6 +33,10 @@ class Member:
     implied: Any  # a hidden field with this value needs no spelling
     position: cython.Py_ssize_t
     slot: cython.Py_ssize_t  # -1 if it has no name
+    name: Any
+    width: cython.int  # of a plain integer, which is read without a call; else 0
+    is_signed: cython.bint
+    is_little: cython.bint
     hidden: cython.bint
     measured: cython.bint
     remembered: cython.bint
@@ -49,6 +53,9 @@ class Member:
         self.remembered = field.name in program.remembered
         self.solvable = field.name in program.solvable
         self.special = self.hidden or self.measured or self.remembered
+        self.name, self.width = field.name, 0
+        if type(field.node) is nodes.Integer and field.node.size <= 8:
+            self.width, self.is_signed, self.is_little = field.node.size, field.node.signed, field.node.little
 
 
 @cython.final
@@ -98,7 +105,7 @@ class StructOp(Op):
         member: Member | None = self.first
         if self.is_flat and not r.careful:
             while member is not None:
-                value = member.op.read(r)
+                value = _read(r, member)
                 if value is FAIL:
                     return FAIL
                 slot_set(record._slots, member.slot, value)
@@ -112,7 +119,7 @@ class StructOp(Op):
         frame: Frame = r.push(record, self.is_record)
         while member is not None:
             frame.position = member.position
-            value = _read_member(r, frame, member) if r.tracing or member.special else member.op.read(r)
+            value = _read_member(r, frame, member) if r.tracing or member.special else _read(r, member)
             if value is FAIL:
                 if not r.stopping:
                     return FAIL
@@ -193,15 +200,26 @@ class StructOp(Op):
                     slot_set(record._slots, index, slot_get(given._slots, index))
                 else:
                     self.take_field(w, given._shape.names[index], field_value(given, index), record)
-        elif type(value) is dict:
-            fields: dict[Any, Any] = value
-            for name, item in fields.items():
-                self.take_field(w, name, item, record)
+        elif type(value) is dict and self.take_known_fields(value, record):
+            return
         elif isinstance(value, Mapping):
             for name in value:
                 self.take_field(w, name, value[name], record)
         elif value is not None:
             raise w.wrong(f"the fields {quoted(list(self.shape.names), 120)}", value)
+
+    @cython.cfunc
+    def take_known_fields(self, fields: dict[Any, Any], record: Record) -> cython.bint:
+        """True if those were all."""
+        left: cython.Py_ssize_t = len(fields)
+        member: Member | None = self.first
+        while member is not None:
+            value = FAIL if member.hidden else fields.get(member.name, FAIL)
+            if value is not FAIL:
+                slot_set(record._slots, member.slot, value)
+                left -= 1
+            member = member.following
+        return left == 0
 
     @cython.cfunc
     def take_field(self, w: Writer, name: Any, value: Any, record: Record) -> None:
@@ -260,6 +278,15 @@ class StructOp(Op):
             if name in value and value[name] is not None and not member.op.fits(value[name]):
                 return False
         return all([name in self.shape.slots or str(name).startswith("_") for name in value])
+
+
+@cython.cfunc
+@cython.inline
+def _read(r: Reader, member: Member) -> Any:
+    if member.width == 0 or member.width > r.end - r.pos:
+        return member.op.read(r)
+    r.pos += member.width
+    return integer_at(r.data, r.pos - member.width, member.width, member.is_signed, member.is_little)
 
 
 @cython.cfunc
