@@ -24,6 +24,7 @@ from formatkit.constructs.expressions import (
 )
 from formatkit.constructs.grammar import GRAMMARS, Grammar
 from formatkit.constructs.layouts import Ahead, Chunks, Delimited, Placed, Repeat, Scattered, Sized
+from formatkit.constructs.links import Anchor, Link
 from formatkit.constructs.values import Checksum, Codec, Coded, Named, Numbers, Quirk, Require, Text, Verified
 from formatkit.documents.document import Document
 from formatkit.documents.parts import Part
@@ -41,6 +42,7 @@ from formatkit.validation.findings import Finding, Report
 __all__ = [
     "GRAMMARS",
     "Ahead",
+    "Anchor",
     "BuildError",
     "Checksum",
     "Chunks",
@@ -57,6 +59,7 @@ __all__ = [
     "Grammar",
     "LimitError",
     "Limits",
+    "Link",
     "Named",
     "Numbers",
     "Part",
