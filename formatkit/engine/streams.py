@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from dataclasses import replace
 from itertools import accumulate
+from typing import Any
 
 from formatkit.errors import quoted
 from formatkit.spans import Span
@@ -15,6 +16,7 @@ class Stream:
         self.data = data
         self.base = base
         self.has_blocks = False  # something in it was found through an offset
+        self.cuts: Any = None  # where its pieces meet, if that matters to text in it
 
     def excerpt(self, start: int, end: int) -> str:
         """What an error message says was found at `start`."""
