@@ -148,10 +148,27 @@ def step_of(struct: n.Struct, position: int) -> tuple[str | int | None, bool]:
     if struct.result == "list":
         return position, False
     if not name or any(later.name == name for later in struct.fields[position + 1 :]):
-        return f"#{position}", True
+        return f"#{position}{_primes(struct)}", True
     if name in (struct.focus, ROOT):
         return None, False
-    return (name, False) if struct.result == "record" else (f"${name}", True)
+    return (name, False) if struct.result == "record" else (f"${name}{_primes(struct)}", True)
+
+
+@lru_cache(maxsize=4096)
+def _primes(struct: n.Struct) -> str:
+    """Tells a struct's hidden fields from those of structs inside it that have the same path."""
+    if struct.result != "focus":
+        return ""
+    inside = [part for field in struct.fields if field.name == struct.focus for part in _sharing_path(field.node)]
+    return max((_primes(part) + "'" for part in inside), default="")
+
+
+def _sharing_path(node: n.Node) -> Iterator[n.Struct]:
+    if isinstance(node, n.Struct):
+        yield from [node] * (node.result == "focus")
+    elif not isinstance(node, n.Repeat | n.Reference):
+        for child in children(node):
+            yield from _sharing_path(child)
 
 
 def implied_value(node: n.Node) -> Any:
