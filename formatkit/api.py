@@ -106,7 +106,7 @@ def validate(
         chosen = _chosen(format, data, name)
         data, _ = _unwrapped(data, chosen, limits, name)
     except FormatError as error:
-        return Report(chosen and chosen.name, [finding_of(error, chosen)], name)
+        return Report(chosen.name if chosen else None, [finding_of(error, chosen)], name)
     return Report(chosen.name, check(chosen, data, limits, chosen.parameters | parameters, rules), name)
 
 

@@ -68,7 +68,7 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
         limits = Limits(*(options.pop(f"max_{name}") for name in ("nesting", "decoded", "work")))
         return command(*arguments, reading=Reading(format, limits, schema), **options)
 
-    return run
+    return typing.cast(Callable[..., Any], run)
 
 
 @contextmanager

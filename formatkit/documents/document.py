@@ -70,7 +70,7 @@ class Document:
         if type(holder) is not Record or steps[-1] not in holder:
             _entry(holder, steps[-1], steps[:-1])
         if isinstance(holder, Record | list):
-            holder[steps[-1]] = value
+            holder[steps[-1]] = value  # type: ignore[index]
             return
         try:
             array = holder.copy()

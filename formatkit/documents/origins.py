@@ -58,7 +58,8 @@ class ParsedOrigin(Origin):
 
     @cached_property
     def _traces(self) -> dict[int, Any]:
-        traces, stack = {}, [self.traced.trace]
+        traces: dict[int, Any] = {}
+        stack = [self.traced.trace]
         while stack:
             trace = stack.pop()
             if type(trace.value) is Record:

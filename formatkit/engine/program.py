@@ -76,6 +76,7 @@ class Program:
     def __init__(self, plan: n.Node) -> None:
         self.plan = plan
         self.measured: set[str | None] = set()  # names of fields whose place an expression asks for
+        self.measured_on_read: set[str | None] = set()  # those that a parse asks for too
         self.remembered: set[Any] = set()  # names that `latest` looks up
         self.solvable: set[str | None] = set()  # names of length, count and offset fields
         self.has_foreign = self.learns = self.resumes = False
@@ -95,10 +96,12 @@ class Program:
             self.learns |= not (node.code and node.severity == "error" and node.checked is None)
         if unknown := analysis.unknown_of_node(node):
             self.solvable.add(unknown.last_name)
+        only_builds = isinstance(node, n.Default) or (isinstance(node, n.Derived) and not node.code)
         for expression in analysis.expressions(node):
             for part in expression.walk():
                 if isinstance(part, Measure):
                     self.measured.update(field.last_name for field in part.fields)
+                    self.measured_on_read.update(field.last_name for field in part.fields if not only_builds)
                 elif isinstance(part, Lookup) and part.base == "latest":
                     self.remembered.add(part.steps[0])
 

@@ -48,7 +48,7 @@ class Fixed(Term):
 class Field(Term):
     """A lookup that starts at a field of an open struct."""
 
-    name: object
+    name: Any
     rest: tuple[Any, ...]
     up: cython.Py_ssize_t
     from_root: cython.bint
@@ -68,8 +68,8 @@ class Field(Term):
         frame: Frame = scope.frame
         record: Record
         if self.from_root:
-            return _root_frame(scope)
-        if self.up or frame.record is None:
+            frame = _root_frame(scope)
+        elif self.up or frame.record is None:
             frame = scope.holder(self.up)
         while self.searches and frame.parent is not None:
             record = frame.record
@@ -92,7 +92,7 @@ class Field(Term):
         value = field_value(record, self.slot)
         return _follow(value, self.rest, scope) if self.rest else value
 
-    def frame_in(self, scope: Scope) -> Frame:
+    def frame_in(self, scope: Scope) -> Any:
         return self.frame(scope)
 
     def path(self, scope: Scope) -> tuple[Any, ...]:
@@ -195,7 +195,7 @@ _INVERSES: dict[Any, tuple[Any, Any]] = {
 @cython.final
 @cython.cclass
 class Binary(Term):
-    function: object
+    function: Any
     left: Term
     right: Term
     grows: cython.bint
@@ -231,7 +231,7 @@ def _chain(invert: Any, operand: Any, rest: Any) -> Any:
 @cython.final
 @cython.cclass
 class Call(Term):
-    function: object
+    function: Any
     arguments: tuple[Any, ...]
 
     def __init__(self, expression: Any) -> None:

@@ -167,7 +167,7 @@ class _MappingMethods(MutableMapping[str, Any]):
         self.record[name] = None
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.record)
+        yield from self.record
 
     def __len__(self) -> int:
         return len(self.record)
@@ -178,7 +178,9 @@ class Items(list):  # type: ignore[type-arg]
 
     def __getattribute__(self, name: Any) -> Any:
         # Cython drops these four overrides from a declared subclass of list, so they go by other names.
-        return list.__getattribute__(self, "_" + name if name in ("append", "insert", "extend", "reverse") else name)
+        return list.__getattribute__(
+            self, "_" + name if name in ("append", "insert", "extend", "reverse") else name
+        )
 
     def _append(self, value: Any) -> None:
         _edited(self).append(adopt(value, self._origin))

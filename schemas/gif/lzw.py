@@ -7,38 +7,49 @@ import numpy as np
 
 import formatkit as fk
 
+if cython.compiled:
+    from cython.cimports.libc.string import memmove
+
 TABLE = cython.declare(cython.int, 4096)
-index_t = cython.fused_type(cython.uchar, cython.ushort)
+STRIDE = cython.declare(cython.int, 16)  # bytes that one copy moves, at least
 
 
 def decode(data: bytes, code_size: int, count: int) -> Any:
     """The first `count` indexes. What follows them is ignored, as every reader does."""
-    indexes = np.empty(count + 8, np.uint8 if code_size <= 8 else np.uint16)
-    found = (
-        _expand(data, code_size, indexes, np.zeros(TABLE, np.intp), np.zeros(TABLE, np.intp)) if count else 0
+    dtype = np.uint8 if code_size <= 8 else np.uint16
+    if not count:
+        return np.empty(0, dtype)
+    roots = 1 << code_size
+    indexes = np.empty(roots + count + STRIDE, dtype)
+    indexes[:roots] = np.arange(roots)
+    starts, lengths = (
+        np.arange(TABLE, dtype=np.intp) * indexes.itemsize,
+        np.full(TABLE, indexes.itemsize, np.intp),
     )
+    found = _expand(data, code_size, indexes.view(np.uint8), indexes.itemsize, starts, lengths)
     if found < count:
-        raise fk.FormatError(
-            f"expected {count} pixels, but the LZW data ends after {found}", code="gif.pixels-missing"
-        )
-    return indexes[:count]
+        message = f"expected {count} pixels, but the LZW data ends after {found}"
+        raise fk.FormatError(message, code="gif.pixels-missing")
+    return indexes[roots : roots + count]
 
 
 @cython.boundscheck(False)
 @cython.wraparound(False)
 def _expand(
-    data: cython.const[cython.uchar][::1],
+    data: cython.const[cython.uchar][::1],  # type: ignore[valid-type]
     code_size: cython.int,
-    out: index_t[::1],
-    starts: cython.Py_ssize_t[::1],
-    lengths: cython.Py_ssize_t[::1],
+    out: cython.uchar[::1],  # type: ignore[valid-type]
+    unit: cython.Py_ssize_t,
+    starts: cython.Py_ssize_t[::1],  # type: ignore[valid-type]
+    lengths: cython.Py_ssize_t[::1],  # type: ignore[valid-type]
 ) -> Any:
-    """A string is known by where it was written before, so that expanding it is one forward copy.
+    """A string is known by where it was written before, so that expanding it is one copy. `out` starts with
+    the strings of one index, each `unit` bytes.
 
     No index is checked, for speed. Each is bounded here: codes by TABLE, the input by `size`, and the output
-    by `count`, beyond which `out` has 8 to spare.
+    by `stop`, beyond which `out` has STRIDE bytes to spare.
     """
-    count: cython.Py_ssize_t = len(out) - 8
+    stop: cython.Py_ssize_t = len(out) - STRIDE * unit
     size: cython.Py_ssize_t = len(data)
     clear: cython.int = 1 << code_size
     free: cython.int = clear + 2
@@ -47,15 +58,15 @@ def _expand(
     bits: cython.ulonglong = 0
     held: cython.int = 0
     taken: cython.Py_ssize_t = 0
-    written: cython.Py_ssize_t = 0
+    written: cython.Py_ssize_t = clear * unit
     previous: cython.Py_ssize_t = 0  # the length of the last string; 0 after a clear
     start: cython.Py_ssize_t
     length: cython.Py_ssize_t
-    step: cython.Py_ssize_t
-    while written < count:
-        while held < width and taken < size:
-            bits |= cython.cast(cython.ulonglong, data[taken]) << held
-            held, taken = held + 8, taken + 1
+    while written < stop:
+        if held < width:
+            while held <= 48 and taken < size:
+                bits |= cython.cast(cython.ulonglong, data[taken]) << held
+                held, taken = held + 8, taken + 1
         code = bits & ((1 << width) - 1)
         if held < width or code == clear + 1:
             break
@@ -64,25 +75,25 @@ def _expand(
             free, width, previous = clear + 2, code_size + 1, 0
             continue
         if previous and free < TABLE:
-            starts[free], lengths[free] = written - previous, previous + 1
+            starts[free], lengths[free] = written - previous, previous + unit
             free += 1
-        if code < clear:
-            out[written], length = code, 1
-        elif code < free:
-            start, length = starts[code], min(lengths[code], count - written)
-            if length <= 8 and written - start >= 8:
-                for step in range(8):
-                    out[written + step] = out[start + step]
-            else:
-                for step in range(length):
-                    out[written + step] = out[start + step]
-        else:
-            message = f"expected an LZW code below {free}, found {code} at pixel {written}"
+        if code >= free:
+            message = f"expected an LZW code below {free}, found {code} at pixel {written // unit - clear}"
             raise fk.FormatError(message, code="gif.lzw-code")
+        start, length = starts[code], min(lengths[code], stop - written)
+        if not cython.compiled:
+            out[written : written + length] = out[start : start + length]
+        elif length <= 16:  # a copy of a fixed size needs no call
+            memmove(cython.address(out[written]), cython.address(out[start]), 16)
+        else:
+            memmove(cython.address(out[written]), cython.address(out[start]), length)
+        if start + length > written:  # the string ends with its own first index, which was not yet there
+            out[written + length - 1] = out[start + unit - 1]
+            out[written + length - unit] = out[start]
         written, previous = written + length, length
         if free >= 1 << width and width < 12:
             width += 1
-    return written
+    return written // unit - clear
 
 
 def encode(indexes: Any, code_size: cython.int) -> bytes:

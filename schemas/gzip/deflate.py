@@ -19,7 +19,7 @@ def inflate(read: Callable[[int], bytes | memoryview]) -> Generator[bytes, None,
         wanted = min(2 * wanted, _PIECE // 4)  # small at first, since a file may have very many short members
         try:
             piece = inflater.decompress(data, _PIECE)
-        except zlib_ng.error as error:
+        except zlib_ng.error as error:  # type: ignore[misc]  # its stub calls it an instance
             reason = str(error).rpartition(": ")[2]
             raise fk.FormatError(
                 f"expected a DEFLATE stream, found damage: {reason}", code="gzip.deflate"

@@ -45,7 +45,7 @@ def _value(text: str, old: Any) -> Any:
         lambda: float(text),
     ):
         try:
-            value = read()  # type: ignore[no-untyped-call]
+            value = read()
         except (ValueError, RecursionError):
             continue
         if holds_text and isinstance(value, int | float):

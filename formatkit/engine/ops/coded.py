@@ -58,6 +58,7 @@ class CodedOp(Op):
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
+        value: Any
         start: cython.Py_ssize_t = r.pos
         stored = None if self.stored is None else self.stored.read(r)
         if stored is FAIL:

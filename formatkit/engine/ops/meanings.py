@@ -176,8 +176,9 @@ class FlagsOp(WrapperOp):
     def write(self, w: Writer, value: Any) -> Any:
         if isinstance(value, str):
             value = {name.strip(): True for name in value.split("|") if name.strip()}
-        if value is None or isinstance(value, Mapping):
-            names = [name for name in value or () if value[name] and not name.startswith("_")]
+        value = {} if value is None else value
+        if isinstance(value, Mapping):
+            names = [name for name in value if value[name] and not name.startswith("_")]
             for name in names:
                 if name not in self.masks:
                     raise w.error(f"no flag {quoted(name)}; {suggestion(name, self.masks)}")

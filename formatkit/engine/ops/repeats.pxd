@@ -1,4 +1,5 @@
 from formatkit.engine.op cimport Op
+from formatkit.engine.primitives cimport byte_at
 from formatkit.engine.reader cimport Reader, Trace
 from formatkit.engine.scope cimport Frame
 from formatkit.engine.terms cimport Term

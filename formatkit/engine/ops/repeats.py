@@ -15,6 +15,7 @@ from formatkit.errors import counted
 from formatkit.plan import analysis
 
 if not cython.compiled:
+    from formatkit.engine.primitives import byte_at
     from formatkit.engine.values import spelling_of
 
 FAIL = cython.declare(object, reader.FAIL)
@@ -31,6 +32,7 @@ class RepeatOp(Op):
     count: Term | None
     until: Term | None
     implied_end: Any
+    end_starts: bytes | None  # for each byte, whether the terminator can start with it
     item_size: cython.Py_ssize_t  # 0 unless it is fixed
     minimum: cython.Py_ssize_t
     lenient: cython.bint
@@ -43,6 +45,7 @@ class RepeatOp(Op):
         self.end, self.resume = program.op(node.end), program.op(node.resume)
         self.count, self.until = make_term(node.count), make_term(node.until)
         self.implied_end = node.end and analysis.implied_value(node.end)
+        self.end_starts = None
         self.lenient, self.minimum = node.lenient, node.minimum
         self.runs_out = analysis.takes_the_rest(node)
         self.can_stop = program.has_foreign
@@ -89,7 +92,7 @@ class RepeatOp(Op):
         while index != count:
             start: cython.Py_ssize_t = r.pos
             if self.end is not None:
-                if self.read_end(r, frame):
+                if self.may_end(r) and self.read_end(r, frame):
                     break
             elif self.runs_out and start >= r.end and index >= self.minimum:
                 break
@@ -114,6 +117,13 @@ class RepeatOp(Op):
                     break
         r.frame = frame.parent
         return items
+
+    @cython.cfunc
+    def may_end(self, r: Reader) -> cython.bint:
+        if self.end_starts is None:
+            first = self.end and self.end.first_bytes()
+            self.end_starts = bytes([first is None or byte in first for byte in range(256)])
+        return r.pos >= r.end or r.in_bits or byte_at(self.end_starts, byte_at(r.data, r.pos)) != 0
 
     @cython.cfunc
     def read_end(self, r: Reader, frame: Frame) -> cython.bint:

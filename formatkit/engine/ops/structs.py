@@ -39,6 +39,7 @@ class Member:
     is_little: cython.bint
     hidden: cython.bint
     measured: cython.bint
+    measured_on_read: cython.bint
     remembered: cython.bint
     solvable: cython.bint
     special: cython.bint  # whether reading it is more than storing its value
@@ -52,7 +53,8 @@ class Member:
         self.measured = field.name in program.measured
         self.remembered = field.name in program.remembered
         self.solvable = field.name in program.solvable
-        self.special = self.hidden or self.measured or self.remembered
+        self.measured_on_read = field.name in program.measured_on_read
+        self.special = self.hidden or self.measured_on_read or self.remembered
         self.name, self.width = field.name, 0
         if type(field.node) is nodes.Integer and field.node.size <= 8:
             self.width, self.is_signed, self.is_little = field.node.size, field.node.signed, field.node.little
@@ -165,7 +167,7 @@ class StructOp(Op):
             given = slot_get(record._slots, member.slot) if member.slot >= 0 else None
             if self.is_list:
                 given = value[member.position]
-            if member.special or member.solvable:
+            if member.special or member.solvable or member.measured:
                 written = _write_member(w, frame, member, given)
             else:
                 written = member.op.write(w, given)
@@ -295,14 +297,14 @@ def _read_member(r: Reader, frame: Frame, member: Member) -> Any:
     trace: Trace | None = None
     if r.tracing and member.step is not None:
         trace = r.open(member.step, member.field, member.field.node)
-    frame.measured, frame.pinned = member.measured, False
+    frame.measured, frame.pinned = member.measured_on_read, False
     value = member.op.read(r)
     frame.measured = False
     if value is FAIL and not r.stopping:
         return FAIL
     if trace is not None:
         r.close(trace, None if value is FAIL else value)
-    if member.measured and not frame.pinned:
+    if member.measured_on_read and not frame.pinned:
         r.note_extent(start)
     if member.remembered and value is not None:
         r.latest[member.field.name] = value
