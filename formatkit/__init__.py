@@ -22,9 +22,11 @@ from formatkit.constructs.expressions import (
     stream_size,
     validating,
 )
+from formatkit.constructs.framed import Characters, Completed, Framed, Tagged
 from formatkit.constructs.grammar import GRAMMARS, Grammar
 from formatkit.constructs.layouts import Ahead, Chunks, Delimited, Placed, Repeat, Scattered, Sized
 from formatkit.constructs.links import Anchor, Link
+from formatkit.constructs.pools import Chain, Listed, Pool, Units, Volume
 from formatkit.constructs.values import Checksum, Codec, Coded, Named, Numbers, Quirk, Require, Text, Verified
 from formatkit.documents.document import Document
 from formatkit.documents.parts import Part
@@ -38,16 +40,21 @@ from formatkit.schema.loading import load_schema
 from formatkit.schema.registry import formats
 from formatkit.spans import Span
 from formatkit.validation.findings import Finding, Report
+from formatkit.validation.own_rules import load_rules
+from formatkit.validation.stored import stored_form
 
 __all__ = [
     "GRAMMARS",
     "Ahead",
     "Anchor",
     "BuildError",
+    "Chain",
+    "Characters",
     "Checksum",
     "Chunks",
     "Codec",
     "Coded",
+    "Completed",
     "Conversion",
     "Delimited",
     "Document",
@@ -56,15 +63,18 @@ __all__ = [
     "Finding",
     "Format",
     "FormatError",
+    "Framed",
     "Grammar",
     "LimitError",
     "Limits",
     "Link",
+    "Listed",
     "Named",
     "Numbers",
     "Part",
     "PathError",
     "Placed",
+    "Pool",
     "Problem",
     "Quirk",
     "Record",
@@ -76,9 +86,12 @@ __all__ = [
     "SchemaError",
     "Sized",
     "Span",
+    "Tagged",
     "Text",
+    "Units",
     "Verified",
     "View",
+    "Volume",
     "build",
     "bytes_before",
     "bytes_of",
@@ -94,6 +107,7 @@ __all__ = [
     "group",
     "here",
     "latest",
+    "load_rules",
     "load_schema",
     "offset_of",
     "offsets_of",
@@ -105,6 +119,7 @@ __all__ = [
     "records",
     "rule",
     "size_of",
+    "stored_form",
     "stream_size",
     "structure_name",
     "validate",

@@ -38,10 +38,10 @@ def decode(data: bytes, code_size: int, count: int) -> Any:
 def _expand(
     data: cython.const[cython.uchar][::1],  # type: ignore[valid-type]
     code_size: cython.int,
-    out: cython.uchar[::1],  # type: ignore[valid-type]
+    out: cython.uchar[::1],
     unit: cython.Py_ssize_t,
-    starts: cython.Py_ssize_t[::1],  # type: ignore[valid-type]
-    lengths: cython.Py_ssize_t[::1],  # type: ignore[valid-type]
+    starts: cython.Py_ssize_t[::1],
+    lengths: cython.Py_ssize_t[::1],
 ) -> Any:
     """A string is known by where it was written before, so that expanding it is one copy. `out` starts with
     the strings of one index, each `unit` bytes.

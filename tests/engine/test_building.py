@@ -138,3 +138,8 @@ def test_our_constructs_work_under_stock_construct():
     layout = c.Struct("n" / c.Byte, "items" / fk.Sized(this.n, fk.Repeat(c.Int16ub)), "end" / c.Byte)
     assert layout.parse(b"\2\0\5\7") == {"n": 2, "items": [5], "end": 7}
     assert layout.build({"n": 2, "items": [5], "end": 7}) == b"\2\0\5\7"
+
+
+def test_a_size_is_computed_where_its_content_starts():
+    layout = c.Struct("end" / c.Byte, "a" / c.Byte, "rest" / fk.Sized(this.end - fk.here, c.GreedyBytes))
+    assert fk.build({"a": 1, "rest": b"xy"}, layout) == b"\4\1xy"

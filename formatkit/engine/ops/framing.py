@@ -96,13 +96,14 @@ class SizedOp(FrameOp):
         value = self.inner.write(w, value)
         if self.exact:
             w.put(self.unread(w))
-        actual = w.pos - start
+        actual, w.pos = w.pos - start, start  # the size sees the place that it had in reading
         try:
             stated = self.size.evaluate(w)
         except (TypeError, LookupError):
             stated = None
         if self.exact or stated is None or stated <= actual:
             stated = self.require(w, self.size, actual, "bytes", True)
+        w.pos = start + actual
         if stated is not None and stated > actual:
             if self.exact:
                 w.fill(self.node.pad, stated - actual)

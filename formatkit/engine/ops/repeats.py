@@ -121,7 +121,7 @@ class RepeatOp(Op):
     @cython.cfunc
     def may_end(self, r: Reader) -> cython.bint:
         if self.end_starts is None:
-            first = self.end and self.end.first_bytes()
+            first = None if self.end is None else self.end.first_bytes()
             self.end_starts = bytes([first is None or byte in first for byte in range(256)])
         return r.pos >= r.end or r.in_bits or byte_at(self.end_starts, byte_at(r.data, r.pos)) != 0
 
