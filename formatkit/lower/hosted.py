@@ -20,12 +20,21 @@ def _program(construct: Any) -> Program:
     return construct._program  # type: ignore[no-any-return]
 
 
+def _visible(context: Any) -> dict[str, Any]:
+    """The fields of the enclosing structs, the nearest winning. The hosted plan sees them as parameters."""
+    fields: dict[str, Any] = {}
+    while context is not None:
+        fields = {name: context[name] for name in context if not str(name).startswith("_")} | fields
+        context = dict.get(context, "_")
+    return fields
+
+
 def parse_hosted(construct: Any, stream: Any, context: Any, path: str) -> Any:
     start = stream.tell()
-    parse = Parse(_program(construct), stream.read(), current_limits(), dict(context))
+    parse = Parse(_program(construct), stream.read(), current_limits(), _visible(context))
     outcome = parse.plain(None)
     if outcome.error:
-        raise ConstructError(str(outcome.error), path)
+        raise ConstructError(str(outcome.error), path) from outcome.error
     stream.seek(start + outcome.reader.pos)
     return to_containers(outcome.outer[next(iter(outcome.outer))])
 
@@ -33,7 +42,7 @@ def parse_hosted(construct: Any, stream: Any, context: Any, path: str) -> Any:
 def build_hosted(construct: Any, value: Any, stream: Any, context: Any, path: str) -> Any:
     program = _program(construct)
     try:
-        written, writer = write(program, program.outer(value), current_limits(), dict(context))
+        written, writer = write(program, program.outer(value), current_limits(), _visible(context))
     except BuildError as error:
         raise ConstructError(str(error), path) from error
     stream.write(writer.result)

@@ -13,7 +13,9 @@ from typing import Any
 import construct
 
 from formatkit.compilation import SCHEMAS
-from formatkit.errors import SchemaError
+from formatkit.engine.values import suggestion
+from formatkit.errors import SchemaError, quoted
+from formatkit.lower.structs import is_lark
 from formatkit.schema.cards import CARD_FILE, Card, read_cards
 from formatkit.schema.format import Format
 
@@ -49,8 +51,10 @@ def _run(name: str, path: Path) -> Any:
     return module
 
 
-def _faulty(place: Path, error: Exception) -> SchemaError:
+def _faulty(place: Path, error: BaseException) -> SchemaError:
     """An error at the innermost line of the schema's own code."""
+    if isinstance(error, SyntaxError) and error.filename:
+        return SchemaError(f"{error.filename}:{error.lineno}: SyntaxError: {error.msg}")
     inside = str(place.resolve())
     lines = [
         frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(inside)
@@ -63,9 +67,9 @@ def load_entry(card: Card, entry: str) -> Any:
     """The object that a card names as `module:name`."""
     module, _, name = entry.rpartition(":")
     try:
-        package = _package(card.folder)
+        package = card.package or _package(card.folder)
         return getattr(import_module(f"{package}.{module}" if module else package), name)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise _faulty(card.folder, error) from error
 
 
@@ -80,27 +84,56 @@ def load_card(card: Card) -> Format:
 def load_schema(path: str | PathLike[str]) -> Format:
     """The format of a schema folder, a .lark file, or a .py file.
 
-    Of a .py file that is its last Format or, if it has none, its last construct.
+    Of a .py file that is its last Format or, if it has none, its last construct or Lark. `PATH:NAME` picks
+    another variable of a .py file, or another format of a folder.
     """
-    path = Path(path)
+    path, name = split_choice(path)
+    if path.name == CARD_FILE:
+        path = path.parent
     if path.is_dir():
-        return load_card(read_cards(path)[0])
+        cards = {card.name: card for card in read_cards(path)}
+        if name and name not in cards:
+            raise SchemaError(f"{path}: it has no format {quoted(name)}; {suggestion(name, cards)}")
+        return load_card(cards[name or next(iter(cards))])
     if not path.is_file() or path.suffix not in (".py", ".lark"):
         raise SchemaError(f"{path}: expected a .py file, a .lark file or a folder with a {CARD_FILE}")
     if path.suffix == ".lark":
-        from formatkit.constructs.grammar import Grammar
+        from formatkit.lower.trees import construct_of_file
 
-        return Format(path.stem, Grammar(path))
+        return Format(path.stem, construct_of_file(path))
+    return _format_among(_variables(path), path, name)
+
+
+def split_choice(given: str | PathLike[str]) -> tuple[Path, str]:
+    path, _, name = str(Path(given)).rpartition(":")
+    return (
+        (Path(path), name) if path and not Path(given).exists() and Path(path).exists() else (Path(given), "")
+    )
+
+
+def _variables(path: Path) -> dict[str, Any]:
+    """Run a file. It can import those beside it, as it could if it were run as a script."""
+    beside = str(path.resolve().parent)
+    sys.path.append(beside)
     try:
-        variables = vars(_run(_module_name(path.resolve()), path.resolve()))
-    except Exception as error:
+        return dict(vars(_run(_module_name(path.resolve()), path.resolve())))
+    except (Exception, SystemExit) as error:
         raise _faulty(path, error) from error
+    finally:
+        sys.path.reverse()
+        sys.path.remove(beside)
+        sys.path.reverse()
+
+
+def _format_among(variables: dict[str, Any], path: Path, name: str) -> Format:
     stock = {id(value) for value in vars(construct).values()}
-    own = [value for value in variables.values() if id(value) not in stock]
+    own = [value for key, value in variables.items() if (key == name if name else id(value) not in stock)]
     if formats := [value for value in own if isinstance(value, Format)]:
         return formats[-1]
-    if layouts := [value for value in own if isinstance(value, construct.Construct)]:
+    if layouts := [value for value in own if isinstance(value, construct.Construct) or is_lark(value)]:
         found = Format(path.stem, layouts[-1], doc=variables.get("__doc__") or "")
         found.namespace = variables
         return found
-    raise SchemaError(f"{path}: it defines neither a Format nor a construct")
+    raise SchemaError(
+        f"{path}: it defines no Format, construct or Lark" + f" named {quoted(name)}" * bool(name)
+    )

@@ -1,8 +1,9 @@
 """The formats that are known by name, and telling a file's format from its content."""
 
+import os
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache, partial
 from pathlib import PurePath
 from typing import Any
 
@@ -11,24 +12,62 @@ import construct
 from formatkit.compilation import SCHEMAS
 from formatkit.engine.values import suggestion
 from formatkit.errors import FormatError, SchemaError, quoted
+from formatkit.lower.structs import is_lark
 from formatkit.schema.cards import CARD_FILE, Card, Head, read_cards
 from formatkit.schema.format import Format
 from formatkit.schema.loading import load_card, load_entry
+from formatkit.schema.plugins import PATH_VARIABLE, plugin_cards, report
 from formatkit.spans import Span
 
 _MOST_BARE = 64
 _bare: dict[int, Format] = {}
 
 
-@cache
 def cards() -> dict[str, Card]:
-    found = [card for path in sorted(SCHEMAS.glob(f"*/{CARD_FILE}")) for card in read_cards(path.parent)]
-    return {card.name: card for card in sorted(found, key=lambda card: card.name)}
+    """Those of the bundled formats and the plugins, by name. No schema is imported for them."""
+    return _cards(os.environ.get(PATH_VARIABLE, ""), tuple(sys.path))
+
+
+@lru_cache(maxsize=1)
+def _cards(search_path: str, import_path: tuple[str, ...]) -> dict[str, Card]:
+    found = {
+        card.name: card for path in sorted(SCHEMAS.glob(f"*/{CARD_FILE}")) for card in read_cards(path.parent)
+    }
+    for card in plugin_cards(search_path):
+        if card.name not in found and _works(card, card.pattern):
+            found[card.name] = card
+        elif card.name in found and found[card.name].folder.resolve() != card.folder.resolve():
+            report(f"{card.folder}: the name {card.name} is taken by {found[card.name].folder}")
+    return dict(sorted(found.items()))
+
+
+def _works(card: Card, use: Callable[[], Any]) -> bool:
+    """The truth of `use()`. A plugin that fails in it is reported, and counts as false."""
+    try:
+        return bool(use())
+    except Exception as error:
+        if not card.is_plugin:
+            raise
+        report(
+            str(error)
+            if isinstance(error, SchemaError)
+            else f"{card.folder}: {type(error).__name__}: {error}"
+        )
+        return False
+
+
+def _loads(card: Card) -> bool:
+    return not card.is_plugin or _works(card, lambda: load_card(card).plan)
+
+
+def working_cards() -> dict[str, Card]:
+    """`cards` without the plugins that do not load. It imports the plugins alone."""
+    return {name: card for name, card in cards().items() if _loads(card)}
 
 
 def formats() -> list[Format]:
     """The bundled and installed formats."""
-    return [load_card(card) for card in cards().values()]
+    return [load_card(card) for card in working_cards().values()]
 
 
 def as_format(format: Any) -> Format:
@@ -47,16 +86,11 @@ def as_format(format: Any) -> Format:
 
 
 def _bare_format(schema: Any) -> Format:
-    layout = schema
-    if "lark" in sys.modules and isinstance(schema, sys.modules["lark"].Lark):
-        from formatkit.constructs.grammar import Grammar
-
-        layout = Grammar(schema)
-    if not isinstance(layout, construct.Construct):
+    if not isinstance(schema, construct.Construct) and not is_lark(schema):
         raise SchemaError(
             f"expected a format's name, a Format, a construct or a Lark, found {quoted(schema)}"
         )
-    format = Format("schema", layout)
+    format = Format("schema", schema)
     format.namespace = {"": schema}  # keeps the object, and so its id, alive
     return format
 
@@ -71,7 +105,7 @@ def identify(data: bytes, name: str | None = None, whole: Callable[[], bytes] | 
     for card in sorted(matches, key=lambda card: (-card.priority, extension not in card.extensions)):
         if card.probe and whole:
             data, whole = whole(), None
-        if not card.probe or load_entry(card, card.probe)(data):
+        if (not card.probe or _works(card, partial(_probe, card, data))) and _loads(card):
             return card
     found = f"it starts with {quoted(data[:12])}" if data else "it is empty"
     message = f"no known format matches: {found}"
@@ -82,13 +116,17 @@ def identify(data: bytes, name: str | None = None, whole: Callable[[], bytes] | 
     raise error
 
 
+def _probe(card: Card, data: bytes) -> Any:
+    return load_entry(card, card.probe)(data)
+
+
 def envelope_around(data: bytes, format: Format) -> Format | None:
     """The wrapping format, such as a compression, that the data must be taken out of to be read as `format`."""
     head = Head(data)
     if format.envelope or "" in format.namespace:
         return None
     for card in cards().values():
-        if card.envelope and card.matches(head):
+        if card.envelope and card.matches(head) and _loads(card):
             has_own_claim = format.card and not format.card.text and format.card.matches(head)
             return None if has_own_claim else load_card(card)
     return None

@@ -1,5 +1,6 @@
 import click
 
+from formatkit.cli.hexdump import lines_around
 from formatkit.cli.options import FILE, Reading, reading_options
 from formatkit.cli.tree import tree_lines
 from formatkit.errors import FormatError
@@ -14,13 +15,18 @@ _MOST_ITEMS = 8
 @click.option("--depth", type=click.IntRange(0), metavar="N", help="Show only this many levels.")
 @reading_options
 def command(file: str, path: str, unfolded: bool, depth: int | None, reading: Reading) -> None:
-    """Show a file's tree with offsets and values, or the part of it at PATH."""
+    """Show a file's tree with offsets and values, or the part of it at PATH.
+
+    Of a file that cannot be read, it shows the tree as far as it got and the bytes around the failure.
+    """
     most_items = None if unfolded else _MOST_ITEMS
     try:
         outline = reading.parse(file).outline(path)
     except FormatError as error:
         if error.partial is not None:
             click.echo("\n".join(tree_lines(error.partial.outline(), most_items, depth)))
+            if error.span is not None and not error.excerpt:
+                click.echo("\n".join(["", *lines_around(error.partial.source, error.span), ""]))
         raise
     for line in tree_lines(outline, most_items, depth):
         click.echo(line)
