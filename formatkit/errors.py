@@ -40,7 +40,7 @@ class FormatError(Error):
         self.excerpt = ""  # the source line with a caret under it, ready to print
 
     def __str__(self) -> str:
-        place = " at ".join(str(part) for part in (self.path, self.span) if part)
+        place = " at ".join(str(part) for part in (folded(self.path), self.span) if part)
         first = ": ".join(part for part in (self.file, place, self.message) if part)
         return "\n    ".join([first, *self.excerpt.splitlines()])
 
@@ -64,7 +64,7 @@ class BuildError(Error):
         self.file: str | None = None
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.file, self.path, self.message) if part)
+        return ": ".join(part for part in (self.file, folded(self.path), self.message) if part)
 
 
 def quoted(value: object, most: int = 60) -> str:
@@ -76,6 +76,11 @@ def quoted(value: object, most: int = 60) -> str:
     else:
         text = " ".join(repr(value).split())
     return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def folded(path: str) -> str:
+    """A path for a message: the middle of a very long one is left out."""
+    return path if len(path) <= 120 else f"{path[:50]} ... {path[-50:]}"
 
 
 def counted(count: int, noun: str) -> str:

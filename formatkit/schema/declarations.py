@@ -91,6 +91,7 @@ class Conversion:
 
     It takes a Document of the format and gives a file with one of the `gives` extensions. One that `takes`
     extensions ("*" for any) goes the other way: it takes the Path of such a file and gives this format.
+    It names what it leaves out with `warnings.warn`.
     """
 
     name: str

@@ -1,3 +1,4 @@
+import warnings
 from pathlib import Path, PurePath
 
 import click
@@ -11,6 +12,7 @@ from formatkit.cli.options import (
     reading_options,
     writing,
 )
+from formatkit.cli.terminal import printable
 from formatkit.errors import BuildError, FormatError
 from formatkit.schema.declarations import Conversion
 from formatkit.schema.format import Format
@@ -37,7 +39,8 @@ def command(file: str, name: str | None, output: str, reading: Reading) -> None:
         if offer.takes and (name or format in targets)
     ]
     try:
-        with reading.limits.applied():
+        with reading.limits.applied(), warnings.catch_warnings(record=True) as omissions:
+            warnings.simplefilter("always", UserWarning)
             if makers and file == "-":
                 raise click.UsageError(f"{makers[0].name} needs a file with a name, not standard input")
             source = Path(file) if makers else reading.parse(file)
@@ -48,6 +51,8 @@ def command(file: str, name: str | None, output: str, reading: Reading) -> None:
     except (FormatError, BuildError) as error:
         error.file = error.file or file
         raise
+    for omission in omissions:
+        click.echo(printable(f"{file}: warning: {omission.message}"), err=True)
     with writing(output) as out:
         out.write(data)
 
