@@ -132,7 +132,8 @@ class Document:
         if self._is_partial:
             raise BuildError("the document is only the part of its file that could be read")
         parse = self._origin.parse
-        return build(parse.program, self._outer, parse.limits, parse.parameters, known=parse.data)
+        known = None if self._origin.edited else parse.data
+        return build(parse.program, self._outer, parse.limits, parse.parameters, known)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file atomically. One that came in an envelope goes back into it if the extension says so."""

@@ -2,7 +2,7 @@ import click
 
 from formatkit.cli.options import options_of
 from formatkit.cli.terminal import say
-from formatkit.schema.registry import as_format, cards
+from formatkit.schema.registry import as_format, working_cards
 
 
 @click.command("formats")
@@ -10,8 +10,9 @@ from formatkit.schema.registry import as_format, cards
 def command(name: str | None) -> None:
     """List the known formats, or the views and conversions of one."""
     if name is None:
-        width = max(map(len, cards()))
-        for card in cards().values():
+        cards = working_cards()
+        width = max(len(card.name) for card in cards)
+        for card in cards:
             say(
                 f"{card.name:<{width}}  {card.title}"
                 + (f" ({' '.join(card.extensions)})" if card.extensions else "")
