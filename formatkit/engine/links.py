@@ -3,10 +3,12 @@
 from functools import partial
 from typing import Any
 
-from formatkit.engine.op import Op, TransparentOp
+import cython
+
+from formatkit.engine.op import Op, TransparentOp, WrapperOp
 from formatkit.engine.program import register
 from formatkit.engine.reader import Reader
-from formatkit.engine.terms import make_term
+from formatkit.engine.terms import Term, make_term
 from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError, quoted
 from formatkit.paths import join_path
@@ -23,31 +25,41 @@ def _label(w: Writer, value: Any) -> Any:
     return int(value)
 
 
+@cython.final
+@cython.cclass
 class AnchorOp(Op):
+    address: Term
+    group: str
+
     def __init__(self, node: Any, program: Any) -> None:
-        super().__init__(node, program)
+        Op.__init__(self, node, program)
         self.address, self.group = make_term(node.value), node.group
 
+    @cython.ccall
     def read(self, r: Reader) -> Any:
         return self.address.evaluate(r)
 
+    @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
         label = w.path() if value is None else _label(w, value)  # a link may take it from `latest`
         w.placements.append(partial(self.enter, label, self.address.evaluate(w)))
         return label
 
-    def enter(self, label: Any, address: int, w: Writer) -> None:
+    def enter(self, label: Any, address: Any, w: Writer) -> None:
         w.latest.setdefault(_ANCHORS, {})[self.group, label] = address
 
 
+@cython.final
+@cython.cclass
 class LinkOp(TransparentOp):
     """A link that led nowhere when it was read is kept as spelling, so that a damaged file still rebuilds."""
 
     def __init__(self, node: Any, program: Any) -> None:
-        super().__init__(node, program)
+        WrapperOp.__init__(self, node, program)
         self.keeps("dangling", program)
         program.learns = True
 
+    @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
         if value is None:
             w.object("expected an address or a label, but no value was given")
@@ -61,7 +73,7 @@ class LinkOp(TransparentOp):
         return self.inner.write(w, address)
 
     def follow(
-        self, key: Any, label: Any, written: int, may_dangle: bool, lesson: Any, has_waited: bool, w: Writer
+        self, key: Any, label: Any, written: Any, may_dangle: Any, lesson: Any, has_waited: Any, w: Writer
     ) -> None:
         """The anchors before the link are known on the first call, and all of them on the second."""
         anchors = w.latest.get(_ANCHORS, {})
@@ -78,7 +90,8 @@ class LinkOp(TransparentOp):
         elif lesson:
             w.lessons.append(lesson)
 
-    def fits(self, value: Any) -> bool:
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
         return isinstance(value, str | tuple) or self.inner.fits(value)
 
 
