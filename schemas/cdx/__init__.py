@@ -1,0 +1,19 @@
+"""ChemDraw's drawings of structures and reactions. A file is a tree of tagged objects, such as pages, fragments,
+nodes and bonds, which hold tagged properties. Numbers are little-endian. A coordinate counts 1/65536 of a point,
+and y grows downward.
+"""
+
+import formatkit as fk
+
+from .layout import cdx
+from .rules import RULES
+from .views import VIEWS
+
+FORMAT = fk.Format(
+    "cdx",
+    cdx,
+    doc=__doc__,
+    sources={"The ChemDraw library and its SDK pages": "https://github.com/Glysade/chemdraw"},
+    rules=RULES,
+    views=VIEWS,
+)
