@@ -182,8 +182,8 @@ class Place:
         node = make(self.value(item, len(names) == 1))
         return v.Nameless(node, names[0] if len(names) == 1 else "value", 0, doc=first.doc)
 
-    def choice(self, options: list[n.Node]) -> n.Node:
-        node = t.Alternatives(options, next(self.keys))
+    def choice(self, options: list[n.Node], optional: bool = False) -> n.Node:
+        node = t.Alternatives(options, next(self.keys), optional)
         return node if v.has_value(node) else self.filler(node)
 
     def optional(self, syntax: n.Node) -> n.Node:
@@ -191,7 +191,7 @@ class Place:
             syntax.inner.optional = True
         if isinstance(syntax, v.Nameless) and can_be_empty(syntax) and not v.is_list(syntax.inner):
             return syntax
-        return self.choice([syntax, t.Sequence([])])
+        return self.choice([syntax, t.Sequence([])], optional=True)
 
     def filler(self, node: n.Node) -> n.Node:
         filler = t.Filler(node, next(self.keys))
@@ -252,7 +252,8 @@ class Place:
         member = v.Nameless if definition.is_terminal else t.Member
         if definition.name in self.grammar.embedded:
             self.grammar.embedded_used.add(definition.name)
-            node = self.spaced(t.Embedded(self.grammar.embedded[definition.name]()))
+            construct = self.grammar.embedded[definition.name]()
+            node = self.spaced(t.Embedded(construct, next(self.keys) if hidden else ""))
         elif definition.is_terminal and isinstance(definition.body, s.String):
             node = self.literal(definition.body)
             node = node if hidden else t.Meaning(node, definition.body.text)

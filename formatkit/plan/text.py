@@ -23,7 +23,9 @@ class Text(n.Wrapper):
 
 @dataclass(eq=False, repr=False)
 class Embedded(n.Wrapper):
-    """A construct within a grammar. It reads the file's bytes as they are."""
+    """A construct within a grammar. It reads the file's bytes as they are. With a `key` its value is spelling."""
+
+    key: str = ""
 
 
 # Terminals
@@ -91,9 +93,10 @@ class Sequence(n.Node):
 
 @dataclass(eq=False, repr=False)
 class Alternatives(n.Choice):
-    """The first option that matches. `x?` is a choice between `x` and an empty sequence."""
+    """The first option that matches. `x?` is an `optional` choice between `x` and an empty sequence."""
 
     key: str = ""
+    optional: bool = False
 
 
 @dataclass(eq=False, repr=False)

@@ -28,7 +28,7 @@ def canonical_text(node: n.Node) -> str:
         case t.Sequence():
             return "".join(map(canonical_text, node.parts))
         case t.Alternatives():
-            return canonical_text(node.options[0])
+            return "" if node.optional else canonical_text(node.options[0])
         case n.Repeat():
             return int(constant(node.count) or node.minimum) * canonical_text(node.item)
         case t.Spaced():

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import lark
-from construct import Byte, Bytes, GreedyBytes, Prefixed, Struct, this
+from construct import Byte, Bytes, Default, GreedyBytes, Prefixed, Struct, this
 from grammars import grammar, read
 
 import formatkit as fk
@@ -19,6 +19,19 @@ def test_binary_is_not_touched():
     document = fk.parse(data, format)
     document.root.data = b"\n"
     assert document.build() == "é 1\r\n\n\r\n".encode()
+
+
+def test_a_hidden_construct_is_spelling_and_no_line():
+    rules = """
+        %declare _PAD
+        start: line_limit{_body, "3", "long", "1"}
+        _body: size _PAD _EOL
+        size: I1
+    """
+    format = grammar(rules, embed={"_PAD": Default(Bytes(5), bytes(5))})
+    assert read(format, b"1hello\n") == {"size": 1}
+    assert fk.build({"size": 2}, format) == b"2\0\0\0\0\0\n"
+    assert fk.validate(b"1hello\n", format).findings == []
 
 
 def test_a_grammar_as_a_field():

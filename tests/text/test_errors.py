@@ -79,6 +79,11 @@ def test_declared_findings():
         fk.parse(data, format)
 
 
+def test_a_number_off_its_columns_is_read_with_a_warning():
+    (finding,) = fk.validate(b"P1  a\nEND\n", POINTS).findings
+    assert (finding.code, finding.path, finding.span.column) == ("test.column-alignment", "[0].x", 2)
+
+
 def test_validation_resumes_after_a_bad_item():
     format = grammar("start: resuming{item, _end, /.*\\n/}\nitem: x _EOL\nx: INT")
     findings = fk.validate(b"1\nx\n2\n3y\n4\n", format).findings

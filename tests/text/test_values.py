@@ -40,6 +40,7 @@ CASES = [
     (LIST, '[1,["a""b"],[]]', [1, ['a"b'], []], None),
     ("?start: /[a-z]+/ | QUOTED", '"abc"', "abc", "abc"),
     ("?start: /[a-z]+/ | QUOTED", '"a c"', "a c", None),
+    ('start: "+"? INT (";" |)', "+1", 1, "1;"),
     ("start: STRING", r'"a\u0062\n"', "ab\n", r'"ab\n"'),
     ("start: DECIMAL", "1.50E1", 15.0, "15"),
     ('start: NUMBER ("," NUMBER)*', "1,1.0,.5", [1, 1.0, 0.5], "1,1.0,0.5"),

@@ -2,7 +2,6 @@
 
 import re
 from codecs import BOM_UTF8
-from collections.abc import Iterator
 from typing import Any
 
 from formatkit.engine.op import WrapperOp
@@ -90,7 +89,7 @@ class TextOp(WrapperOp):
     def describe(self, r: Reader, page: Page, start: int, encoding: str | None, outer: Page | None) -> None:
         """Keep how the text was saved, and warn of what other readers may trip over."""
         has_mark = start == 0 and r.data.startswith(BOM_UTF8)
-        parts = list(_text_ranges(page, start + has_mark * len(BOM_UTF8), r.pos))
+        parts = page.text_ranges(start + has_mark * len(BOM_UTF8), r.pos)
         beyond = (
             _first(r, parts, rb"[\x80-\xff]+") if not all(r.data[a:b].isascii() for a, b in parts) else None
         )
@@ -144,17 +143,15 @@ class EmbeddedOp(WrapperOp):
         r.speculating -= 1
         if value is not FAIL:
             page.binary.append((start, r.pos))
-        return value
+        if value is FAIL or not self.node.key:
+            return value
+        if r.keeping and value is not None:
+            r.note(self.node.key, value)
+        r.mark(PUNCTUATION, start, r.pos)
+        return None
 
     def write(self, w: Writer, value: Any) -> Any:
-        return self.inner.write(w, value)
-
-
-def _text_ranges(page: Page, start: int, end: int) -> Iterator[tuple[int, int]]:
-    for low, high in [*sorted(page.binary), (end, end)]:
-        if start < min(low, end):
-            yield start, min(low, end)
-        start = max(start, high)
+        return self.inner.write(w, w.recall(self.node.key) if self.node.key else value)
 
 
 def _first(r: Reader, parts: list[tuple[int, int]], pattern: bytes) -> tuple[int, int] | None:

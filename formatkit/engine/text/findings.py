@@ -12,6 +12,7 @@ from formatkit.engine.writer import Writer
 
 if not cython.compiled:
     from formatkit.engine.text.characters import line_end
+    from formatkit.engine.text.page import page_of
 
 FAIL = cython.declare(object, reader.FAIL)
 
@@ -47,10 +48,13 @@ class LineLimitOp(RemarkOp):
     @cython.cfunc
     def report(self, r: Reader, start: cython.Py_ssize_t) -> None:
         width: cython.Py_ssize_t = self.node.width
+        pos: cython.Py_ssize_t
+        stop: cython.Py_ssize_t
         end: cython.Py_ssize_t
-        while start < r.pos:
-            end = line_end(r.data, start, r.pos)
-            if end - start > width and (length := len(decoded(r.data[start:end]))) > width:
-                message = f"expected a line of at most {width} characters, found {length}"
-                r.notice(self.node.code, self.node.severity, message, r.stream.locate(start, end))
-            start = end + 1
+        for pos, stop in page_of(r).text_ranges(start, r.pos):
+            while pos < stop:
+                end = line_end(r.data, pos, stop)
+                if end - pos > width and (length := len(decoded(r.data[pos:end]))) > width:
+                    message = f"expected a line of at most {width} characters, found {length}"
+                    r.notice(self.node.code, self.node.severity, message, r.stream.locate(pos, end))
+                pos = end + 1

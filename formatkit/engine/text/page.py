@@ -73,6 +73,17 @@ class Page:
                 self.endings.append((key, at + len(kept)))
         return kept.encode("latin-1", "replace") if type(kept) is str else canonical
 
+    def text_ranges(self, start: int, end: int) -> list[tuple[int, int]]:
+        """The parts of a range that was just read, less what embedded constructs took."""
+        ranges = []
+        for low, high in reversed(self.binary):
+            if high <= start:
+                break
+            if high <= end:
+                ranges.append((high, end))
+                end = low
+        return [(low, high) for low, high in [(start, end), *ranges[::-1]] if low < high]
+
     def finish(self, w: Writer, since: int) -> None:
         """End the text. Endings from number `since` on that were not last give way in the next pass."""
         self.drop_slack(w)

@@ -187,6 +187,9 @@ class ColumnOp(ValueOp):
         if value is FAIL:
             return mismatch(r, self.expected)
         r.pos = end
+        if r.lenient and not self.is_text and _is_askew(data[start:end]):
+            message = "expected the number at the right of its columns, after blanks"
+            r.notice("column-alignment", "warning", message, r.stream.locate(start, end))
         if r.keeping:
             text = data[start:end].decode("latin-1")
             if not text.isascii() or text != self.text_of(value):
@@ -308,6 +311,11 @@ class LineEndOp(Op):
         page: Page = page_of(w)
         page.put(w, page.spelled(w, self.facet, page.newline))
         return None
+
+
+@cython.cfunc
+def _is_askew(column: bytes) -> cython.bint:
+    return bool(column.strip()) and (column.endswith(b" ") or b"\t" in column)
 
 
 @cython.cfunc
