@@ -38,16 +38,16 @@ _object_tag, _property_tag = (
 )
 _end = Const(0, Int16ul) * "Ends an object."
 
-length = (
-    Select(
-        FocusedSeq(
-            "size",
-            "size" / Int16ul * "The size, below 0xFFFF.",
-            fk.Require(this.size != _LONG, "expected a size of four bytes after 0xffff"),
-        ),
-        FocusedSeq("size", Const(_LONG, Int16ul), "size" / Int32ul * "The size, after the escape 0xFFFF."),
-    )
-    * "The size of a property's value."
+short_length = FocusedSeq(
+    "size",
+    "size" / Int16ul * "The size, below 0xFFFF.",
+    fk.Require(this.size != _LONG, "expected a size of four bytes after 0xffff"),
+)
+long_length = FocusedSeq("size", Const(_LONG, Int16ul) * "The escape.", "size" / Int32ul * "The size.")
+length = FocusedSeq(
+    "size",
+    fk.Ahead(Int16ul),  # so that a file that ends here is reported as cut short, and not as neither form
+    "size" / Select(short_length, long_length) * "The size of a property's value.",
 )
 
 tagged_property = (

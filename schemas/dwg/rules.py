@@ -37,8 +37,8 @@ def _runs(drawing: Drawing) -> list[list[Any]]:
 
 
 def _missing(root: Any, table: str, record: Any, field: str) -> Iterator[fk.Problem]:
-    index, count = record.get(field), len(root[f"{table}_records"])
-    if index is not None and live_record(root, table, index) is None:
+    if field in record and (index := record[field]) is not None and live_record(root, table, index) is None:
+        count = len(root[f"{table}_records"])
         why = "which is erased" if 0 <= index < count else f"but the table holds {count}"
         yield fk.Problem(
             f"expected the index of a {table.upper()} record, found {index}, {why}", field, record
