@@ -329,8 +329,18 @@ def _touch(origin: Any) -> None:
         origin.edited = True
 
 
-def _no_field(record: Record, name: Any) -> str:
-    return f"no field {quoted(name)}; {suggestion(name, record._shape.names)}"
+class _NoField:
+    """An error's message, made only if it is read: `get` and `hasattr` never look at it."""
+
+    def __init__(self, name: Any, names: Any) -> None:
+        self.name, self.names = name, names
+
+    def __repr__(self) -> str:
+        return f"no field {quoted(self.name)}; {suggestion(self.name, self.names)}"
+
+
+def _no_field(record: Record, name: Any) -> Any:
+    return _NoField(name, record._shape.names)
 
 
 def suggestion(name: Any, names: Any) -> str:

@@ -10,7 +10,7 @@ from formatkit.schema.registry import as_format, working_cards
 def command(name: str | None) -> None:
     """List the known formats, or the views and conversions of one."""
     if name is None:
-        cards = working_cards()
+        cards = working_cards().values()
         width = max(len(card.name) for card in cards)
         for card in cards:
             say(
