@@ -8,7 +8,7 @@ import formatkit as fk
 
 from . import lzw
 
-_WIDEST_CODE_SIZE = 11
+WIDEST_CODE_SIZE = 11
 _MOST_PIXELS_PER_BYTE = 4096
 
 
@@ -27,7 +27,7 @@ class Pixels(fk.Codec):
 
     def decode(self, stored: bytes, *, width: int, height: int, code_size: int, interlaced: bool) -> Any:
         count = width * height
-        if count and not 1 <= code_size <= _WIDEST_CODE_SIZE:
+        if count and not 1 <= code_size <= WIDEST_CODE_SIZE:
             raise fk.FormatError(f"expected a code size from 2 to 8, found {code_size}", code="gif.lzw-code")
         if count > _MOST_PIXELS_PER_BYTE * len(stored):
             message = f"expected {count} pixels, which {len(stored)} bytes of LZW data cannot hold"
@@ -40,7 +40,7 @@ class Pixels(fk.Codec):
         rows = np.asarray(value)
         if rows.shape != (height, width) or rows.dtype.kind not in "biu":
             raise fk.BuildError(f"expected rows of colour indexes, found {rows.dtype} of shape {rows.shape}")
-        if rows.size and (rows.min() < 0 or code_size > _WIDEST_CODE_SIZE or int(rows.max()) >> code_size):
+        if rows.size and (rows.min() < 0 or code_size > WIDEST_CODE_SIZE or int(rows.max()) >> code_size):
             raise fk.BuildError(f"expected colour indexes from 0 to 255, found {rows.min()} to {rows.max()}")
         return lzw.encode(
             (rows[_stored_rows(height)] if interlaced else rows).ravel(), min(max(code_size, 2), 11)

@@ -1,5 +1,6 @@
 """What the specification asks of a GIF beyond its layout."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ from construct import this
 
 import formatkit as fk
 
-from . import layout
+from . import layout, lzw_rules
 from .views import color_table_of, controlled_images
 
 _screen = this._root.screen
@@ -76,6 +77,19 @@ def needs_89a(root: Any) -> Iterator[fk.Problem]:
         yield fk.Problem("expected 89a, since the file has extensions, found 87a", "version")
 
 
+@fk.rule("gif.reserved-in-87a", "warning", section="7")
+def reserved_in_87a(root: Any) -> Iterator[fk.Problem]:
+    """A file signed 87a has 0 in the sort flags and the aspect ratio, which only 89a defines."""
+    if root.version != "87a":
+        return
+    message = "expected 0, since 87a reserves this field, found {:d}"
+    if root.screen.aspect_ratio:
+        yield fk.Problem(message.format(root.screen.aspect_ratio), "aspect_ratio", root.screen)
+    for record in [root.screen, *fk.find(root, "image")]:
+        if record.flags.is_sorted:
+            yield fk.Problem(message.format(1), "flags.is_sorted", record)
+
+
 @fk.rule("gif.no-image", "warning", section="appendix B")
 def no_image(root: Any) -> Iterator[fk.Problem]:
     """A file has an image. The grammar allows one without, but many readers refuse it."""
@@ -90,6 +104,22 @@ def text_color(text: Any, root: Any) -> Iterator[fk.Problem]:
     for name in ("foreground_index", "background_index"):
         if text[name] >= count:
             yield fk.Problem(f"expected one of the {count} global colours, found {text[name]}", name)
+
+
+@fk.rule("gif.text-grid", "warning", on=layout.plain_text, section="25")
+def text_grid(text: Any, root: Any) -> Iterator[fk.Problem]:
+    """The grid of plain text holds a whole number of cells each way."""
+    for name in ("width", "height"):
+        size, cell = text[name], text[f"cell_{name}"]
+        if not cell or size % cell:
+            yield fk.Problem(f"expected a whole number of cells of {name} {cell}, found {size} pixels", name)
+
+
+@fk.rule("gif.text-control", "warning", on=layout.plain_text, section="25")
+def text_control(text: Any, root: Any) -> Iterator[fk.Problem]:
+    """Plain text has no control characters, not even line breaks."""
+    if control := re.search(r"[\x00-\x1f\x7f]", text.text):
+        yield fk.Problem(f"expected printable characters, found {fk.quoted(control[0])}", "text")
 
 
 @fk.rule("gif.repeated-loop", "warning")
@@ -171,6 +201,15 @@ RULES = [
         section="23",
     ),
     fk.Rule(
+        "gif.endless-wait",
+        "info",
+        on=layout.graphic_control,
+        holds=(this.flags.waits_for_input == 0) | (this.delay > 0),
+        message="expected a delay beside the user input flag, found 0, so a reader may wait for ever",
+        at="delay",
+        section="23",
+    ),
+    fk.Rule(
         "gif.non-ascii-text",
         "warning",
         on=(layout.comment, layout.plain_text),
@@ -203,8 +242,12 @@ RULES = [
     transparent_index,
     unused_control,
     needs_89a,
+    reserved_in_87a,
     no_image,
     text_color,
+    text_grid,
+    text_control,
     repeated_loop,
     identifier,
+    *lzw_rules.RULES,
 ]

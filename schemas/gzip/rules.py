@@ -1,5 +1,6 @@
 """What RFC 1952 asks of a file beyond its layout and checksums."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -25,6 +26,31 @@ def non_ascii_text(member: Any, root: Any) -> Iterator[fk.Problem]:
             yield fk.Problem(
                 f"expected ASCII, found {fk.quoted(member[name])}, which readers decode differently", name
             )
+
+
+@fk.rule("gzip.control-character", "warning", on=layout.member, section="2.3.1")
+def control_character(member: Any, root: Any) -> Iterator[fk.Problem]:
+    """Name and comment are made of Latin-1's characters, and the controls are not among them.
+
+    A comment may have line breaks and tabs.
+    """
+    for name, controls in (("name", r"[\x00-\x1f\x7f]"), ("comment", r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]")):
+        if control := re.search(controls, member[name] or ""):
+            yield fk.Problem(f"expected printable characters, found {fk.quoted(control[0])}", name)
+
+
+@fk.rule("gzip.line-break", "warning", on=layout.member, section="2.3.1")
+def line_break(member: Any, root: Any) -> Iterator[fk.Problem]:
+    """A line break in a comment is a single line feed."""
+    if "\r" in (member.comment or ""):
+        yield fk.Problem("expected a single line feed as a line break, found a carriage return", "comment")
+
+
+@fk.rule("gzip.name-case", "info", on=layout.member, section="2.3.1")
+def name_case(member: Any, root: Any) -> Iterator[fk.Problem]:
+    """A name from FAT, which knows no case, is in lower case."""
+    if member.system == "fat" and member.name and member.name != member.name.lower():
+        yield fk.Problem(f"expected a name from FAT in lower case, found {fk.quoted(member.name)}", "name")
 
 
 @fk.rule("gzip.dictzip-index", "warning", on=layout.member)
@@ -77,5 +103,8 @@ RULES = [
     ),
     name_path,
     non_ascii_text,
+    control_character,
+    line_break,
+    name_case,
     dictzip_index,
 ]
