@@ -1,0 +1,1 @@
+"""Fuzzing of formatkit's own parsers and codecs. docs/limits.md says how to run it."""

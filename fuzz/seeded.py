@@ -1,0 +1,128 @@
+"""Damage each format's sample and its dump, the same way on every run, and keep one input for each kind of fault."""
+
+import faulthandler
+import resource
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import click
+
+import formatkit as fk
+from fuzz.mutation import damaged_dump, damaged_file
+from fuzz.promises import BrokenPromiseError, examine_dump, examine_file, kind_of
+
+_CPU_SECONDS = 10
+_HANG_SECONDS = 300
+_LARGEST_SEED = 1 << 15
+_MOST_SHRINKING = 200
+
+
+class _Overtime(BaseException):
+    """No Exception, which the engine would take for a mismatch."""
+
+
+def _raise_overtime(number: int, frame: Any) -> None:
+    raise _Overtime
+
+
+def fault_of(examine: Callable[[bytes], None], data: bytes) -> BaseException | None:
+    faulthandler.dump_traceback_later(_HANG_SECONDS, exit=True)  # compiled loops take no signals
+    signal.setitimer(signal.ITIMER_PROF, _CPU_SECONDS)
+    try:
+        examine(data)
+    except _Overtime:
+        return BrokenPromiseError("a small input is done quickly")
+    except Exception as fault:
+        return fault
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+    return None
+
+
+def shrunk(examine: Callable[[bytes], None], data: bytes, kind: str) -> bytes:
+    """A shorter input with the same kind of fault."""
+    size, tries = len(data) // 2, 0
+    while size and tries < _MOST_SHRINKING:
+        for start in reversed(range(0, len(data), size)):
+            shorter, tries = data[:start] + data[start + size :], tries + 1
+            if (fault := fault_of(examine, shorter)) and kind_of(fault) == kind:
+                data = shorter
+        size //= 2
+    return data
+
+
+def seeds_of(format: fk.Format, folder: Path | None) -> list[bytes]:
+    """The sample, and the small files of that format in the folder."""
+    seeds = [format.sample.read_bytes()] if format.sample else []
+    for path in sorted(folder.rglob("*")) if folder else ():
+        with suppress(fk.FormatError):
+            if path.is_file() and path.stat().st_size <= _LARGEST_SEED and fk.detect(path) is format:
+                seeds.append(path.read_bytes())
+    return seeds
+
+
+def count_faults(format: fk.Format, seeds: list[bytes], rounds: int, seed: int, out: Path) -> int:
+    dumps, kinds = [], set()
+    for data in seeds:
+        with suppress(fk.FormatError):
+            dumps.append(fk.parse(data, format).to_json().encode())
+    targets = [("bin", seeds, damaged_file, examine_file), ("json", dumps, damaged_dump, examine_dump)]
+    for extension, originals, damaged, examine_as in targets:
+        examine = partial(examine_as, format=format)
+        for number in range(rounds if originals else 0):
+            pick = Random(f"{seed} {number}")
+            data = damaged(pick.choice(originals), pick)
+            (out / "in-hand").write_bytes(data)  # all that a crash would leave
+            fault = fault_of(examine, data)
+            if fault and (kind := kind_of(fault)) not in kinds:
+                kinds.add(kind)
+                path = out / f"{format.name}-{seed}-{number}.{extension}"
+                path.write_bytes(
+                    data if extension == "json" or "quickly" in kind else shrunk(examine, data, kind)
+                )
+                print(
+                    f"{path}: {kind}\n    {traceback.format_exception_only(fault)[-1].strip()[:300]!a}",
+                    flush=True,
+                )
+    return len(kinds)
+
+
+@click.command(help=__doc__)
+@click.argument("names", nargs=-1)
+@click.option(
+    "--rounds", default=1000, show_default=True, help="Damaged files, and as many dumps, for each format."
+)
+@click.option("--seed", default=0, show_default=True)
+@click.option("--samples", type=Path, help="A folder of further files to start from.")
+@click.option("--out", type=Path, default="build/fuzz", show_default=True, help="Where faulty inputs go.")
+@click.option("--memory", default=2048, show_default=True, help="Megabytes to allow; 0 for no limit.")
+def main(
+    names: tuple[str, ...], rounds: int, seed: int, samples: Path | None, out: Path, memory: int
+) -> None:
+    formats = [format for format in fk.formats() if not names or format.name in names]
+    if unknown := set(names) - {format.name for format in formats}:
+        raise click.UsageError(f"no format is named {', '.join(unknown)}")
+    if memory:
+        resource.setrlimit(resource.RLIMIT_DATA, (memory << 20, memory << 20))
+    faulthandler.enable()
+    signal.signal(signal.SIGPROF, _raise_overtime)
+    out.mkdir(parents=True, exist_ok=True)
+    faults = 0
+    for format in formats:
+        seeds = seeds_of(format, samples)
+        count = count_faults(format, seeds, rounds, seed, out)
+        print(f"{format.name}: {rounds} rounds from {len(seeds)} samples, {count} kinds of fault", flush=True)
+        faults += count
+    (out / "in-hand").unlink(missing_ok=True)
+    sys.exit(faults > 0)
+
+
+if __name__ == "__main__":
+    main()
