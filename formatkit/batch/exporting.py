@@ -31,7 +31,7 @@ def choose_table(job: Extraction, entries: list[Entry]) -> View:
 def _format_of(job: Extraction, entry: Entry) -> Format | None:
     try:
         return None if entry.problem else job.read(entry)[0]
-    except (Error, MemoryError):  # the run will report it
+    except (Error, OSError, MemoryError):  # the run will report it
         return None
 
 

@@ -1,8 +1,7 @@
 """What is done to each file, wherever that runs. A job gives a Result for any file and raises nothing."""
 
-import io
 from dataclasses import asdict, dataclass, field, fields
-from functools import cached_property
+from functools import cache, cached_property
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -77,8 +76,10 @@ class Job:
         try:
             format, data = self.read(entry)
             result = self.process(format, data)
-        except _UnreadableError as error:
-            return unchecked(entry, error.args[0])
+        except OSError as error:
+            finding = Finding("internal-error", "error", str(error)) if format else unreadable(error)
+        except SchemaError as error:
+            finding = Finding("faulty-schema", "error", str(error))
         except FormatError as error:
             finding = finding_of(error, format)
             if finding.code == "unknown-format":
@@ -94,23 +95,12 @@ class Job:
 
     def read(self, entry: Entry) -> tuple[Format, bytes]:
         """A file of no known format, which may be huge, is not read past its start."""
-        format, content = self.chosen, io.BytesIO()
-        try:
-            with self.opener.open(entry) as file:
-                if format:
-                    return format, file.read()
-
-                def whole() -> bytes:
-                    content.write(file.read())
-                    return content.getvalue()
-
-                content.write(file.read(HEAD_SIZE))
-                card, data = identify(content.getvalue(), entry.path, whole), whole()
-        except (formatkit.Error, MemoryError):
-            raise
-        except Exception as error:  # each file system has errors of its own
-            raise _UnreadableError(unreadable(error)) from error
-        return load_card(card), data
+        with self.opener.open(entry) as file:
+            if self.chosen:
+                return self.chosen, file.read()
+            head = file.read(HEAD_SIZE)
+            whole = cache(lambda: head + file.read())
+            return load_card(identify(head, entry.path, whole)), whole()
 
     def insists_on(self, entry: Entry) -> bool:
         """Whether it is an error for the file to have no known format."""
@@ -118,10 +108,6 @@ class Job:
 
     def process(self, format: Format, data: bytes) -> Result:
         raise NotImplementedError
-
-
-class _UnreadableError(formatkit.Error):
-    pass
 
 
 @dataclass

@@ -1,5 +1,7 @@
 """From the paths and URLs that a user names to the files of a run."""
 
+import errno
+import io
 import os
 import stat
 import sys
@@ -8,10 +10,12 @@ from contextlib import AbstractContextManager, nullcontext
 from fnmatch import fnmatchcase
 from typing import Any, BinaryIO, NamedTuple
 
+from formatkit.documents.files import Pieces
 from formatkit.validation.findings import Finding
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 STANDARD_INPUT = "-"
+_PIECE = 1 << 20
 _TIME_KEYS = (
     "ETag",
     "etag",
@@ -148,10 +152,22 @@ class Opener:
         self.systems: dict[tuple[int, str], Any] = {}
 
     def open(self, entry: Entry) -> AbstractContextManager[BinaryIO]:
+        """Whatever the file system, opening and reading fail with OSError."""
         if not entry.url:
             return nullcontext(sys.stdin.buffer) if entry.path == STANDARD_INPUT else open(entry.path, "rb")
+        raw: Any = Pieces(self._pieces(entry))
+        raw.name = entry.path
+        return io.BufferedReader(raw, _PIECE)
+
+    def _pieces(self, entry: Entry) -> Iterator[bytes]:
         key = os.getpid(), entry.url
-        if key not in self.systems:
-            self.systems[key] = _file_system(entry.url)[0]
-        file: BinaryIO = self.systems[key].open(entry.path, "rb")
-        return file
+        try:
+            if key not in self.systems:
+                self.systems[key] = _file_system(entry.url)[0]
+            with self.systems[key].open(entry.path, "rb") as file:
+                yield from iter(lambda: file.read(_PIECE), b"")
+        except MemoryError:
+            raise
+        except Exception as error:  # each file system has errors of its own
+            number = errno.ENOENT if isinstance(error, FileNotFoundError) else errno.EIO
+            raise OSError(number, unreadable(error).message, entry.name) from error

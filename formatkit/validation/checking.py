@@ -133,7 +133,9 @@ class _Checker:
                 self.report(rule, Problem(message, rule.at), record)
         except FormatError as error:
             self.findings.append(finding_of(error, self.format))
-        except (SchemaError, MemoryError):
+        except SchemaError as error:
+            raise SchemaError(f"rule {rule.code}: {error}") from error
+        except MemoryError:
             raise
         except Exception as error:
             if self.is_whole:  # in a partial tree, what it looked for may lie beyond the damage

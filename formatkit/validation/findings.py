@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 from functools import cache
 from typing import Any, Literal
 
+from formatkit.errors import folded
 from formatkit.plan.nodes import Severity
 from formatkit.spans import Span
 
@@ -21,6 +22,7 @@ UNCHECKED: dict[str, Status] = {
     "timeout": "failed",
     "out-of-memory": "failed",
     "column-type": "failed",
+    "faulty-schema": "failed",
     "internal-error": "failed",
 }
 
@@ -42,7 +44,7 @@ class Finding:
     excerpt: str = field(default="", compare=False, repr=False)
 
     def __str__(self) -> str:
-        place = " at ".join(str(part) for part in (self.path, self.span) if part)
+        place = " at ".join(str(part) for part in (folded(self.path), self.span) if part)
         return ": ".join(part for part in (place, f"{self.severity} {self.code}", self.message) if part)
 
     def __reduce__(self) -> tuple[Any, ...]:  # several times as fast as the default for frozen slots

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from formatkit.errors import counted
+from formatkit import errors
 from formatkit.spans import Span
 from formatkit.validation.excerpts import inert
 from formatkit.validation.findings import Finding, Report
@@ -18,7 +18,7 @@ def report_text(report: Report, *, folded: bool = True, coloured: bool = False) 
     lines = [line for group in groups for line in _group_lines(file, group, coloured)]
     if report.status in ("valid", "invalid"):
         counts = Counter(finding.severity for finding in report.findings)
-        tally = ", ".join(counted(counts[name], name) for name in ("error", "warning") if counts[name])
+        tally = ", ".join(errors.counted(counts[name], name) for name in ("error", "warning") if counts[name])
         lines.append(
             f"{file}: {report.status} {inert(report.format or 'file')}" + f" ({tally})" * bool(tally)
         )
@@ -37,7 +37,10 @@ def _group_lines(file: str, group: list[Finding], coloured: bool) -> list[str]:
     if coloured:
         severity = f"\x1b[1;{_COLOURS[first.severity]}m{severity}\x1b[0m"
     lines = [f"{file}{_place(first.span)}: {severity} {inert(first.message)} [{inert(first.code)}]"]
-    notes = [first.path and f"in {first.path}", first.section and f"specification: {first.section}"]
+    notes = [
+        first.path and f"in {errors.folded(first.path)}",
+        first.section and f"specification: {first.section}",
+    ]
     if any(notes):
         lines.append("  " + inert("; ".join(filter(None, notes))))
     lines += [f"  {inert(line)}" for line in first.excerpt.splitlines()]

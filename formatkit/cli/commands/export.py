@@ -1,7 +1,7 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path, PurePath
 from typing import BinaryIO
 
@@ -10,7 +10,7 @@ import click
 from formatkit import api
 from formatkit.batch.exporting import choose_table, export_tables
 from formatkit.batch.jobs import Extraction
-from formatkit.batch.listing import Entry, Opener, is_url, list_files, unreadable
+from formatkit.batch.listing import Entry, Opener, is_url, list_files
 from formatkit.cli.batches import (
     Batch,
     Printed,
@@ -120,13 +120,9 @@ def _opened(entry: Entry) -> Iterator[BinaryIO]:
     """The file, whose name the errors in the block get."""
     if entry.problem:
         raise Error(f"{entry.name}: {entry.problem.message}")
-    with ExitStack() as stack:
-        try:
-            file = stack.enter_context(Opener().open(entry))
-        except Exception as error:  # each file system has errors of its own
-            raise Error(f"{entry.name}: {unreadable(error).message}") from error
-        try:
+    try:
+        with Opener().open(entry) as file:
             yield file
-        except FormatError as error:
-            error.file = entry.name
-            raise
+    except FormatError as error:
+        error.file = entry.name
+        raise
