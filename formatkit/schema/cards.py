@@ -13,7 +13,7 @@ from formatkit.errors import SchemaError, quoted
 CARD_FILE = "format.toml"
 HEAD_SIZE = 1 << 16
 _KEYS: dict[str, type] = {
-    **dict.fromkeys(["entry", "title", "signature", "probe", "sample"], str),
+    **dict.fromkeys(["entry", "title", "signature", "probe", "impostor", "sample"], str),
     "extensions": list,
     "text": bool,
     "envelope": bool,
@@ -51,7 +51,8 @@ class Card:
 
     `signature` is a regular expression that matches at the start of the first 64 KiB, read as Latin-1 or,
     if `text`, decoded and with plain line ends. `probe` is a function of the file's bytes that confirms a
-    match. Of several matches the highest `priority` wins, then the one with the file's extension.
+    match. Of several matches the highest `priority` wins, then the one with the file's extension. Where
+    nothing matches a file with that extension, the function `impostor` of its bytes may say what it is.
     """
 
     name: str
@@ -62,6 +63,7 @@ class Card:
     signature: str = ""
     text: bool = False
     probe: str = ""
+    impostor: str = ""
     priority: int = 0
     envelope: bool = False
     sample: str = ""

@@ -34,17 +34,17 @@ def _cards(search_path: str, import_path: tuple[str, ...]) -> dict[str, Card]:
         card.name: card for path in sorted(SCHEMAS.glob(f"*/{CARD_FILE}")) for card in read_cards(path.parent)
     }
     for card in plugin_cards(search_path):
-        if card.name not in found and _works(card, card.pattern):
+        if card.name not in found and _answer(card, card.pattern):
             found[card.name] = card
         elif card.name in found and found[card.name].folder.resolve() != card.folder.resolve():
             report(f"{card.folder}: the name {card.name} is taken by {found[card.name].folder}")
     return dict(sorted(found.items()))
 
 
-def _works(card: Card, use: Callable[[], Any]) -> bool:
-    """The truth of `use()`. A plugin that fails in it is reported, and counts as false."""
+def _answer(card: Card, use: Callable[[], Any]) -> Any:
+    """What `use()` gives. A plugin that fails in it is reported, and gives None."""
     try:
-        return bool(use())
+        return use()
     except Exception as error:
         if not card.is_plugin:
             raise
@@ -53,11 +53,11 @@ def _works(card: Card, use: Callable[[], Any]) -> bool:
             if isinstance(error, SchemaError)
             else f"{card.folder}: {type(error).__name__}: {error}"
         )
-        return False
+        return None
 
 
 def _loads(card: Card) -> bool:
-    return not card.is_plugin or _works(card, lambda: load_card(card).plan)
+    return not card.is_plugin or _answer(card, lambda: load_card(card).plan) is not None
 
 
 def working_cards() -> dict[str, Card]:
@@ -105,19 +105,28 @@ def identify(data: bytes, name: str | None = None, whole: Callable[[], bytes] | 
     for card in sorted(matches, key=lambda card: (-card.priority, extension not in card.extensions)):
         if card.probe and whole:
             data, whole = whole(), None
-        if (not card.probe or _works(card, partial(_probe, card, data))) and _loads(card):
+        if (not card.probe or _answer(card, partial(_ask, card, card.probe, data))) and _loads(card):
             return card
     found = f"it starts with {quoted(data[:12])}" if data else "it is empty"
     message = f"no known format matches: {found}"
-    if likely := [card.name for card in cards().values() if extension in card.extensions]:
-        message += f"; name the format ({', '.join(likely)}) to see where it departs from it"
+    likely = [card for card in cards().values() if extension in card.extensions]
+    asked = [card for card in likely if card.impostor]
+    data = whole() if asked and whole else data
+    if truth := next(
+        filter(None, (_answer(card, partial(_ask, card, card.impostor, data)) for card in asked)), None
+    ):
+        message = str(truth)
+    elif likely:
+        message += (
+            f"; name the format ({', '.join(card.name for card in likely)}) to see where it departs from it"
+        )
     error = FormatError(message, code="unknown-format", span=Span(0, min(len(data), 12)))
     error.file = name
     raise error
 
 
-def _probe(card: Card, data: bytes) -> Any:
-    return load_entry(card, card.probe)(data)
+def _ask(card: Card, entry: str, data: bytes) -> Any:
+    return load_entry(card, entry)(data)
 
 
 def envelope_around(data: bytes, format: Format) -> Format | None:
