@@ -161,7 +161,7 @@ def load(text: str | bytes) -> Loaded:
         raise FormatError(f"this is no JSON that can be read: {error}", code="json") from None
     if type(top) is not Record or not {"formatkit", "format", "root"} <= set(top):
         raise FormatError('expected a dump, an object with "formatkit", "format" and "root"', code="json")
-    if top["formatkit"] != VERSION:
+    if type(top["formatkit"]) is not int or top["formatkit"] != VERSION:
         message = f"expected a dump of version {VERSION}, found {quoted(top['formatkit'])}; a later release may read it"
         raise FormatError(message, code="json")
     if not isinstance(top["format"], str):

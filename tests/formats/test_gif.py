@@ -98,3 +98,4 @@ def test_missing_pixels_are_an_error_with_a_place_on_first_use():
     data[fk.parse(data).span("blocks[0].height").offset] = 2
     with pytest.raises(fk.FormatError, match=r"blocks\[0\].pixels at offset 36.*expected 2 pixels"):
         fk.parse(data).view("frames")
+    assert fk.parse(data).build() == data

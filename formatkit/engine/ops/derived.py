@@ -12,7 +12,7 @@ from formatkit.engine.scope import Frame, Scope
 from formatkit.engine.terms import Term, filled_in, make_term
 from formatkit.engine.values import equal
 from formatkit.engine.writer import Writer
-from formatkit.errors import quoted
+from formatkit.errors import FormatError, quoted
 from formatkit.plan.expressions import Lookup, Measure
 
 FAIL = cython.declare(object, reader.FAIL)
@@ -84,6 +84,10 @@ class DerivedOp(TransparentOp):
     def write(self, w: Writer, value: Any) -> Any:
         try:
             computed = self.value.evaluate(w)
+        except FormatError:  # it needs a block that cannot be decoded, and that is therefore unchanged
+            if value is None:
+                raise
+            computed = value
         except _NOT_YET:  # it needs a later field that is itself filled in
             key = (w.path(), self.facet)
             computed = w.solved.get(key)
