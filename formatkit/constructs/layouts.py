@@ -6,6 +6,7 @@ from typing import Any
 from construct import GreedyBytes
 
 from formatkit.constructs.base import Native
+from formatkit.constructs.expressions import Measured
 from formatkit.plan import nodes as n
 
 
@@ -22,7 +23,8 @@ class Placed(Declared):
     """A block at `offset` in the stream. It takes no room where it is declared.
 
     A build moves it when something before it grows, and sets the leftmost field in `offset` to match.
-    It starts at a multiple of `align`. New blocks are laid out by rising `order`.
+    It starts at a multiple of `align`. A new block follows the last one whose `order` is not higher.
+    With None for `offset` it lies after all that was read before it; give it the highest `order`.
     """
 
     offset: Any
@@ -31,8 +33,8 @@ class Placed(Declared):
     order: int = 0
 
     def lower(self, lower: Any) -> n.Node:
-        offset, align = lower.expression(self.offset), lower.expression(self.align)
-        return n.Placed(lower(self.subcon), offset, align, self.order)
+        offset = lower.expression(Measured("blocks_end") if self.offset is None else self.offset)
+        return n.Placed(lower(self.subcon), offset, lower.expression(self.align), self.order)
 
 
 @dataclass(eq=False, repr=False)

@@ -1,11 +1,14 @@
 """Putting the blocks of one stream in their places.
 
-Blocks that were read keep their order and their distances, and move only as far as what lies before them
-has grown or shrunk. New blocks follow the last one. Bytes that no field claimed stay between their
-neighbours.
+Blocks that were read keep their sequence, and move only as far as what lies before them has grown, shrunk or
+gone. Bytes that no field claimed stay between their neighbours. Blocks that shared bytes go on sharing them
+while they agree. A block that no longer does, or a new one, follows the last block whose `order` is not higher.
 """
 
+import heapq
+import math
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any
 
 from formatkit.errors import BuildError
@@ -44,78 +47,85 @@ class Canvas:
 
 def arrange(canvas: Canvas, gaps: Any) -> bytes:
     """Give each block its offset and return the stream. The first block is the stream's own sequence."""
-    blocks = canvas.blocks + [
-        Block(canvas, None, data=data, was=(offset, len(data)), is_gap=True) for offset, data in gaps
-    ]
-    if len(blocks) == 1:
-        return blocks[0].data
-    known = sorted((block for block in blocks if block.was), key=_old_place)
-    _shift(known)
-    for block in blocks:
-        if block.pinned is not None:
-            block.offset = block.pinned
+    first, *others = canvas.blocks
+    if not others and not gaps:
+        return first.data
+    known = [block for block in others if block.was]
+    known += [Block(canvas, None, data=data, was=(offset, len(data)), is_gap=True) for offset, data in gaps]
+    known.sort(key=_old_place)
+    pinned = [block for block in others if block.pinned is not None]
+    for block in pinned:
+        block.offset = block.pinned or 0
 
-    new = sorted((block for block in blocks if not block.was and block.pinned is None), key=lambda b: b.order)
-    tail = known.pop() if known and known[-1].is_gap and new else None
-    image = _Image()
-    for block in (block for block in known if block.is_gap):
-        image.put(block)
-    pinned = [block for block in blocks if block.pinned is not None]
-    image.put(pinned[0])
-    reach = pinned[0].end
-    crowded = []
-    for block in (block for block in known if not block.is_gap and block.pinned is None):
-        if image.agrees(block, reach):
-            image.put(block)
-            reach = max(reach, block.end)
-        else:
-            crowded.append(block)
-    for block in pinned[1:]:
-        image.put(block)
-    for block in crowded + new + ([tail] if tail else []):
-        block.offset = _rounded_up(len(image.data), block.align)
-        image.put(block)
-    return bytes(image.data)
+    sweep = _Sweep(first, floor=max((block.end for block in pinned), default=0))
+    for block in others:
+        if not block.was and block.pinned is None:
+            sweep.postpone(block)
+    orders = (math.inf if block.is_gap else block.order for block in reversed(known))
+    for block, lowest_order in zip(known, reversed(list(accumulate(orders, min))), strict=True):
+        sweep.keep(block, lowest_order)
+    sweep.add_waiting(below=math.inf)
+    if pinned:  # a gap that follows one may have come to lie on a block that grew
+        for block in [first, *(block for block in others if block.pinned is None), *pinned]:
+            sweep.put(block)
+    return bytes(sweep.image)
 
 
-def _old_place(block: Block) -> tuple[int, bool, bool, int]:
+def _old_place(block: Block) -> tuple[int, bool, int, int]:
     offset, size = block.was or (0, 0)
-    return offset, block is not block.canvas.blocks[0], size > 0, -size
-
-
-def _shift(blocks: list[Block]) -> None:
-    old_end = new_end = moved = 0
-    for block in blocks:
-        offset, size = block.was or (0, 0)
-        if block.pinned is not None:
-            block.offset = block.pinned
-        elif offset < old_end:  # it shared bytes with its neighbour, and moves with it
-            block.offset = offset + moved
-        else:
-            block.offset = new_end + offset - old_end
-        if block.offset != offset and block.pinned is None:
-            block.offset = _rounded_up(block.offset, block.align)
-        moved = block.offset - offset
-        if offset + size >= old_end:
-            new_end = block.end if offset >= old_end else max(new_end, block.end)
-            old_end = offset + size
+    return offset, size > 0, -size, block.order
 
 
 def _rounded_up(offset: int, align: int) -> int:
     return offset + -offset % align
 
 
-class _Image:
-    def __init__(self) -> None:
-        self.data = bytearray()
+class _Sweep:
+    """Goes through the stream as it was. What ended at `old_end` there ends at `end` now."""
 
-    def agrees(self, block: Block, reach: int) -> bool:
-        """Whether the block can share its place with the blocks that fill the stream up to `reach`."""
-        shared = max(min(reach, block.end) - block.offset, 0)
-        return self.data[block.offset : block.offset + shared] == block.data[:shared]
+    def __init__(self, first: Block, floor: int) -> None:
+        self.image = bytearray(first.data)
+        self.old_end = first.was[1] if first.was else 0
+        self.end = first.end
+        self.moved = 0  # how far the bytes just before `old_end` have moved
+        self.floor = floor  # new blocks stay clear of pinned ones
+        self.waiting: list[tuple[int, int, Block]] = []
+        self.postponed = 0
+
+    def postpone(self, block: Block) -> None:
+        self.postponed += 1
+        heapq.heappush(self.waiting, (block.order, self.postponed, block))
+
+    def add_waiting(self, below: float) -> None:
+        while self.waiting and self.waiting[0][0] < below:
+            block = heapq.heappop(self.waiting)[2]
+            block.offset = _rounded_up(max(self.end, self.floor), block.align)
+            self.put(block)
+            self.end = block.end
+
+    def keep(self, block: Block, lowest_order: float) -> None:
+        """Place a block that was read. No block from it on has an order below `lowest_order`."""
+        offset, size = block.was or (0, 0)
+        is_shared = offset < self.old_end
+        if not is_shared:
+            self.add_waiting(below=lowest_order)
+        if block.pinned is None:
+            wanted = offset + self.moved if is_shared else self.end
+            block.offset = offset if wanted == offset else _rounded_up(wanted, block.align)
+            if is_shared and not self.agrees(block):
+                self.postpone(block)
+                return
+        self.put(block)
+        self.end = max(self.end, block.end) if is_shared else block.end
+        if offset + size > self.old_end or not is_shared:
+            self.old_end, self.moved = offset + size, block.offset - offset
+
+    def agrees(self, block: Block) -> bool:
+        shared = max(min(self.end, block.end) - block.offset, 0)
+        return self.image[block.offset : block.offset + shared] == block.data[:shared]
 
     def put(self, block: Block) -> None:
-        if block.offset < 0 or block.offset - len(self.data) > current_limits().decoded:
+        if block.offset < 0 or block.offset - len(self.image) > current_limits().decoded:
             raise BuildError(f"a block cannot be placed at offset {block.offset}")
-        self.data.extend(bytes(max(block.offset - len(self.data), 0)))
-        self.data[block.offset : block.end] = block.data
+        self.image.extend(bytes(max(block.offset - len(self.image), 0)))
+        self.image[block.offset : block.end] = block.data

@@ -63,18 +63,20 @@ class PlacedOp(WrapperOp):
     align: Term
     unknown: Any
     floats: cython.bint  # no field points to it: it lies where its neighbour ends
+    is_last: cython.bint  # it lies after all that was read before it
 
     def __init__(self, node: Any, program: Any) -> None:
         WrapperOp.__init__(self, node, program)
         self.offset, self.align = make_term(node.offset), make_term(node.align)
         self.unknown = unknown_of_node(node)
-        measures = [part.kind for part in node.offset.walk() if isinstance(part, Measure)]
-        self.floats = node.free and "offset_of" in measures
+        measures: list[str] = [part.kind for part in node.offset.walk() if isinstance(part, Measure)]
+        self.is_last = "blocks_end" in measures
+        self.floats = node.free and ("offset_of" in measures or self.is_last)
         self.keeps("place", program)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
-        offset = self.offset.evaluate(r)
+        offset = max(r.pos, r.extents.get(r.stream, 0)) if self.is_last else self.offset.evaluate(r)
         if offset < 0 and not self.node.free:  # construct counts these from the end
             offset += r.end
         if not 0 <= offset <= len(r.data):
@@ -99,6 +101,7 @@ class PlacedOp(WrapperOp):
     @cython.cfunc
     def claim(self, r: Reader, start: cython.Py_ssize_t) -> None:
         r.stream.has_blocks = True
+        r.extents[r.stream] = max(r.pos, r.extents.get(r.stream, 0))
         if r.careful:
             r.log.append(Claim(r.stream, start, r.pos))
         if r.keeping:
@@ -115,7 +118,7 @@ class PlacedOp(WrapperOp):
         block = Block(outer.canvas, (path, self.facet), w.pos, was=was and tuple(was), order=self.node.order)
         block.align = max(self.align.evaluate(w), 1)
         try:
-            stated = self.offset.evaluate(w)
+            stated = None if self.is_last else self.offset.evaluate(w)
         except (TypeError, LookupError):  # its field comes later and has no value yet
             stated = None
         equation = self.offset.equation(w, self.unknown)
@@ -138,7 +141,8 @@ class PlacedOp(WrapperOp):
 def _follow(block: Any, stated: Any, equation: Any, path: Any, w: Writer) -> None:
     """Have the offset field lead to where its block has come to lie."""
     field, solve = equation
-    if block.offset != stated or field in w.unset:
+    # A solution that did not fit its field was written as a placeholder, which may happen to be right.
+    if block.offset != stated or field in w.unset or field in w.solved:
         w.solve(field, solve(block.offset))
     if block.offset != stated and not w.unsettled:
         message = f"it would lie at offset {block.offset}, which {join_path(field)} cannot express"
