@@ -1,0 +1,183 @@
+"""What a viewer asks of a help file beyond its layout."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from construct import this
+
+import formatkit as fk
+
+from . import cells, layout, tables
+from .parts import code_page_of, encoding_of
+
+_NAME_TABLES = ("panel_names", "global_names")
+# The fields that name topics, by structure.
+_TOPIC_FIELDS = {
+    "topic_link": ["topic"],
+    "footnote_link": ["topic"],
+    "index_entry": ["topic"],
+    "child_pages": ["parent", "children"],
+    "search_record": ["topics"],
+    **{name: ["topics"] for name in ("panel_numbers", *_NAME_TABLES)},
+}
+
+
+def _beyond(record: Any, name: str, things: Any, noun: str) -> Iterator[fk.Problem]:
+    """The first number in a field or list that picks none of the things."""
+    value, count = record[name], len(things or ())
+    for place, number in enumerate(value if isinstance(value, list) else [value]):
+        if isinstance(number, int) and number >= count:
+            at = (name, place) if isinstance(value, list) else (name,)
+            yield fk.Problem(
+                f"expected one of the {count} {noun}, counted from 0, found {number}", at, record
+            )
+            return
+
+
+@fk.rule("os2help.topic-number", "error", section="Contents")
+def topic_number(root: Any) -> Iterator[fk.Problem]:
+    """Links, index entries and the other tables name topics that exist."""
+    for record in fk.find(root, *_TOPIC_FIELDS):
+        for name in _TOPIC_FIELDS[fk.structure_name(record)]:
+            yield from _beyond(record, name, root.topics, "topics")
+
+
+@fk.rule("os2help.cell-number", "error", section="Contents")
+def cell_number(root: Any) -> Iterator[fk.Problem]:
+    """A topic names cells that exist."""
+    for topic in root.topics:
+        yield from _beyond(topic, "cells", root.cells, "cells")
+
+
+@fk.rule("os2help.word-number", "error", section="Dictionary and cells")
+def word_number(root: Any) -> Iterator[fk.Problem]:
+    """Word lists and panel names pick words of the dictionary."""
+    for record in [*root.cells, *filter(None, (root[name] for name in _NAME_TABLES))]:
+        yield from _beyond(record, "words", root.dictionary, "words")
+
+
+@fk.rule("os2help.text-byte", "error", on="cell", section="Dictionary and cells")
+def text_byte(cell: Any, root: Any) -> Iterator[fk.Problem]:
+    """Each byte of a text is a control, starts a whole escape, or picks from the word list."""
+    for problem in _beyond(cell, "text", cell.words, "words of the cell"):
+        is_escape = cell.text[problem.at[1]] == cells.ESCAPE
+        yield fk.Problem("expected an escape that ends within the text", problem.at) if is_escape else problem
+
+
+@fk.rule("os2help.font-number", "warning", section="Escapes")
+def font_number(root: Any) -> Iterator[fk.Problem]:
+    """An escape names a font of the font table."""
+    for use in fk.find(root.cells, "font_use"):
+        yield from _beyond(use, "font", root.fonts, "fonts")
+
+
+@fk.rule("os2help.database-number", "warning", section="Escapes")
+def database_number(root: Any) -> Iterator[fk.Problem]:
+    """A link into another file names one of the database names."""
+    for link in fk.find(root.cells, "global_link"):
+        yield from _beyond(link, "database", root.database_names, "database names")
+
+
+@fk.rule("os2help.picture-offset", "warning", section="Bitmaps")
+def picture_offset(root: Any) -> Iterator[fk.Problem]:
+    """An escape leads to the start of a picture."""
+    addresses = set(fk.column(root.pictures or (), "address"))
+    if not fk.find(root.pictures, "metafile"):  # which hides the pictures after it
+        for use in fk.find(root.cells, "picture_use", "mapped_picture_use"):
+            if use.offset not in addresses:
+                yield fk.Problem(f"expected the offset of a picture, found {use.offset}", "offset", use)
+
+
+@fk.rule("os2help.panel-order", "warning", on="panel_numbers", section="Other tables")
+def panel_order(table: Any, root: Any) -> Iterator[fk.Problem]:
+    """Panel numbers rise, so that they can be searched by halves."""
+    for place, (before, number) in enumerate(zip(table.numbers, table.numbers[1:], strict=False), 1):
+        if number < before:
+            yield fk.Problem(f"expected a number from {before} up, found {number}", ("numbers", place))
+
+
+@fk.rule("os2help.search-records", "warning", section="Other tables")
+def search_records(root: Any) -> Iterator[fk.Problem]:
+    """A search table has a record for each word of the dictionary."""
+    if root.search_table and len(root.search_table) != len(root.dictionary):
+        message = (
+            f"expected a record for each of {len(root.dictionary)} words, found {len(root.search_table)}"
+        )
+        yield fk.Problem(message, "search_table")
+
+
+@fk.rule("os2help.code-page", "warning", section="Other tables")
+def code_page(root: Any) -> Iterator[fk.Problem]:
+    """The code page is a known one. Otherwise the text is read as 850."""
+    if encoding_of(number := code_page_of(root.country_table)) is None:
+        record = fk.find(root.country_table, "country")[0]
+        yield fk.Problem(
+            f"expected a known code page, found {number}; it is read as 850", "code_page", record
+        )
+
+
+def _header_rule(code: str, holds: Any, at: str, expected: str) -> fk.Rule:
+    return fk.Rule(
+        code, "warning", layout.header, holds, f"expected {expected}, found {{{at}}}", at, "Header"
+    )
+
+
+RULES = [
+    _header_rule("os2help.kind", fk.call(isinstance, this.kind, str), "kind", "1 for a book or 16 for help"),
+    _header_rule("os2help.header-size", this.header_size == layout.HEADER_SIZE, "header_size", "155"),
+    _header_rule("os2help.version", this.major_version == 2, "major_version", "2"),
+    fk.Rule(
+        "os2help.level",
+        "warning",
+        on=tables.topic,
+        holds=this.flags.level <= 6,
+        message="expected a level up to 6, found {flags.level}",
+        at="flags.level",
+        section="Contents",
+    ),
+    fk.Rule(
+        "os2help.word-list-size",
+        "warning",
+        on="cell",
+        holds=this.word_count <= this._root.header.most_cell_words,
+        message="expected at most the header's {header.most_cell_words} words, found {word_count}",
+        at="word_count",
+        section="Dictionary and cells",
+    ),
+    fk.Rule(
+        "os2help.bits-per-pixel",
+        "warning",
+        on="bitmap",
+        holds=fk.one_of(this.bits_per_pixel, 1, 4, 8, 24),
+        message="expected 1, 4, 8 or 24, found {bits_per_pixel}",
+        at="bits_per_pixel",
+        section="Bitmaps",
+    ),
+    fk.Rule(
+        "os2help.no-controls",
+        "warning",
+        on=layout.extended_header,
+        holds=this.controls_size != 0,
+        message="expected a control table, which compilers write even when it is empty, found none",
+        at="controls_size",
+        section="Other tables",
+    ),
+    fk.Rule(
+        "os2help.trailing-bytes",
+        "warning",
+        holds=fk.present(this.unknown_trailer) == 0,
+        message="expected the end of the file after the last section, found {unknown_trailer}",
+        at="unknown_trailer",
+        section="Header",
+    ),
+    topic_number,
+    cell_number,
+    word_number,
+    text_byte,
+    font_number,
+    database_number,
+    picture_offset,
+    panel_order,
+    search_records,
+    code_page,
+]
