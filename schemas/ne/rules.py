@@ -1,6 +1,7 @@
 """What the loaders ask of a New Executable beyond its layout."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from construct import len_, this
@@ -103,7 +104,7 @@ def relocation_place(segment: Any, root: Any) -> Iterator[fk.Problem]:
 @fk.rule("ne.table-order", "warning", on=layout.information_block, section="Windows Header")
 def table_order(header: Any, root: Any) -> Iterator[fk.Problem]:
     """The tables lie in their usual order. Loaders take the size of one from the offset of the next."""
-    for earlier, later in zip(_TABLE_OFFSETS, _TABLE_OFFSETS[1:], strict=False):
+    for earlier, later in pairwise(_TABLE_OFFSETS):
         if header[later] < header[earlier]:
             yield fk.Problem(f"expected at least {earlier}, {header[earlier]}, found {header[later]}", later)
 

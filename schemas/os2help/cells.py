@@ -123,7 +123,7 @@ token = (
         FocusedSeq("escape", Const(ESCAPE, Byte), "escape" / counted(escape) * "After 0xFF and its size."),
         Enum(Byte, **CONTROLS),
     )
-    * "An escape, a control, or a number that picks from the cell's `words`. While spacing is on, a blank follows a word."
+    * "An escape, a control, or a number that picks from the cell's `words`. With spacing on, a blank follows."
 )
 
 

@@ -24,7 +24,7 @@ import formatkit as fk
 
 from . import tables
 from .cells import cell_at
-from .parts import byte, counted, text, word
+from .parts import counted, text, word
 from .pictures import picture_list
 
 HEADER_SIZE = 155
@@ -34,9 +34,28 @@ _WIDE_RECORDS = 1 << 31
 _ORDER = {
     name: order
     for order, name in enumerate(
-        "panel_numbers pictures topics topic_offsets index command_index country_table database_names fonts "
-        "controls strings dictionary cell_text cells panel_names global_names child_pages search_table "
-        "extended_header trailer".split()
+        [
+            "panel_numbers",
+            "pictures",
+            "topics",
+            "topic_offsets",
+            "index",
+            "command_index",
+            "country_table",
+            "database_names",
+            "fonts",
+            "controls",
+            "strings",
+            "dictionary",
+            "cell_text",
+            "cells",
+            "panel_names",
+            "global_names",
+            "child_pages",
+            "search_table",
+            "extended_header",
+            "trailer",
+        ]
     )
 }
 

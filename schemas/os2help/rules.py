@@ -1,6 +1,7 @@
 """What a viewer asks of a help file beyond its layout."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from construct import this
@@ -91,7 +92,7 @@ def picture_offset(root: Any) -> Iterator[fk.Problem]:
 @fk.rule("os2help.panel-order", "warning", on="panel_numbers", section="Other tables")
 def panel_order(table: Any, root: Any) -> Iterator[fk.Problem]:
     """Panel numbers rise, so that they can be searched by halves."""
-    for place, (before, number) in enumerate(zip(table.numbers, table.numbers[1:], strict=False), 1):
+    for place, (before, number) in enumerate(pairwise(table.numbers), 1):
         if number < before:
             yield fk.Problem(f"expected a number from {before} up, found {number}", ("numbers", place))
 
