@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 import click
 
 from formatkit import api
+from formatkit.cli.terminal import Screen
 from formatkit.documents.document import Document
 from formatkit.documents.files import Source, replacing
 from formatkit.limits import DEEPEST_NESTING, DEFAULT_LIMITS, Limits
@@ -73,7 +74,10 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 @contextmanager
 def writing(output: str) -> Iterator[BinaryIO]:
-    if output == "-":
+    if output == "-" and sys.stdout.isatty():
+        with Screen() as screen:
+            yield typing.cast(BinaryIO, screen)
+    elif output == "-":
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
     else:

@@ -1,6 +1,9 @@
 """Printing. Text from a file stays text: nothing in it can act on the terminal."""
 
+import codecs
+import io
 import re
+from typing import Any
 
 import click
 
@@ -10,6 +13,25 @@ _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\u
 def printable(text: str) -> str:
     """The text with control characters, other than tab and line feed, as escapes."""
     return _CONTROLS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+class Screen(io.RawIOBase):
+    """A binary file that shows what is written to it on the terminal, as printable text."""
+
+    def __init__(self) -> None:
+        decoder = codecs.getincrementaldecoder("utf-8")("backslashreplace")
+        self.decoder = io.IncrementalNewlineDecoder(decoder, translate=True)
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        click.echo(printable(self.decoder.decode(bytes(data))), nl=False)
+        return len(data)
+
+    def close(self) -> None:
+        click.echo(printable(self.decoder.decode(b"", final=True)), nl=False)
+        super().close()
 
 
 def say(text: str) -> None:

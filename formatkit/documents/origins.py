@@ -1,5 +1,6 @@
 """The parse behind a tree, which is run again when spelling or spans are first wanted."""
 
+from bisect import bisect_left
 from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any
@@ -86,8 +87,19 @@ def _file(notes: list[Any], spellings: dict[int, Any]) -> None:
 
 def child_trace(trace: Any, step: str | int) -> Any:
     children = () if trace.opaque else trace.children or ()
-    nearby = children[step : step + 2] if isinstance(step, int) else ()
-    return next((child for group in (nearby, children) for child in group if child.step == step), None)
+    if not isinstance(step, int):
+        return next((child for child in children if child.step == step), None)
+
+    def next_item(start: int) -> Any:
+        """Items ascend, but punctuation and padding lie between them."""
+        return next(
+            (children[at] for at in range(start, len(children)) if type(children[at].step) is int), None
+        )
+
+    found = next_item(
+        bisect_left(range(len(children)), step, key=lambda at: getattr(next_item(at), "step", step))
+    )
+    return found if found is not None and found.step == step else None
 
 
 def nearest_trace(trace: Any, steps: Steps) -> Any:
