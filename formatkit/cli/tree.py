@@ -11,6 +11,7 @@ from formatkit.engine.values import Record
 from formatkit.errors import FormatError, counted, quoted
 
 _SHOWN_BYTES = 16
+_LAYOUT = ("$space", "$text")
 
 
 def summary(value: Any) -> str:
@@ -27,7 +28,10 @@ def summary(value: Any) -> str:
 
 
 def tree_lines(part: Part, most_items: int | None, depth: int | None) -> Iterator[str]:
-    """Lists longer than `most_items` are folded, and so is what lies more than `depth` levels down."""
+    """Lists longer than `most_items` are folded, and so is what lies more than `depth` levels down.
+
+    With `most_items`, the space and punctuation of a text are left out too.
+    """
     stack: list[tuple[Part | str, int]] = [(part, 0)]
     while stack:
         entry, level = stack.pop()
@@ -36,6 +40,8 @@ def tree_lines(part: Part, most_items: int | None, depth: int | None) -> Iterato
             continue
         yield _line(entry, level)
         children: list[Any] = [child for child in entry.children if _is_worth_a_line(child)]
+        if most_items:
+            children = [child for child in children if child.name not in _LAYOUT]
         if children and depth is not None and level >= depth:
             children = ["..."]
         elif most_items and len(children) > most_items + 2 and isinstance(entry.value, list):

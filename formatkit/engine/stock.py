@@ -20,6 +20,11 @@ from formatkit.plan import stock
 _SEEK_WORK = 8
 
 
+def _reach_key(stream: Any) -> Any:
+    """Where `Scope.latest` has the furthest place from which a seek went back."""
+    return "reach", stream
+
+
 class SeekOp(Op):
     def __init__(self, node: Any, program: Any) -> None:
         super().__init__(node, program)
@@ -31,7 +36,7 @@ class SeekOp(Op):
         target = self.at.evaluate(r) + (0, r.pos, r.end)[whence]
         if target < 0 and whence == 0:
             return r.fail("an offset of 0 or more", target, "offset")
-        target, key = max(target, 0), ("reach", r.stream)
+        target, key = max(target, 0), _reach_key(r.stream)
         reach = max(r.latest.get(key, 0), r.pos)
         if target < r.pos:
             r.latest[key] = reach
@@ -47,7 +52,7 @@ class SeekOp(Op):
 
     def write(self, w: Writer, value: Any) -> Any:
         whence, at, here = self.whence.evaluate(w), self.at.evaluate(w), w.measure("here", ())
-        key, base = ("reach", w.block), w.pos - here
+        key, base = _reach_key(w.block), w.pos - here
         reach = min(max(w.latest.get(key, 0), w.pos), len(w.buffer))
         distance = w.recall(f"{self.facet}-distance") if whence == 2 else None
         target = max((0, here, reach - base)[whence] + (at if distance is None else distance), 0)
@@ -68,12 +73,12 @@ class SeekableOp(WrapperOp):
     def read(self, r: Reader) -> Any:
         value = self.inner.read(r)
         if value is not FAIL:
-            r.pos = max(r.pos, r.latest.pop(("reach", r.stream), 0))
+            r.pos = max(r.pos, r.latest.pop(_reach_key(r.stream), 0))
         return value
 
     def write(self, w: Writer, value: Any) -> Any:
         value = self.inner.write(w, value)
-        w.pos = max(w.pos, w.latest.pop(("reach", w.block), 0))
+        w.pos = max(w.pos, w.latest.pop(_reach_key(w.block), 0))
         return value
 
 

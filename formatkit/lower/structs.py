@@ -91,7 +91,7 @@ class Lowering:
             return n.Foreign(construct)
         if isinstance(construct, Native):
             return construct.lower(self)
-        kind = type(construct)
+        kind: Any = type(construct)
         if {"_parse", "_build"} & set(vars(construct)):
             return n.Foreign(construct)
         if lowerer := _lowerer_of(kind):

@@ -50,7 +50,7 @@ def construct_of_file(path: Path) -> Native:
 def _with_positions(parser: Any) -> Any:
     """A parser that gives one plain tree with positions. The user's own object stays as it is."""
     options = vars(parser.options)["options"]
-    wanted = {"propagate_positions": True, "transformer": None, "tree_class": None}
+    wanted: dict[str, Any] = {"propagate_positions": True, "transformer": None, "tree_class": None}
     if options["ambiguity"] in ("explicit", "forest"):
         wanted["ambiguity"] = "resolve"
     if all(options[name] == value for name, value in wanted.items()):

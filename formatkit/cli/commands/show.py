@@ -11,7 +11,9 @@ _MOST_ITEMS = 8
 @click.command("show")
 @click.argument("file", type=FILE)
 @click.argument("path", default="")
-@click.option("--all", "unfolded", is_flag=True, help="Show every item of long lists.")
+@click.option(
+    "--all", "unfolded", is_flag=True, help="Show every item of long lists, and the punctuation of text."
+)
 @click.option("--depth", type=click.IntRange(0), metavar="N", help="Show only this many levels.")
 @reading_options
 def command(file: str, path: str, unfolded: bool, depth: int | None, reading: Reading) -> None:

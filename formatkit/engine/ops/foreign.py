@@ -205,7 +205,7 @@ class ForeignOp(Op):
         sheet = Sheet(start)
         with suppress(Exception):
             self.construct._build(value, sheet, context_of(r, sheet).copy(), "")
-            return sheet.patches == [(start, r.data[start : r.pos])]
+            return sheet.patches == [(start, bytearray(r.data[start : r.pos]))]
         return False
 
     def reread(self, stream: Any, start: int, context: Any) -> Any:

@@ -1,0 +1,76 @@
+"""What the checks share: the nodes of a plan, and the field that each belongs to."""
+
+from dataclasses import dataclass
+
+from formatkit.plan import analysis
+from formatkit.plan import nodes as n
+from formatkit.schema.format import Format
+
+
+@dataclass(frozen=True)
+class Site:
+    """A field of a struct. `variable` is the nearest named structure around it; `text` a string to look for."""
+
+    variable: str = ""
+    struct: n.Struct | None = None
+    field: str | None = None
+    text: str = ""
+
+    def __str__(self) -> str:
+        return ".".join(part for part in (self.variable, self.field) if part) or self.text
+
+
+@dataclass(frozen=True)
+class Fault:
+    code: str
+    severity: n.Severity
+    message: str
+    site: Site
+
+
+class Survey:
+    def __init__(self, format: Format) -> None:
+        self.format, self.plan = format, format.plan
+        self.sites: dict[n.Node, Site] = {}
+        self.owners: dict[
+            n.Node, tuple[n.Struct, ...]
+        ] = {}  # the structs around a node where it is first met
+        stack: list[tuple[n.Node, Site, tuple[n.Struct, ...]]] = [(self.plan, Site(self.plan.name), ())]
+        while stack:
+            node, site, owners = stack.pop()
+            if node in self.sites:
+                continue
+            if (
+                node.name
+                and (isinstance(node, n.Struct) or analysis.children(node))
+                and node.name != site.field
+            ):
+                site = Site(node.name)
+            self.sites[node], self.owners[node] = site, owners
+            inner = [(child, site, owners) for child in analysis.children(node)]
+            if isinstance(node, n.Struct):
+                fields = [
+                    (field.node, self.field_site(node, field), (*owners, node)) for field in node.fields
+                ]
+                inner = fields + [(child, site, (*owners, node)) for child, _, _ in inner]
+            stack.extend(reversed(inner))
+        self.nodes = list(self.sites)
+        self.structs = [node for node in self.nodes if isinstance(node, n.Struct)]
+
+    def field_site(self, struct: n.Struct, field: n.Field) -> Site:
+        return Site(struct.name or self.sites[struct].variable, struct, field.name)
+
+    def fault(self, node: n.Node, code: str, severity: n.Severity, message: str) -> Fault:
+        return Fault(code, severity, message, self.sites[node])
+
+
+def records_in(node: n.Node) -> list[n.Struct] | None:
+    """The structs whose record the node's value can be. None if it can be something that the plan hides."""
+    parts = list(analysis.within_field(node, into_lists=False))
+    if any(
+        isinstance(part, n.Foreign | n.Adapted | n.Computed | n.Coded | n.Flags | n.Repeat) for part in parts
+    ):
+        return None
+    if any(type(part).__module__.endswith(".stock") for part in parts):
+        return None
+    return [part for part in parts if isinstance(part, n.Struct) and part.result == "record"]

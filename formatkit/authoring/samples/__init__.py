@@ -1,0 +1,106 @@
+"""Valid files from a schema alone: values are made up, built and validated, and tried again if they fail."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from random import Random
+from typing import Any
+
+from formatkit import api
+from formatkit.authoring.samples.hints import Hints
+from formatkit.authoring.samples.opaque import Stuck
+from formatkit.authoring.samples.strings import Deriver
+from formatkit.authoring.samples.values import Inventor
+from formatkit.errors import BuildError, PathError, SchemaError
+from formatkit.limits import Limits
+from formatkit.paths import split_path
+from formatkit.plan.text import Text
+from formatkit.plan.trees import Parsed
+from formatkit.schema.format import Format
+
+_TRIES = 60
+_REPAIRS = 12
+_LIMITS = Limits(decoded=1 << 22)
+_MOST_REPEATS = 30  # files in a row that were made before
+
+
+class NoSamples(SchemaError):
+    """The format's rules are beyond the generator. The message says what stood in the way."""
+
+
+class Sampler:
+    def __init__(self, format: Format) -> None:
+        self.format, self.hints = format, Hints(format)
+        root = format.plan.inner if isinstance(format.plan, Text) else None
+        self.deriver = Deriver(root) if isinstance(root, Parsed) else None
+
+    def files(self, count: int, seed: int) -> Iterator[bytes]:
+        """Different files; fewer than `count` if no more are found. The same seed gives the same files."""
+        random, repeats = Random(seed), 0
+        seen: set[bytes] = set()
+        while len(seen) < count and repeats < _MOST_REPEATS:
+            try:
+                data = self.file(random, random.randint(1, 5))
+            except NoSamples:
+                if not seen:
+                    raise
+                repeats += _MOST_REPEATS // 3
+                continue
+            repeats = repeats + 1 if data in seen else 0
+            if not repeats:
+                seen.add(data)
+                yield data
+
+    def file(self, random: Random, size: int) -> bytes:
+        """A file without errors. As tries fail, they get smaller and keep closer to the defaults."""
+        obstacles: Counter[str] = Counter()
+        for attempt in range(_TRIES):
+            try:
+                return self.attempt(random, max(size - attempt // 8, 1), 0.5 / (1 + attempt / 4))
+            except Stuck as stuck:
+                obstacles[stuck.args[0]] += 1
+        reasons = "".join(f"\n  {reason}" for reason, _ in obstacles.most_common(3))
+        raise NoSamples(
+            f"the rules of {self.format.name} are beyond the generator. Most tries ended so:{reasons}"
+        )
+
+    def attempt(self, random: Random, size: int, daring: float) -> bytes:
+        if self.deriver:
+            data = self.deriver.text(random, size).encode()
+            if errors := self.errors_in(data):
+                raise Stuck(errors[0][1])
+            return data
+        values = Inventor(self.hints, random, size, daring, self.format.parameters).value(self.format.plan)
+        for _ in range(_REPAIRS):
+            try:
+                data = api.build(values, self.format, limits=_LIMITS)
+                errors = self.errors_in(data)
+            except BuildError as error:
+                errors = [(error.path, f"{_general(error.path)}: {error.message}")]
+            if not errors:
+                return data
+            if not _drop_item(values, errors[0][0]):
+                break
+        raise Stuck(errors[0][1])
+
+    def errors_in(self, data: bytes) -> list[tuple[str, str]]:
+        findings = api.validate(data, self.format, limits=_LIMITS).findings
+        return [
+            (f.path, f"{_general(f.path)}: {f.code}: {f.message}") for f in findings if f.severity == "error"
+        ]
+
+
+def _general(path: str) -> str:
+    return ".".join(step for step in split_path(path) if isinstance(step, str)) or "the root"
+
+
+def _drop_item(values: Any, path: str) -> bool:
+    """Take out the innermost item of a list that lies on the path."""
+    place: Any = None
+    with suppress(LookupError, TypeError, PathError):
+        for step in split_path(path):
+            holder, values = values, values[step]
+            place = (holder, step) if isinstance(holder, list) else place
+    if place is not None:
+        del place[0][place[1]]
+    return place is not None

@@ -1,0 +1,72 @@
+"""What a plan tells about the values that its fields should have."""
+
+import operator
+from collections import defaultdict
+from typing import Any
+
+from formatkit.lower.expressions import lower_expression
+from formatkit.plan import analysis
+from formatkit.plan import nodes as n
+from formatkit.plan.expressions import Expression, Fixed, Lambda, Lookup, Operation
+from formatkit.schema.format import Format
+
+_COMPARISONS = (
+    operator.eq,
+    operator.ne,
+    operator.lt,
+    operator.le,
+    operator.gt,
+    operator.ge,
+    operator.contains,
+)
+
+
+class Hints:
+    """By the name of a field: whether it should be `small`, is an `offset`, and the values that it `meets`."""
+
+    def __init__(self, format: Format) -> None:
+        self.small: set[str | None] = set()
+        self.offsets: set[str | None] = set()
+        self.meets: dict[str | None, list[Any]] = defaultdict(list)
+        self.conditions: dict[n.Node, list[Expression]] = defaultdict(list)  # of the rules on each struct
+        nodes = list(analysis.walk(format.plan))
+        for node in nodes:
+            self.learn(node)
+        for rule in (rule for rule in format.rules if not rule.check):
+            holds = lower_expression(rule.holds)
+            self.compare(holds)
+            for node in nodes:
+                if isinstance(node, n.Struct) and _is_on(rule.on or format.layout, node):
+                    self.conditions[node].append(holds)
+
+    def learn(self, node: n.Node) -> None:
+        if isinstance(node, n.Placed) and (unknown := analysis.unknown_of_node(node)):
+            self.offsets.add(unknown.last_name)
+        if isinstance(node, n.Switch) and isinstance(node.key, Lookup):
+            self.meets[node.key.last_name] += node.cases
+        for expression in analysis.expressions(node):
+            self.compare(expression)
+            if not isinstance(node, n.Switch | n.Condition | n.Derived | n.Default | n.Check):
+                for part in expression.walk():
+                    if isinstance(part, Lookup):
+                        self.small.add(part.last_name)
+                    elif isinstance(part, Lambda) and hasattr(part.function, "__code__"):
+                        self.small.update(part.function.__code__.co_names)
+
+    def compare(self, expression: Expression) -> None:
+        for part in expression.walk():
+            if isinstance(part, Operation) and part.function in _COMPARISONS:
+                values = [each.value for each in part.arguments if isinstance(each, Fixed)]
+                if part.function is operator.contains and values and not isinstance(values[0], str | bytes):
+                    values = sorted(values[0], key=repr) if len(values[0]) < 300 else []
+                for lookup in part.arguments:
+                    if isinstance(lookup, Lookup):
+                        self.meets[lookup.last_name] += values
+
+
+def _is_on(on: Any, struct: n.Struct) -> bool:
+    if isinstance(on, tuple | list):
+        return any(_is_on(each, struct) for each in on)
+    while on is not struct.source and "subcon" in getattr(on, "__dict__", ()):
+        on = on.subcon
+    return bool(on == struct.name) if isinstance(on, str) else on is struct.source

@@ -1,0 +1,368 @@
+"""Making up a tree of values for a plan. The build fills in what follows from them, and may refuse them."""
+
+import re
+import struct
+from random import Random
+from typing import Any
+
+from construct import Container
+
+from formatkit.authoring.samples import opaque
+from formatkit.authoring.samples.evaluating import Scope, Unknown
+from formatkit.authoring.samples.hints import Hints
+from formatkit.authoring.samples.opaque import Stuck
+from formatkit.authoring.samples.strings import matching, word
+from formatkit.engine.ops.meanings import Label
+from formatkit.engine.text.conversions import value_of
+from formatkit.plan import analysis, framed, links, patterns, stock
+from formatkit.plan import nodes as n
+from formatkit.plan import text as t
+from formatkit.plan.expressions import Expression, Lookup
+
+_TRIES = 12
+_LARGEST = 1 << 12  # items or bytes
+_MOST_STEPS = 200_000
+_DEEPEST = 12  # references
+
+
+class Misfit(Stuck):
+    """These values will not do, though others may."""
+
+
+class Inventor:
+    """`size` is about the number of items in a list. `daring` is how often a default is departed from."""
+
+    def __init__(
+        self, hints: Hints, random: Random, size: int, daring: float, parameters: dict[str, Any]
+    ) -> None:
+        self.hints, self.random, self.size, self.daring = hints, random, size, daring
+        self.scope = Scope(parameters)
+        self.name: str | None = None  # of the field in hand
+        self.steps = self.references = 0
+
+    def value(self, node: n.Node) -> Any:
+        self.steps += 1
+        if self.steps > _MOST_STEPS:
+            raise Stuck("too many of the values that were tried broke a check")
+        match node:
+            case n.Struct():
+                return self.record(node)
+            case n.Repeat():
+                return self.items(node)
+            case n.Choice():
+                return self.choice(node.options)
+            case n.Switch():
+                return self.value(node.cases.get(self.needed(node.key), node.default))
+            case n.Condition():
+                return self.value(node.then if self.scope.get(node.test) else node.otherwise)
+            case n.Reference():
+                return self.deeper(node.target)
+            case n.Check():
+                if not self.scope.get(node.test, True):
+                    raise Misfit(f"no values were found for which {node.test} holds")
+                return None
+            case t.Sequence() | t.Member() | t.Meaning() | t.AnyOrder() | t.Terminal() | t.Column():
+                return self.text(node)
+            case n.Integer() | n.BitField() | n.Float() | n.Raw() | n.Numbers() | framed.Characters():
+                return self.leaf(node)
+            case n.Ahead() | t.Filler() | t.Between():
+                return None
+            case n.Wrapper():
+                return self.wrapped(node)
+            case n.Coded():
+                return self.coded(node)
+            case n.Foreign():
+                is_small = self.name in self.hints.small
+                return opaque.foreign_value(
+                    self.random, self.size, node.construct, self.scope.context, is_small
+                )
+            case n.Computed():
+                return self.scope.get(node.value)
+        return None
+
+    def needed(self, expression: Expression) -> Any:
+        try:
+            return self.scope.evaluate(expression)
+        except Unknown:
+            raise Misfit(f"{expression} cannot be known before the file is built") from None
+
+    def amount(self, expression: Expression | None, least: int = 0, scale: int = 1) -> int:
+        """What the expression asks for, or any small number where it is open."""
+        stated = self.scope.get(expression)
+        if not isinstance(stated, int) or (stated < 0 and expression is not None):
+            return least + self.random.randint(0, scale * self.room)
+        if stated > _LARGEST and analysis.constant(expression) is None:
+            raise Misfit(f"{expression} comes out too large")
+        return stated
+
+    @property
+    def room(self) -> int:
+        """`size`, which shrinks as the tree gets deep or large."""
+        return max(self.size - self.references // 2 - self.steps // (400 * self.size), 0)
+
+    def deeper(self, target: n.Node) -> Any:
+        if self.references > _DEEPEST:
+            raise Misfit("the recursion does not end")
+        self.references += 1
+        try:
+            return self.value(target)
+        finally:
+            self.references -= 1
+
+    def record(self, node: n.Struct) -> Any:
+        """Values that a check refuses are tried again. Those that a rule dislikes are too, for a while."""
+        outer, name = self.scope.context, self.name
+        for tries_left in reversed(range(_TRIES)):
+            context = self.scope.open()
+            try:
+                values = self.fill(node, context)
+                if tries_left and not all(self.scope.get(each, True) for each in self.hints.conditions[node]):
+                    continue
+            except Misfit as misfit:
+                if tries_left > _TRIES // 2 or (tries_left and not misfit.args[1:]):
+                    continue
+                raise Misfit(misfit.args[0], node) from None
+            finally:
+                self.scope.context, self.name = outer, name
+            break
+        if node.result == "list":
+            return values
+        fields = Container({field.name: context[field.name] for field in node.fields if field.name})
+        return fields if node.result == "record" else dict.get(fields, node.focus)
+
+    def fill(self, node: n.Struct, context: Any) -> list[Any]:
+        context.update({field.name: None for field in node.fields if field.name})
+        if isinstance(node, t.Rule):
+            return [self.value(node.body)]
+        return [self.field(field.name, field.node) for field in node.fields]
+
+    def field(self, name: str | None, node: n.Node) -> Any:
+        self.name = name
+        value = self.value(node)
+        if name:
+            self.scope.context[name] = value
+            self.scope.latest[name] = self.scope.latest.get(name) if value is None else value
+        return value
+
+    def items(self, node: n.Repeat) -> list[Any]:
+        items: list[Any] = []
+        context, name = self.scope.context, self.name
+        count, index = self.amount(node.count, node.minimum), dict.get(context, "_index")
+        try:
+            for turn in range(count + (40 * _TRIES if node.until else 0)):
+                context["_index"], self.name = len(items), name
+                try:
+                    item = self.value(node.item)
+                except Misfit:
+                    if node.count or len(items) < node.minimum:
+                        raise
+                    continue
+                self.scope.item, self.scope.items = item, [*items, item]
+                if not node.until or not self.scope.get(node.until, len(items) >= count):
+                    items += [item] * (len(items) < count)
+                elif len(items) >= count or turn > 3 * count:
+                    return [*items, item]
+        finally:
+            context["_index"] = index
+        if node.until:
+            raise Misfit(f"no item was found for which {node.until} holds")
+        return items
+
+    def choice(self, options: list[n.Node]) -> Any:
+        """Quirks and faults come last. So does recursion, once the room is used up."""
+        order = self.random.sample(options, len(options))
+        order.sort(key=lambda option: (_is_quirk(option), not self.room and _recurs(option)))
+        before = dict(self.scope.context)
+        for option in order[: _TRIES - 1]:
+            try:
+                return self.value(option)
+            except Stuck:
+                if option is order[: _TRIES - 1][-1] or self.steps > _MOST_STEPS:
+                    raise
+                self.scope.context.update(before)
+        return None
+
+    def wrapped(self, node: n.Wrapper) -> Any:
+        match node:
+            case n.Constant():
+                return node.value
+            case n.Boolean():
+                return self.random.random() < 0.5
+            case n.Flags():
+                return Container({name: self.random.random() < 0.3 for name in node.masks})
+            case n.Enumerated():
+                return self.label(node)
+            case n.Default() if self.name in self.hints.offsets or self.random.random() >= self.daring:
+                return None if self.name in self.hints.offsets else self.scope.get(node.value)
+            case n.Derived():
+                sources = [part for part in node.value.walk() if isinstance(part, Lookup)]
+                known = (
+                    None
+                    if any(self.scope.get(part) is None for part in sources)
+                    else self.scope.get(node.value)
+                )
+                return (
+                    known
+                    if isinstance(known, int) and not isinstance(node.inner, n.Enumerated)
+                    else self.value(node.inner)
+                )
+            case n.String():
+                return self.string(node)
+            case n.Adapted():
+                return opaque.adapted_value(
+                    self.random, node.adapter, self.scope.context, lambda: self.value(node.inner)
+                )
+            case n.Sized():
+                return self.within(node)
+            case n.Delimited() | n.Stripped():
+                value = self.value(node.inner)
+                ending = node.terminator if isinstance(node, n.Delimited) else node.pad
+                return (
+                    value.replace(ending[:1], b"a" if ending[:1] != b"a" else b"b")
+                    if type(value) is bytes
+                    else value
+                )
+            case stock.RawCopy():
+                return Container(value=self.value(node.inner))
+            case links.Link() if node.required:
+                return 0
+        return self.value(node.inner)
+
+    def within(self, node: n.Sized) -> Any:
+        value, size = self.value(node.inner), analysis.constant(node.size)
+        if size is None or not analysis.takes_the_rest(node.inner):
+            return value[:size] if type(value) is bytes else value
+        if type(value) is bytes:
+            return self.random.randbytes(size)
+        each = analysis.fixed_size(node.inner.item) if isinstance(node.inner, n.Repeat) else None
+        return [self.value(analysis.children(node.inner)[0]) for _ in range(size // each)] if each else value
+
+    def label(self, node: n.Enumerated) -> Any:
+        is_free = not isinstance(node.inner, n.Constant | n.Choice | n.Computed) and node.labels
+        known = [
+            name
+            for name in self.hints.meets.get(self.name, ())
+            if isinstance(name, str) and name in node.labels
+        ]
+        number = (
+            node.labels[self.random.choice([*node.labels, *known])] if is_free else self.value(node.inner)
+        )
+        if isinstance(node.inner, n.Default) and self.random.random() >= self.daring:
+            number = self.scope.get(node.inner.value, number)
+        for name, value in node.labels.items():
+            if value == number:
+                label = Label(name)
+                label.intvalue = number
+                return label
+        return number
+
+    def string(self, node: n.String) -> Any:
+        stored = self.value(node.inner)
+        if (known := self.met(str)) is not None:
+            return known
+        encoding = self.scope.get(node.encoding, "ascii")
+        encoding = encoding if isinstance(encoding, str) else encoding[0]
+        if any(isinstance(part, n.Constant) for part in analysis.within_field(node.inner)):
+            return stored.decode(encoding, "replace")
+        unit = len("aa".encode(encoding)) - len("a".encode(encoding))
+        return word(self.random, len(stored or b"") // unit)
+
+    def coded(self, node: n.Coded) -> Any:
+        if node.content is not None:
+            return self.value(node.content)
+        arguments = {name: self.scope.get(value) for name, value in node.arguments.items()}
+        try:
+            stored = node.stored or n.Nothing()
+            return opaque.coded_value(
+                self.random, self.size, node.codec, arguments, lambda: self.value(stored)
+            )
+        except Stuck as stuck:  # other arguments may suit it
+            raise Misfit(*stuck.args[:1]) from None
+
+    def met(self, kind: type) -> Any:
+        """Mostly one of the values that the schema compares the field with, if there are any."""
+        known = [value for value in self.hints.meets.get(self.name, ()) if type(value) is kind]
+        return self.random.choice(known) if known and self.random.random() < 0.75 else None
+
+    def integer(self, lowest: int, highest: int) -> int | None:
+        if self.name in self.hints.offsets:
+            return None
+        value = self.met(int)
+        if self.name in self.hints.small and (value is None or value > 64):
+            value = self.random.randint(0, self.room + 1)
+        if value is None:
+            wide = self.random.choice([self.random.randint(lowest, highest), lowest, highest])
+            value = wide if self.random.random() < self.daring else self.random.randint(0, 3 * self.size)
+        return min(max(int(value), lowest), highest)
+
+    def leaf(self, node: n.Node) -> Any:
+        match node:
+            case n.Integer() | n.BitField():
+                bits = node.width if isinstance(node, n.BitField) else 8 * node.size
+                lowest = -(1 << bits - 1) if node.signed else 0
+                return self.integer(lowest, lowest + (1 << bits) - 1)
+            case n.Float():
+                letter = {2: "e", 4: "f", 8: "d"}[node.size]
+                return struct.unpack(letter, struct.pack(letter, round(self.random.uniform(-99, 99), 2)))[0]
+            case n.Raw():
+                known, size = self.met(bytes), self.amount(node.size, scale=4)
+                return known if known is not None else self.random.randbytes(size)
+            case n.Numbers():
+                import numpy as np
+
+                shape = (self.amount(node.count, scale=2), *node.row)
+                cells = [self.random.randint(0, 127) for _ in range(int(np.prod(shape)))]
+                return np.array(cells, np.dtype(node.dtype).newbyteorder("=")).reshape(shape)
+        return word(self.random, self.amount(getattr(node, "count", None), scale=3))
+
+    def text(self, node: n.Node) -> Any:
+        match node:
+            case t.Sequence():
+                values = [self.value(part) for part in node.parts]
+                return None if node.focus is None else values[node.focus]
+            case t.Member():
+                self.field(node.field, node.inner)
+            case t.Meaning():
+                return list(node.value) if isinstance(node.value, list) else node.value
+            case t.AnyOrder():
+                for option in node.options:
+                    if self.random.random() < self.daring:
+                        self.value(option)
+            case t.Column(kind="integer"):
+                return self.integer(0, 10**node.width - 1)
+            case t.Column(kind="decimal"):
+                digits = min(node.width - node.decimals - 2, 3)
+                return round(self.random.uniform(-0.9, 0.9) * 10 ** max(digits, 0), node.decimals)
+            case t.Column():
+                return self.met(str) or word(self.random, self.random.randint(1, node.width))
+            case t.Terminal():
+                return self.terminal(node)
+        return None
+
+    def terminal(self, node: t.Terminal) -> Any:
+        number = self.integer(0, 999) if node.kind == "integer" else None
+        if number is not None and any(re.fullmatch(node.pattern, str(number).zfill(n)) for n in (0, 2, 3, 4)):
+            return number
+        known = self.met(str) if node.kind in ("text", "trimmed") else None
+        for _ in range(_TRIES):
+            text = known or matching(self.random, patterns.pieces_of(node.pattern), self.size + 2)
+            if node.kind in ("decimal", "number") and re.fullmatch(
+                node.pattern, plain := text.lower().split("e")[0]
+            ):
+                text = plain
+            if (value := value_of(text, node.kind)) is not None:
+                return value
+        raise Misfit(f"no value was found for /{node.pattern}/")
+
+
+def _is_quirk(node: n.Node) -> bool:
+    """Whether taking this option is sure to give a finding."""
+    if isinstance(node, n.Quirk) and not isinstance(node, t.LineLimit):
+        return True
+    if isinstance(node, n.Choice | n.Repeat | n.Switch | n.Condition | n.Reference | t.AnyOrder):
+        return False
+    return any(map(_is_quirk, [node.body] if isinstance(node, t.Rule) else analysis.children(node)))
+
+
+def _recurs(node: n.Node) -> bool:
+    return any(isinstance(part, n.Reference) for part in analysis.walk(node))
