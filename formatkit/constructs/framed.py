@@ -37,7 +37,8 @@ class Tagged(Declared):
             tag, labels = tag.inner, tag.labels
         places: dict[n.Node, int] = {}
         cases = {
-            labels.get(key, key): places.setdefault(lower(case), len(places)) for key, case in self.cases.items()
+            labels.get(key, key): places.setdefault(lower(case), len(places))
+            for key, case in self.cases.items()
         }
         default = None if self.default is None else places.setdefault(lower(self.default), len(places))
         return f.Tagged(list(places), _integer(tag), labels, self.field, cases, default)

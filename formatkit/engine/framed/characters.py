@@ -71,7 +71,9 @@ class Cutter:
     @cython.cfunc
     def reach(self, pos: cython.Py_ssize_t) -> None:
         while pos > self.limit():
-            self.cut(self.limit() - (0 if self.kept is not None else (self.limit() - self.anchor) % self.grain))
+            self.cut(
+                self.limit() - (0 if self.kept is not None else (self.limit() - self.anchor) % self.grain)
+            )
 
     @cython.cfunc
     def keep_together(self, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> None:

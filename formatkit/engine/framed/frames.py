@@ -123,7 +123,9 @@ class FramedOp(WrapperOp):
         """Where the piece at `r.pos` ends, whose head ends with the length. -1 if the read has failed."""
         size: cython.Py_ssize_t = head
         if size <= r.end - r.pos:
-            length: cython.Py_ssize_t = integer_at(r.data, r.pos + head - self.size, self.size, False, self.little)
+            length: cython.Py_ssize_t = integer_at(
+                r.data, r.pos + head - self.size, self.size, False, self.little
+            )
             size += length
             if size <= r.end - r.pos:
                 return r.pos + size

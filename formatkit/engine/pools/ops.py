@@ -131,7 +131,10 @@ class ChainOp(_PiecesOp):
         area.table = area.table or Table(pool.table.evaluate(r))
         walk = area.table.walk(first)
         r.spend(len(walk.runs) * _STEP_WORK)
-        if self.check(r, area, walk, size if whole else min(size, walk.count * area.unit), pool.node.end) is FAIL:
+        if (
+            self.check(r, area, walk, size if whole else min(size, walk.count * area.unit), pool.node.end)
+            is FAIL
+        ):
             return FAIL
         pieces = pieces_of(walk.runs, area.start, area.unit, size or walk.count * area.unit)
         return self.joined(r, area, pieces, whole=whole and size is not None)
@@ -149,7 +152,9 @@ class ChainOp(_PiecesOp):
         if count > needed:
             r.notice("long-chain", "warning", f"expected a chain of {counted(needed, 'unit')}, found {count}")
         elif walk.stop != end:
-            r.notice("open-chain", "warning", f"expected the chain to end with {end:#x}, found {walk.stop:#x}")
+            r.notice(
+                "open-chain", "warning", f"expected the chain to end with {end:#x}, found {walk.stop:#x}"
+            )
         return None
 
     def linked(self, r: Reader, area: Area, unit: int) -> Any:
@@ -158,16 +163,22 @@ class ChainOp(_PiecesOp):
         offsets: dict[int, int] = {}
         while len(offsets) < count and unit not in (pool.end, pool.free):
             if unit in offsets:
-                return _refuse(r, area, offsets[unit], f"the chain loops: it comes back to unit {unit}", "chain-loop")
+                return _refuse(
+                    r, area, offsets[unit], f"the chain loops: it comes back to unit {unit}", "chain-loop"
+                )
             offset = offsets[unit] = area.start + unit * area.unit
             if offset + area.unit > len(data):
                 break
-            unit = int.from_bytes(data[offset + payload : offset + area.unit], "little" if link.little else "big")
+            unit = int.from_bytes(
+                data[offset + payload : offset + area.unit], "little" if link.little else "big"
+            )
         return self.joined(r, area, [(offset, payload) for offset in offsets.values()], whole=True)
 
     def scatter(self, w: Writer, data: bytes, canvas: Any = None) -> Request:
         first, size, count = (term and term.path(w) for term in (self.first, self.size, self.count))
-        request = Request(w.path(), data, w.recall(self.facet), first, size, count, self.node.link, self.node.mark)
+        request = Request(
+            w.path(), data, w.recall(self.facet), first, size, count, self.node.link, self.node.mark
+        )
         self.pool_for(w, None if size is None else len(data)).store(w).requests[request.path] = request
         return request
 
@@ -182,11 +193,16 @@ class ListedOp(_PiecesOp):
         area, unused = self.pool.area(r), (self.node.pool.end, self.node.pool.free)
         named = map(int, chain.from_iterable(term.evaluate(r) for term in self.lists))
         units = islice(takewhile(lambda unit: unit not in unused, named), self.count.evaluate(r))
-        return self.joined(r, area, [(area.start + unit * area.unit, area.unit) for unit in units], whole=False)
+        return self.joined(
+            r, area, [(area.start + unit * area.unit, area.unit) for unit in units], whole=False
+        )
 
     def scatter(self, w: Writer, data: bytes, canvas: Any) -> None:
         request = Request(w.path(), data, w.recall(self.facet), count=self.count.path(w), mark=self.node.mark)
-        request.lists, request.head_room = [term.path(w) for term in self.lists], len(self.lists[0].evaluate(w))
+        request.lists, request.head_room = (
+            [term.path(w) for term in self.lists],
+            len(self.lists[0].evaluate(w)),
+        )
         self.pool.store(w).requests[request.path] = request
 
 
@@ -289,7 +305,9 @@ def _survey(r: Reader, area: Area, taken: list[Taken]) -> dict[str, Any]:
     """Name the bytes that no stream took, report those that two took, and return the pool's spelling."""
     data, gaps = area.stream.data, []
     reach = r.pos if area.stream is r.stream else 0
-    pieces = sorted((offset, size, index) for index, entry in enumerate(taken) for offset, size in entry.pieces)
+    pieces = sorted(
+        (offset, size, index) for index, entry in enumerate(taken) for offset, size in entry.pieces
+    )
     sharing: dict[int, tuple[int, int]] = {}
     with _standing_at(r, area.stream, 0):
         for offset, size, index in [*pieces, (len(data), 0, -1)]:
