@@ -57,7 +57,15 @@ def _with_positions(parser: Any) -> Any:
         return parser
     twin = copy.copy(parser)
     twin.options = type(parser.options)(options | wanted)
-    twin.parser = twin._build_parser()
+    if options["parser"] != "lalr":
+        twin.parser = twin._build_parser()
+        return twin
+    twin._prepare_callbacks()  # the tables, which take seconds for a large grammar, are shared
+    holder = twin
+    for _ in ("frontend", "LALR parser", "its runner"):
+        holder.parser = copy.copy(holder.parser)
+        holder = holder.parser
+    holder.callbacks = twin._callbacks
     return twin
 
 
