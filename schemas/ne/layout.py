@@ -239,7 +239,11 @@ ne = (
         / _table(header.modules_offset, imported_name[header.module_count], parts.MODULE_TABLE)
         * "The module-reference table: the modules that it imports from.",
         "imported_names_start"
-        / _table(header.imported_names_offset, Optional(_zero), parts.IMPORTED_NAMES_START)
+        / _table(
+            header.imported_names_offset,
+            Select(_zero, fk.Ahead(_zero, matches=False)),
+            parts.IMPORTED_NAMES_START,
+        )
         * "The empty name with which the imported-name table usually starts. The others stand where they are used.",
         "entry_table"
         / _table(

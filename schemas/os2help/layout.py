@@ -65,7 +65,7 @@ _header, _extended = fk.outer.header, fk.outer.extended_header
 
 def _is_filled(section: Any) -> bool:
     """Whether the section has been given any content."""
-    return bool(section)
+    return section is not None and section != []
 
 
 def _section(name: str, extent: Any, offset: Any, content: Any) -> Any:
@@ -117,7 +117,9 @@ header = (
         "most_cell_words" / Default(Byte, 245) * "The longest word list that a cell may have.",
         "country_table_offset" / _long * "Where the country table lies.",
         "country_table_size" / _long * "Its size.",
-        "extended_header_offset" / _long * "Where the extended header lies; 0 if there is none.",
+        "extended_header_offset"
+        / Default(Int32ul, HEADER_SIZE)
+        * "Where the extended header lies; 0 if there is none.",
         "reserved" / Default(Bytes(12), bytes(12)) * "Zeros.",
     )
     * "The header, up to the title."

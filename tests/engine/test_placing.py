@@ -63,3 +63,33 @@ def test_measures_see_where_fields_come_to_lie():
 def test_a_span_inside_scattered_pieces_leads_to_the_file():
     layout = fk.Scattered(fk.Chunks(c.Byte, 2), c.Struct("a" / c.Byte, "b" / c.Int16ub))
     assert lossless(b"\2\1\2\1\3\0", layout).span("b").pieces == ((2, 1), (4, 1))
+
+
+def _text_at(order):
+    return c.FocusedSeq("text", "at" / c.Default(c.Byte, 0), "text" / fk.Placed(this.at, TEXT, order=order))
+
+
+ORDERED = c.Struct(
+    "names" / c.PrefixedArray(c.Byte, c.Struct("name" / _text_at(1))),
+    "data" / _text_at(2),
+    "rest" / fk.Placed(None, c.GreedyBytes, order=3),
+)
+
+
+def test_a_new_block_goes_where_its_order_says():
+    document = lossless(b"\1\3\6\1a-\1Dtail", ORDERED)
+    assert document.root.rest == b"tail"
+    document.root.names.append({"name": "b"})
+    assert document.build() == b"\2\4\6\x09\1a\1b-\1Dtail"
+
+
+def test_a_block_that_stops_sharing_stays_among_its_kind():
+    document = lossless(b"\2\4\4\6\1a\1D", ORDERED)
+    document.root.names[1].name = "bb"
+    assert document.build() == b"\2\4\6\x09\1a\2bb\1D"
+
+
+def test_a_removed_block_leaves_no_hole():
+    document = lossless(b"\2\4\6\x08\1a\1b\1D!", ORDERED)
+    del document.root.names[0]
+    assert document.build() == b"\1\3\5\1b\1D!"
