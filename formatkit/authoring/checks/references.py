@@ -13,6 +13,7 @@ from formatkit.errors import quoted
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Call, Expression, Lookup, Mode
+from formatkit.plan.pools import Volume
 from formatkit.plan.text import Member, Rule
 
 # These need their expressions as soon as reading comes to them.
@@ -79,7 +80,8 @@ class _Resolver:
         yield from _own(node)
         if not isinstance(node, n.Struct):
             only_some_modes = _asks_for_mode(getattr(node, "test", None))
-            for child in analysis.children(node):
+            # A volume's pool looks at fields within the volume, from the chains that use it.
+            for child in [node.inner] if isinstance(node, Volume) else analysis.children(node):
                 yield from (
                     replace(r, is_eager=False) if only_some_modes else r for r in self.open_in(child, is_top)
                 )

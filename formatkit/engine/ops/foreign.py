@@ -211,7 +211,10 @@ class ForeignOp(Op):
     def reread(self, stream: Any, start: int, context: Any) -> Any:
         stream.seek(start)
         with suppress(Exception), as_if_parsing(context):
-            return from_containers(self.construct._parse(stream, context, ""))[0]
+            parsed, end = self.construct._parse(stream, context, ""), stream.tell()
+            value = from_containers(parsed)[0]  # which reads on, if it is lazy
+            stream.seek(end)
+            return value
         return FAIL
 
     def write(self, w: Writer, value: Any) -> Any:
