@@ -50,6 +50,22 @@ class Part:
         return value.force() if type(value) is Deferred else value
 
     @property
+    def has_value(self) -> bool:
+        """False for padding, punctuation, gaps and fields that have no name."""
+        return not _is_unnamed(self._trace.step)
+
+    @property
+    def stored(self) -> bytes:
+        """The bytes that it was read from; inside compressed data, as they are after decoding."""
+        trace = self._trace
+        return trace.stream.data[trace.start : trace.end]  # type: ignore[no-any-return]
+
+    @property
+    def field(self) -> Any:
+        """The field of the plan that it was read by, if any."""
+        return self._trace.field
+
+    @property
     def node(self) -> Any:
         """The plan node that it was read by, if any."""
         return self._trace.node

@@ -1,0 +1,248 @@
+"""The sections of a page that describe structures, and the tables of named values."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from formatkit.errors import counted
+from formatkit.pages.reference.blocks import Block, Paragraph, Railroad, Row, Section, Table, paragraphs
+from formatkit.pages.reference.catalog import Entry, bits_of, is_constant, optional_part
+from formatkit.pages.reference.columns import Columns
+from formatkit.pages.reference.describing import Describer, Description
+from formatkit.pages.reference.diagrams import bit_strips, flag_fields
+from formatkit.pages.reference.phrases import Phrase, code, joined, phrase, plain, prose, styled
+from formatkit.pages.reference.productions import production
+from formatkit.pages.reference.railroads import railroad_svg
+from formatkit.pages.reference.spelling import code_number, constant_text
+from formatkit.pages.reference.syntax import Syntax
+from formatkit.plan import analysis
+from formatkit.plan import nodes as n
+from formatkit.plan import text as t
+from formatkit.plan.framed import Tagged
+from formatkit.plan.text_analysis import members, needed_fields
+
+_MOST_USERS = 12
+_DASH = "\N{EN DASH}"
+
+
+def structure_section(entry: Entry, syntax: Syntax, describer: Describer) -> Section:
+    body, size = entry.body, analysis.fixed_size(entry.node)
+    blocks = list(paragraphs(entry.node.doc or body.doc))
+    if entry.in_text:
+        blocks.append(Railroad(railroad_svg(syntax), production(entry, syntax)))
+    has_table = isinstance(body, n.Struct | n.Switch | n.Choice)
+    if not entry.in_text and (not has_table or body is not entry.node):
+        blocks += _definition(describer.define(entry))
+    if isinstance(body, t.Rule):
+        blocks += _rule(body, describer)
+    elif isinstance(body, n.Struct):
+        blocks += _Fields(describer).blocks(body, entry.in_bits)
+    elif isinstance(body, n.Switch):
+        blocks += _switch(body, describer)
+    elif isinstance(body, Tagged):
+        blocks += _tagged(body, describer)
+    elif isinstance(body, n.Choice):
+        blocks += _choice(body, describer)
+    unit = "bit" if entry.in_bits and not bits_of(entry.node) else "byte"
+    return Section(
+        entry.name, entry.anchor, [*blocks, *_users(entry)], aside=counted(size, unit) if size else ""
+    )
+
+
+def labels_section(entry: Entry) -> Section:
+    node = entry.node
+    blocks = list(paragraphs(node.doc))
+    if isinstance(node, n.Flags):
+        size = analysis.fixed_size(node.inner) or 0
+        width = size if isinstance(node.inner, n.BitField) else 8 * size
+        blocks += bit_strips("bits", flag_fields(node.masks, width)) if width else []
+        rows = [Row([code(f"0x{mask:0{-(-width // 4)}X}"), code(name)]) for name, mask in node.masks.items()]
+    else:
+        assert isinstance(node, n.Enumerated)
+        rows = [Row([_both_ways(value), code(name)]) for name, value in node.labels.items()]
+    table = Table(["Mask" if isinstance(node, n.Flags) else "Value", "Name"], rows, "Name", is_compact=True)
+    return Section(entry.name, entry.anchor, [*blocks, table, *_users(entry)])
+
+
+def _both_ways(value: Any) -> Phrase:
+    is_long = type(value) is int and value > 9
+    return code(f"{value} ({code_number(value)})" if is_long else code_number(value))
+
+
+def _users(entry: Entry) -> Iterator[Block]:
+    if users := [code(user.name, user.target) for user in entry.users]:
+        more = f" and {len(users) - _MOST_USERS} more" if len(users) > _MOST_USERS else ""
+        yield Paragraph(phrase("Used in ", joined(users[:_MOST_USERS]), more, "."), "users")
+
+
+def _definition(found: Description) -> Iterator[Block]:
+    if plain(found.type) != "what follows" or found.when or found.notes:
+        words = phrase("Stored as ", joined([found.type, *found.when]), ".")
+        yield Paragraph(joined([words, *found.notes], " "), "definition")
+
+
+def _doc_of(node: n.Node, describer: Describer, *, linked: bool) -> str:
+    """The doc of the node or of what it wraps; of one with a section, the first paragraph if `linked`."""
+    if entry := describer.catalog.entry_of(node):
+        return (node.doc or entry.body.doc).partition("\n\n")[0] if linked else ""
+    if node.doc and not isinstance(node, t.Terminal | t.Column):
+        return node.doc
+    inner = optional_part(node) if isinstance(node, n.Condition | n.Choice) else getattr(node, "inner", None)
+    return _doc_of(inner, describer, linked=linked) if inner else ""
+
+
+def _meaning(doc: str, found: Description) -> Phrase:
+    return joined([prose(doc), styled("note", joined(dict.fromkeys(found.notes), " "))], "\n")
+
+
+def _size(node: n.Node) -> int | None:
+    """That of a field which is there, where it need not be."""
+    part = optional_part(node) if isinstance(node, n.Condition | n.Choice) else None
+    return _size(part or node.inner) if part or isinstance(node, n.Placed) else analysis.fixed_size(node)  # type: ignore[attr-defined]
+
+
+def _range(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}{_DASH}{last}"
+
+
+class _Fields:
+    def __init__(self, describer: Describer) -> None:
+        self.describer = describer
+        self.rows: list[Row] = []
+        self.strips: list[Block] = []
+
+    def blocks(self, struct: n.Struct, in_bits: bool) -> list[Block]:
+        if in_bits:
+            self.add_bits(struct, "", 0)
+        else:
+            self.add_bytes(struct)
+        table = Table(["Offset", "Size", "Type", "Name", "Condition or count", "Meaning"], self.rows, "Name")
+        focus = [Paragraph(phrase("Its value is that of ", code(struct.focus), "."))] if struct.focus else []
+        return [table, *self.strips, *focus]
+
+    def add(self, field: n.Field, offset: str, size: str, depth: int) -> Description:
+        found = self.describer.describe(field.node)
+        meaning = _meaning(field.doc or _doc_of(field.node, self.describer, linked=True), found)
+        cells = [
+            phrase(offset),
+            phrase(size),
+            found.type,
+            code(field.name or ""),
+            joined(found.when, "\n"),
+            meaning,
+        ]
+        self.rows.append(Row(cells, depth, style="inner" * bool(depth)))
+        return found
+
+    def add_bytes(self, struct: n.Struct) -> None:
+        offset: int | None = 0
+        for field in struct.fields:
+            taken, size = analysis.fixed_size(field.node), _size(field.node)
+            found = self.add(field, "" if offset is None or taken == 0 else str(offset), str(size or ""), 0)
+            if found.bits and (inner := bits_of(found.bits)):
+                self.add_bits(inner, field.name or "", 1)
+            offset = None if offset is None or taken is None else offset + taken
+
+    def add_bits(self, struct: n.Struct, name: str, depth: int) -> None:
+        widths, left = (
+            [analysis.fixed_size(field.node) for field in struct.fields],
+            analysis.fixed_size(struct),
+        )
+        if left:
+            names = [field.name or "" for field in struct.fields]
+            title = f"bits of {name}" if name else "bits"
+            self.strips += bit_strips(
+                title, [(each, width or 0) for each, width in zip(names, widths, strict=True)]
+            )
+        for field, width in zip(struct.fields, widths, strict=True):
+            place = f"bit {_range(left - 1, left - width)}" if left and width else ""
+            self.add(field, place, counted(width, "bit") if width else "", depth)
+            left = left - width if left and width else left
+
+
+def _rule(rule: t.Rule, describer: Describer) -> list[Block]:
+    columns, needed = Columns(rule.body, describer.catalog), needed_fields(rule.body)
+    rows = []
+    for field in rule.fields:
+        forms = [describer.describe(each.inner) for each in members(rule.body) if each.field == field.name]
+        forms = forms or [describer.describe(field.node)]
+        found, place = forms[0], columns.places.get(field.name or "")
+        is_optional = field.name not in needed and not found.when
+        cells = [
+            phrase(_range(*place)) if place else (),
+            joined(dict.fromkeys(form.type for form in forms), " or "),
+            code(field.name),
+            phrase("optional") if is_optional else joined(found.when, "\n"),
+            _meaning(field.doc or _doc_of(field.node, describer, linked=True), found),
+        ]
+        rows.append(Row(cells))
+    return [
+        *columns.strips,
+        Table(["Columns", "Type", "Name", "Condition or count", "Meaning"], rows, "Name"),
+    ]
+
+
+def _option_row(first: Phrase, node: n.Node, describer: Describer) -> Row:
+    found = describer.describe(node)
+    meaning = _meaning(_doc_of(node, describer, linked=True), found)
+    return Row([first, found.type, joined(found.when, "\n"), meaning])
+
+
+def _switch(switch: n.Switch, describer: Describer) -> list[Block]:
+    keys: dict[Phrase, list[Any]] = {}
+    for key, case in switch.cases.items():
+        keys.setdefault(describer.type_of(case), []).append(key)
+    rows = [
+        _option_row(joined(code(code_number(key)) for key in each), switch.cases[each[0]], describer)
+        for each in keys.values()
+    ]
+    rows.append(_option_row(phrase("any other"), switch.default, describer))
+    return [
+        Paragraph(phrase("Chosen by ", describer.formula(switch.key), "."), "definition"),
+        Table(["Case", "Type", "Condition or count", "Meaning"], rows, "Type"),
+    ]
+
+
+def _tagged(choice: Tagged, describer: Describer) -> list[Block]:
+    names = {number: name for name, number in choice.labels.items()}
+    keys: dict[int, list[Phrase]] = {}
+    for number, position in sorted(choice.cases.items()):
+        name = names.get(number, "")
+        entry = describer.catalog.entry_of(choice.options[position])
+        label = code(name) if entry is None or entry.name != name else ()
+        keys.setdefault(position, []).append(
+            joined([code(f"0x{number:0{2 * choice.tag.size}X}"), label], " ")
+        )
+    if choice.default is not None:
+        keys[choice.default] = [*keys.pop(choice.default, []), phrase("any other")]
+    rows = [_option_row(joined(each), choice.options[position], describer) for position, each in keys.items()]
+    words = phrase(
+        "Chosen by the ", describer.type_of(choice.tag), " that comes next, its ", code(choice.field), "."
+    )
+    return [
+        Paragraph(words, "definition"),
+        Table(["Case", "Type", "Condition or count", "Meaning"], rows, "Type"),
+    ]
+
+
+def _choice(choice: n.Choice, describer: Describer) -> list[Block]:
+    rows = [_option_row(joined(_tags(option), " "), option, describer) for option in choice.options]
+    return [
+        Paragraph(phrase("The first of these that matches."), "definition"),
+        Table(["Starts with", "Type", "Condition or count", "Meaning"], rows, "Type"),
+    ]
+
+
+def _tags(node: n.Node) -> Iterator[Phrase]:
+    """The constants with which a record starts."""
+    while isinstance(node, n.Quirk | n.Sized | n.Aligned):
+        node = node.inner
+    for field in node.fields if type(node) is n.Struct else ():
+        if analysis.fixed_size(field.node) == 0:
+            continue
+        options = field.node.options if isinstance(field.node, n.Choice) else [field.node]
+        if not all(map(is_constant, options)):
+            return
+        constants = (
+            each for option in options for each in analysis.walk(option) if isinstance(each, n.Constant)
+        )
+        yield joined((code(constant_text(each)) for each in constants), " or ")
