@@ -125,7 +125,7 @@ def test_another_compression_of_the_same_content_is_spelling(tmp_path):
 def test_spelling_in_text_is_told_from_values():
     assert lines(b"a=1.5, b=2", b"a=1.50,  b=3", PAIRS) == [
         "spelling [0].value at 1:3: b'1.5' -> b'1.50'",
-        "spelling $space at 1:7 -> 1:8: b' ' -> b'  '",
+        "spelling [1].$space at 1:7 -> 1:8: b' ' -> b'  '",
         "changed [1].value at 1:10 -> 1:12: 2 -> 3",
     ]
 

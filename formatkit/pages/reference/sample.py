@@ -92,7 +92,8 @@ class _Annotator:
 def _is_shown(part: Part) -> bool:
     if part.name in ("$space", "$text"):
         return bool(part.stored.strip())
-    return bool(part.span.length or part.children or (part.has_value and part.value not in (None, [])))
+    is_absent = part.value is None or (isinstance(part.value, list) and not part.value)
+    return bool(part.span.length or part.children or (part.has_value and not is_absent))
 
 
 def _says_more_than_its_bytes(part: Part) -> bool:
