@@ -6,6 +6,7 @@ from pathlib import Path, PurePath
 from typing import BinaryIO
 
 import click
+from click.core import ParameterSource
 
 from formatkit import api
 from formatkit.batch.exporting import choose_table, export_tables
@@ -31,6 +32,7 @@ from formatkit.cli.options import (
 )
 from formatkit.documents.exporting import choose_view, write_view
 from formatkit.errors import Error, FormatError
+from formatkit.limits import check_size
 from formatkit.validation.report_forms import TextForm
 
 
@@ -108,11 +110,22 @@ def _export_one(
         options = further_options(view.name, view.function, further)
         if view.stream:
             with writing(output) as out, reading.limits.applied():
-                out.writelines(view.stream(source))
+                out.writelines(_within_limit(view.stream(source)))
             return
         value = api.parse(source, format, limits=reading.limits).view(view.name, **options)
     with writing(output) as out:
         write_view(value, view, extension, out, live_formulas=live_formulas)
+
+
+def _within_limit(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """A stream takes no memory, so only a limit that the user set holds for it."""
+    is_set = click.get_current_context().get_parameter_source("max_decoded") is not ParameterSource.DEFAULT
+    size = 0
+    for piece in pieces:
+        size += len(piece)
+        if is_set:
+            check_size(size, "the content")
+        yield piece
 
 
 @contextmanager
