@@ -1,0 +1,1 @@
+"""CIF 1.1, and CBF and imgCIF, which add binary sections to it."""

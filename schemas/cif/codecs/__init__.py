@@ -1,0 +1,1 @@
+"""The compressions and transfer encodings of binary sections, each both ways."""

@@ -1,0 +1,75 @@
+"""Arrays to compressed bytes and back, by the names that a MIME header uses."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+import formatkit as fk
+
+from . import canonical, offsets, packed
+from .elements import Array
+
+_PACKED_VERSIONS = {"packed": 1, "packed_v2": 2}
+
+
+def _grid(shape: Sequence[int] | None, flags: Sequence[str]) -> packed.Grid | None:
+    if not shape or "flat" in flags:
+        return None
+    return packed.Grid(shape[-1], shape[-2] if len(shape) > 1 else 1, "uncorrelated_sections" not in flags)
+
+
+def decompress(
+    data: bytes,
+    compression: str,
+    dtype: np.dtype[Any],
+    count: int | None = None,
+    shape: Sequence[int] | None = None,
+    flags: Sequence[str] = (),
+) -> Array:
+    """A new array in the machine's byte order. That of `dtype` counts only for uncompressed data."""
+    if shape:
+        if count not in (None, math.prod(shape)):
+            raise fk.FormatError(
+                f"the dimensions make {math.prod(shape)} elements, but the header gives {count}"
+            )
+        count = math.prod(shape)
+    native = dtype.newbyteorder("=")
+    if compression == "none":
+        array = _uncompressed(data, dtype, count).astype(native)
+    elif compression == "byte_offset":
+        array = offsets.decode_bytes(data, native, count)
+    elif compression == "nibble_offset":
+        array = offsets.decode_nibbles(data, native, count)
+    elif compression == "canonical":
+        array = canonical.decode(data, native, count)
+    elif compression in _PACKED_VERSIONS:
+        array = packed.decode(data, native, count, _PACKED_VERSIONS[compression], _grid(shape, flags))
+    else:
+        raise fk.FormatError(f"the compression {compression!r} is not known")
+    return array.reshape(shape) if shape else array
+
+
+def _uncompressed(data: bytes, dtype: np.dtype[Any], count: int | None) -> Array:
+    if count is None:
+        count = -(-len(data) // dtype.itemsize)
+    if count * dtype.itemsize > len(data):
+        raise fk.FormatError(f"expected {count} elements of {dtype.itemsize} bytes, found {len(data)} bytes")
+    fk.check_size(count * dtype.itemsize, "the array")
+    return np.frombuffer(data, dtype, count)
+
+
+def compress(array: Array, compression: str, flags: Sequence[str] = ()) -> bytes:
+    """Packed data predict from their neighbours in the array's shape, unless `flags` hold "flat"."""
+    if compression == "none":
+        return array.tobytes()
+    if compression == "byte_offset":
+        return offsets.encode_bytes(array)
+    if compression == "nibble_offset":
+        return offsets.encode_nibbles(array)
+    if compression == "canonical":
+        return canonical.encode(array)
+    if compression in _PACKED_VERSIONS:
+        return packed.encode(array, _PACKED_VERSIONS[compression], _grid(array.shape, flags))
+    raise fk.BuildError(f"the compression {compression!r} is not known")
