@@ -1,1 +1,7 @@
 """CIF 1.1, and CBF and imgCIF, which add binary sections to it."""
+
+from .category import Category
+from .column import ArrayParameters, Column
+from .editing import Block, File
+
+__all__ = ["ArrayParameters", "Block", "Category", "Column", "File"]

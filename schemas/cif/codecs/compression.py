@@ -31,9 +31,8 @@ def decompress(
     """A new array in the machine's byte order. That of `dtype` counts only for uncompressed data."""
     if shape:
         if count not in (None, math.prod(shape)):
-            raise fk.FormatError(
-                f"the dimensions make {math.prod(shape)} elements, but the header gives {count}"
-            )
+            message = f"the dimensions make {math.prod(shape)} elements, but the header gives {count}"
+            raise fk.FormatError(message, code="cbf.element-count")
         count = math.prod(shape)
     native = dtype.newbyteorder("=")
     if compression == "none":

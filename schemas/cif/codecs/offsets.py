@@ -14,7 +14,7 @@ NIBBLE_LADDER = bytes([2, 4, 6, 8, 12, 16, 32, 64])
 
 def decode_bytes(data: bytes, dtype: np.dtype[Any], count: int | None) -> Array:
     out = allocate(len(data) if count is None else count, dtype, most=len(data))
-    found = unpacking.read_byte_offsets(data, out.data, mask_of(out))
+    found = unpacking.read_byte_offsets(memoryview(data).cast("b"), out.data, mask_of(out))
     if count is not None and found < count:
         raise fk.FormatError(f"expected {count} elements, but the compressed data end after {found}")
     return out[:found].view(dtype)

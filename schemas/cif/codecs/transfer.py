@@ -39,7 +39,7 @@ def encode_base64(data: bytes) -> list[bytes]:
 def decode_quoted_printable(text: bytes) -> bytes:
     joined = b"".join(line.removesuffix(b"=") for line in text.splitlines())
     if fault := re.search(rb"=(?![0-9A-Fa-f]{2}).{0,2}", joined):
-        raise fk.FormatError(f"expected two hexadecimal digits after '=', found {_shown(fault[0])}")
+        raise fk.FormatError(f"expected two hexadecimal digits after '=', found {fk.quoted(fault[0])}")
     return binascii.a2b_qp(joined)
 
 
@@ -57,7 +57,7 @@ def decode_words(text: bytes) -> bytes:
         match = _WORD_LINE.fullmatch(line)
         if not match:
             raise fk.FormatError(
-                f"expected words after a prefix like 'H4>' in data line {number}: {_shown(line)}"
+                f"expected words after a prefix like 'H4>' in data line {number}: {fk.quoted(line)}"
             )
         base, size, forward = RADIXES[match[1]][0], int(match[2]), match[3] == b">"
         for word in match[4].split():
@@ -68,9 +68,15 @@ def decode_words(text: bytes) -> bytes:
             except (ValueError, OverflowError):
                 expected = f"a word of {size} bytes in base {base}"
                 raise fk.FormatError(
-                    f"expected {expected} in data line {number}, found {_shown(word)}"
+                    f"expected {expected} in data line {number}, found {fk.quoted(word)}"
                 ) from None
     return bytes(data)
+
+
+def runs_forward(text: bytes) -> bool | None:
+    """The direction of the first line of words, if there is one."""
+    first = re.search(rb"(?m)^[ \t]*[ODHodh]\d([<>])", text)
+    return first[1] == b">" if first else None
 
 
 def encode_words(data: bytes, letter: bytes, size: int, forward: bool) -> list[bytes]:
@@ -91,7 +97,3 @@ def _words(data: bytes, form: bytes, size: int, forward: bool) -> Iterator[bytes
             b"==" * (size - len(word)),
         )
         yield digits + missing if forward else missing + digits
-
-
-def _shown(text: bytes) -> str:
-    return ascii(text[:40].decode("latin-1"))

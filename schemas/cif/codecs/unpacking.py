@@ -2,8 +2,10 @@
 """The inner loops that read compressed elements.
 
 Each fills `out`, a flat buffer of unsigned integers whose largest value is `mask`. Arithmetic is modulo
-2^64 when compiled and unbounded when not; masking each result makes the two agree. Every index is checked.
+2^64 when compiled and unbounded when not; masking each result makes the two agree.
 """
+
+from __future__ import annotations
 
 from typing import Any
 
@@ -84,38 +86,58 @@ def bit(place: cython.int) -> cython.ulonglong:
     return one << place
 
 
-def read_byte_offsets(data: bytes, out: Elements, mask: cython.ulonglong) -> cython.Py_ssize_t:
-    """Returns the number of elements read, which is less than `out` holds if the data end first."""
+@cython.boundscheck(False)
+def read_byte_offsets(
+    data: cython.const[cython.schar][::1],  # type: ignore[valid-type]
+    out: Elements,
+    mask: cython.ulonglong,
+) -> cython.Py_ssize_t:
+    """Returns the number of elements read, which is less than `out` holds if the data end first.
+
+    Nearly all detector images pass through here, so it checks its bounds itself, once for each run.
+    """
     size: cython.Py_ssize_t = len(data)
     count: cython.Py_ssize_t = len(out)
     position: cython.Py_ssize_t = 0
     done: cython.Py_ssize_t = 0
     value: cython.ulonglong = 0
+    stop: cython.Py_ssize_t
     field: cython.ulonglong
     sign: cython.ulonglong
     width: cython.int
     place: cython.int
-    while done < count and position < size:
-        field = data[position]
-        position += 1
-        if field != 0x80:
-            value += (field ^ 0x80) - 0x80
-        else:
-            width = 1
-            sign = field
-            while field == sign and width < 8:
-                width *= 2
-                if size - position < width:
-                    raise FormatError(f"the compressed data end inside element {done}")
-                field = 0
-                for place in range(width - 1, -1, -1):
-                    field = field << 8 | data[position + place]
-                position += width
-                sign = bit(8 * width - 1)
-            value += (field ^ sign) - sign
+    while True:
+        stop = done + min(count - done, size - position)
+        while done + 4 <= stop:
+            first: cython.int = data[position]
+            second: cython.int = data[position + 1]
+            third: cython.int = data[position + 2]
+            fourth: cython.int = data[position + 3]
+            if first == -128 or second == -128 or third == -128 or fourth == -128:
+                break
+            out[done] = (value := value + first) & mask
+            out[done + 1] = (value := value + second) & mask
+            out[done + 2] = (value := value + third) & mask
+            out[done + 3] = (value := value + fourth) & mask
+            position += 4
+            done += 4
+        if done == stop:
+            return done
+        width = 1
+        while True:
+            if size - position < width:
+                raise FormatError(f"the compressed data end inside element {done}")
+            field = 0
+            for place in range(width - 1, -1, -1):
+                field = field << 8 | data[position + place] & 0xFF
+            position += width
+            sign = bit(8 * width - 1)
+            if field != sign or width == 8:
+                break
+            width *= 2
+        value += (field ^ sign) - sign
         out[done] = value & mask
         done += 1
-    return done
 
 
 def read_blocks(
