@@ -143,3 +143,9 @@ def test_our_constructs_work_under_stock_construct():
 def test_a_size_is_computed_where_its_content_starts():
     layout = c.Struct("end" / c.Byte, "a" / c.Byte, "rest" / fk.Sized(this.end - fk.here, c.GreedyBytes))
     assert fk.build({"a": 1, "rest": b"xy"}, layout) == b"\4\1xy"
+
+
+@pytest.mark.parametrize(("size", "offset"), [(5, 1), (200, 2)])
+def test_content_knows_its_place_after_a_length_of_varying_size(size, offset):
+    layout = c.Prefixed(c.VarInt, c.Struct("at" / c.Rebuild(c.Byte, fk.here), "rest" / c.GreedyBytes))
+    assert fk.build({"rest": bytes(size)}, layout)[offset] == offset

@@ -136,21 +136,20 @@ class PrefixedOp(FrameOp):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        start: cython.Py_ssize_t = w.reserve(0 if self.patched is None else self.patched.size)
-        content: cython.Py_ssize_t = w.pos
-        measured: cython.Py_ssize_t = len(w.extents)
+        key = None if self.patched is not None else (w.path(), self.facet, "length")
+        room: cython.Py_ssize_t = self.patched.size if self.patched is not None else w.solved.get(key, 1)
+        start: cython.Py_ssize_t = w.reserve(room)
         value = self.inner.write(w, value)
         if w.spelling is not None:
             w.put(self.unread(w))
         if self.patched is not None:
-            self.patched.patch(w, start, w.pos - content + self.extra)
+            self.patched.patch(w, start, w.pos - start - room + self.extra)
             return value
-        data = w.cut(start)
-        moved = w.extents[measured:]
+        data = w.cut(start + room)
+        w.pos = start
         self.length.write_part(w, "$length", len(data) + self.extra)
-        for extent in moved:
-            if extent[1] is w.block:
-                extent[2:] = [offset + w.pos - start for offset in extent[2:]]
+        if w.pos - start != room:  # the content has seen wrong offsets
+            w.solve(key, w.pos - start)
         w.put(data)
         return value
 
