@@ -125,6 +125,8 @@ class Catalog:
         if place.in_text:
             return bool(node.name) and self._weight(node) > _MOST_INLINE_PARTS
         if isinstance(node, n.Switch | n.Choice):
+            if any(isinstance(each, n.Switch) and not each.name for each in analysis.children(node)):
+                return True
             return len(analysis.children(node)) > (2 if node.name else _MOST_INLINE_PARTS) or bool(
                 node.name and node.doc
             )

@@ -18,6 +18,7 @@ from formatkit.pages.reference.spelling import (
     number_type,
     terminal_name,
 )
+from formatkit.pages.reference.storage import of_pools, of_records
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
@@ -49,7 +50,7 @@ class Describer:
 
     def describe(self, node: n.Node) -> Description:
         found = Description()
-        found.type = self._type(node, found)
+        found.type = self.within(node, found)
         return found
 
     def define(self, entry: Entry) -> Description:
@@ -86,16 +87,17 @@ class Describer:
             name += "'"
         return code(name, f"#{terminal_anchor(name)}")
 
-    def _type(self, node: n.Node, into: Description) -> Phrase:
+    def within(self, node: n.Node, into: Description) -> Phrase:
+        """The node's type. Its conditions and notes are added to `into`."""
         entry = self.catalog.entry_of(node)
         if entry and (entry is not self._defining or isinstance(node, n.Reference)):
             return code(entry.name, entry.target)
         if entry and node is entry.body and isinstance(node, n.Struct | n.Switch | n.Choice):
-            return phrase("what follows")
+            return phrase("these fields" if isinstance(node, n.Struct) else "one of these")
         for describe in (self._leaf, self._meaning, self._frame, self._container, self._text):
             if (words := describe(node, into)) is not None:
                 return words
-        return self._unknown(node, into)
+        return of_pools(self, node, into) or of_records(self, node, into) or self._unknown(node, into)
 
     def _leaf(self, node: n.Node, into: Description) -> Phrase | None:
         match node:
@@ -133,21 +135,21 @@ class Describer:
             case n.Constant(inner=n.Raw()):
                 return code(literal(node.value))
             case n.Constant():
-                return phrase(self._type(node.inner, into), " = ", code(constant_text(node)))
+                return phrase(self.within(node.inner, into), " = ", code(constant_text(node)))
             case n.Boolean(inner=n.BitField(width=1)):
                 return phrase("flag")
             case n.Boolean():
-                return phrase(self._type(node.inner, into), ", true unless 0")
+                return phrase(self.within(node.inner, into), ", true unless 0")
             case n.Enumerated() | n.Flags():
                 return self._labelled(node, into)
             case n.String():
-                stored = self._type(node.inner, into)
+                stored = self.within(node.inner, into)
                 stored = stored[1:] if stored[:1] == phrase("bytes") else phrase(", ", stored)
                 return phrase("text (", self._encoding(node.encoding), ")", stored)
             case n.Coded():
                 return self._coded(node, into)
             case n.Adapted():
-                return phrase(self._type(node.inner, into), " through ", self._codec(node.adapter))
+                return phrase(self.within(node.inner, into), " through ", self._codec(node.adapter))
             case n.Derived(code=str() as name):
                 when = phrase(" if ", self.formula(node.checked)) if node.checked else ()
                 into.notes += [
@@ -162,10 +164,10 @@ class Describer:
                 into.notes += [phrase("Reported as ", self.finding(node.code), ".")]
             case _:
                 return None
-        return self._type(node.inner, into)
+        return self.within(node.inner, into)
 
     def _labelled(self, node: n.Enumerated | n.Flags, into: Description) -> Phrase:
-        inner = self._type(node.inner, into)
+        inner = self.within(node.inner, into)
         if isinstance(node, n.Enumerated) and is_constant(node):
             value = next(each.value for each in analysis.walk(node) if isinstance(each, n.Constant))
             names = [name for name, each in node.labels.items() if each == value]
@@ -195,14 +197,14 @@ class Describer:
                 value if value == code(name) else phrase(code(name), " = ", value) for name, value in given
             )
             into.notes += [phrase("Decoded with ", joined(words), ".")]
-        stored = phrase(" of ", self._type(node.stored, into)) if node.stored else phrase(" stream")
+        stored = phrase(" of ", self.within(node.stored, into)) if node.stored else phrase(" stream")
         content = phrase(", holding ", self.type_of(node.content)) if node.content else ()
         return phrase(self._codec(node.codec), stored, content)
 
     def _frame(self, node: n.Node, into: Description) -> Phrase | None:
         def framed(*words: Piece) -> Phrase:
             assert isinstance(node, n.Wrapper)
-            inner = self._type(node.inner, into)
+            inner = self.within(node.inner, into)
             if isinstance(node.inner, n.Choice | n.Struct) and len(inner) > 1:
                 return phrase("(", inner, ")", *words)
             return phrase(inner[:1] if inner == phrase("bytes", " to the end") else inner, *words)
@@ -239,9 +241,14 @@ class Describer:
                     else phrase(", aligned to ", self.formula(node.align))
                 )
                 into.when.append(phrase("at offset ", self.formula(node.offset), aligned))
-                return self._type(node.inner, into)
+                return self.within(node.inner, into)
             case n.Scattered():
-                return framed(" in ", self.type_of(node.pieces))
+                pieces = Description(notes=into.notes)
+                words = framed(" in ", self.within(node.pieces, pieces))
+                into.when[:] = [
+                    each for each in into.when if not pieces.when or each != phrase("to the end")
+                ] + pieces.when
+                return words
             case n.Chunks():
                 marker = (
                     phrase(", each further one after ", code(literal(node.marker)))
@@ -284,27 +291,30 @@ class Describer:
                 return phrase("list of ", self.type_of(node.item))
             case n.Condition() if part := optional_part(node):
                 into.when.append(phrase("if " if part is node.then else "unless ", self.formula(node.test)))
-                return self._type(part, into)
+                return self.within(part, into)
             case n.Condition():
                 test = self.formula(node.test)
                 return phrase(self.type_of(node.then), " if ", test, ", else ", self.type_of(node.otherwise))
             case n.Choice() if part := optional_part(node):
                 into.when.append(phrase("optional"))
-                return self._type(part, into)
+                return self.within(part, into)
             case n.Choice():
                 return joined(dict.fromkeys(map(self._option, node.options)), ", ", " or ")
             case n.Switch():
-                into.when.append(phrase("by ", self.formula(node.key)))
+                key = self.formula(node.key)
                 cases = [
-                    phrase(code(code_number(key)), ": ", self.type_of(case))
-                    for key, case in node.cases.items()
+                    phrase(self.type_of(case), " if ", key, " is ", code(code_number(value)))
+                    for value, case in node.cases.items()
                 ]
-                return joined([*cases, phrase("else ", self.type_of(node.default))], "; ")
+                other = (
+                    () if isinstance(node.default, n.Nothing) else phrase("else ", self.type_of(node.default))
+                )
+                return joined([*cases, other], "; ")
             case n.Struct(fields=[only]) if node.result == "focus":
-                return self._type(only.node, into)
+                return self.within(only.node, into)
             case n.Struct():
                 checks = [
-                    self._type(each.node, into) for each in node.fields if isinstance(each.node, n.Check)
+                    self.within(each.node, into) for each in node.fields if isinstance(each.node, n.Check)
                 ]
                 stored = [self._part(each) for each in node.fields if not isinstance(each.node, n.Check)]
                 return joined(stored or checks[:1], ", then ") or phrase("nothing")
@@ -331,19 +341,19 @@ class Describer:
                 return code("EOL")
             case t.Sequence():
                 parts = [
-                    self._type(part, into) if place == node.focus else self.type_of(part)
+                    self.within(part, into) if place == node.focus else self.type_of(part)
                     for place, part in enumerate(node.parts)
                     if not isinstance(part, t.Between | n.Check | t.Lookahead)
                 ]
                 return joined((part for part in parts if part != phrase("nothing")), " ") or phrase("nothing")
             case t.Meaning():
-                inner = self._type(node.inner, into)
+                inner = self.within(node.inner, into)
                 is_itself = node.value is None or inner == code(literal(node.value))
                 return inner if is_itself else phrase(inner, " for ", code(literal(node.value)))
             case t.Continued():
                 into.notes += [phrase("The line goes on after ", code(f"/{node.joint}/"), ".")]
-                return self._type(node.inner, into)
-        return self._type(node.inner, into) if isinstance(node, _UNSPOKEN) else None
+                return self.within(node.inner, into)
+        return self.within(node.inner, into) if isinstance(node, _UNSPOKEN) else None
 
     def _unknown(self, node: n.Node, into: Description) -> Phrase:
         kind = type(node).__name__
@@ -360,7 +370,7 @@ class Describer:
         words = phrase(
             link(kind, f"#{slug('term', kind)}"), phrase(" (", joined(details, "; "), ")") if details else ""
         )
-        return phrase(self._type(node.inner, into), " as ", words) if isinstance(node, n.Wrapper) else words
+        return phrase(self.within(node.inner, into), " as ", words) if isinstance(node, n.Wrapper) else words
 
     def _member(self, value: Any) -> Phrase:
         if isinstance(value, n.Node):

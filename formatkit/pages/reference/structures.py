@@ -75,9 +75,10 @@ def _users(entry: Entry) -> Iterator[Block]:
 
 
 def _definition(found: Description) -> Iterator[Block]:
-    if plain(found.type) != "what follows" or found.when or found.notes:
-        words = phrase("Stored as ", joined([found.type, *found.when]), ".")
-        yield Paragraph(joined([words, *found.notes], " "), "definition")
+    is_bare = plain(found.type) in ("these fields", "one of these") and not found.when
+    stored = () if is_bare else phrase("Stored as ", joined([found.type, *found.when]), ".")
+    if words := joined([stored, *found.notes], " "):
+        yield Paragraph(words, "definition")
 
 
 def _doc_of(node: n.Node, describer: Describer, *, linked: bool) -> str:

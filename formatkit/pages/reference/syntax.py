@@ -11,6 +11,7 @@ from formatkit.pages.reference.spelling import column_type, constant_text, formu
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
+from formatkit.plan.pools import Pool
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,8 @@ class Grammarian:
         }
 
     def _syntax(self, node: n.Node, label: str, in_text: bool) -> Syntax:
+        if isinstance(node, Pool):  # where bytes are kept, not a thing among them
+            return NOTHING
         entry = self.describer.catalog.entry_of(node)
         return Use(entry) if entry else self._parts(node, label, in_text)
 
