@@ -282,7 +282,9 @@ class Describer:
         least = f"at least {node.minimum}, " if node.minimum else ""
         if node.end:
             return phrase(least, "until ", self.type_of(node.end))
-        return phrase(least, "while they match" if node.lenient else "to the end")
+        if node.lenient:
+            return phrase(least.rstrip(", ") or "any number")
+        return phrase(least, "to the end")
 
     def _container(self, node: n.Node, into: Description) -> Phrase | None:
         match node:

@@ -7,7 +7,7 @@ from string import ascii_letters
 
 from formatkit.pages.reference.blocks import Box, Cell, Strip
 from formatkit.pages.reference.catalog import Entry
-from formatkit.pages.reference.syntax import Options, Syntax, common_values, uses
+from formatkit.pages.reference.syntax import Options, Syntax, common_values, plain_lists, uses
 from formatkit.plan.nodes import Struct
 
 _BITS_PER_STRIP = 32
@@ -19,11 +19,11 @@ def nesting(syntaxes: dict[Entry, Syntax]) -> list[Box]:
     root, common = next(iter(syntaxes)), common_values(syntaxes)
     waiting = [(entry, Box(entry.name, entry.target)) for entry in (root, *common)]
     tops = [waiting[0][1], Box("used in many places", "", boxes=[box for _, box in waiting[1:]])]
-    opened = {root}
+    opened, unshown = {root}, {*common, *plain_lists(syntaxes)}
     for entry, box in waiting:
         marks: dict[Entry, str] = {}
         for inner, mark in uses(syntaxes[entry]):
-            if inner not in common:
+            if inner not in unshown:
                 marks[inner] = "*" if "*" in (mark, marks.get(inner)) else marks.get(inner, mark) and mark
         box.is_choice = (
             isinstance(syntaxes[entry], Options) and len(marks) > 1 and not isinstance(entry.body, Struct)

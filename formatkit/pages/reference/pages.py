@@ -38,6 +38,7 @@ _BNF = (
     "`<x>` is a structure and a bare name a field. `[x]` may be absent, `x*` occurs any number of times, `x+` at "
     "least once and `x{n}` n times. `|` parts alternatives, and `...` stands for further plain fields."
 )
+_SKELETON = " Of text only the structures are shown here; its full syntax is under each of them."
 _BINARY = (
     "Offsets count from the start of the structure, and are given for as long as they are fixed. Sizes are in "
     "bytes. `u16le` is an unsigned little-endian integer of 16 bits, `i32be` a signed big-endian one of 32, and "
@@ -92,9 +93,14 @@ def format_page(format: Format, explorer: str = "") -> Page:
     syntaxes = Grammarian(describer).of_entry
     structures = [structure_section(entry, syntax, describer) for entry, syntax in syntaxes.items()]
     rules, overview = declared.rules_table(format, describer), nesting(syntaxes)
+    has_text = any(entry.in_text for entry in syntaxes)
     sections = [
         Section("Overview", "overview", [_note(_NESTING), *overview] if overview else []),
-        Section("Block structure", "block-structure", [_note(_BNF), block_structure(syntaxes)]),
+        Section(
+            "Block structure",
+            "block-structure",
+            [_note(_BNF + _SKELETON * has_text), block_structure(syntaxes)],
+        ),
         Section("Structures", "structures", list(_notation(plan, catalog)), structures),
         Section("Values", "values", [], [labels_section(entry) for entry in catalog.labels.values()]),
         Section("Terminals", "terminals", list(_terminals(describer))),

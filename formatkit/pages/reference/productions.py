@@ -8,6 +8,7 @@ from formatkit.pages.reference.blocks import Listing
 from formatkit.pages.reference.catalog import Entry
 from formatkit.pages.reference.phrases import Phrase, joined, link, phrase, plain, styled
 from formatkit.pages.reference.syntax import (
+    ANY_ORDER,
     NOTHING,
     Many,
     Maybe,
@@ -19,6 +20,7 @@ from formatkit.pages.reference.syntax import (
     Use,
     common_values,
     options,
+    plain_lists,
     series,
     uses,
 )
@@ -30,12 +32,16 @@ _LONGEST_RUN = 3
 
 def block_structure(syntaxes: dict[Entry, Syntax]) -> Listing:
     """A production for each structure that holds others, with long runs of plain fields cut short."""
-    common = common_values(syntaxes)
+    common = {*common_values(syntaxes), *plain_lists(syntaxes)}
 
     def holds(syntax: Syntax) -> bool:
         return any(entry not in common for entry, _ in uses(syntax))
 
-    holders = {entry: _outline(syntax, holds) for entry, syntax in syntaxes.items() if holds(syntax)}
+    holders = {
+        entry: _skeleton(syntax, holds) if entry.in_text else _outline(syntax, holds)
+        for entry, syntax in syntaxes.items()
+        if holds(syntax)
+    }
     holders = holders or dict(list(syntaxes.items())[:1])
     width = max((len(each.name) + 2 for each in holders if len(each.name) + 2 <= _WIDEST_HEAD), default=0)
     return Listing(
@@ -59,6 +65,25 @@ def production(entry: Entry, syntax: Syntax, width: int = 0) -> Listing:
                 lines[-1] += phrase(" |")
             lines[-1] += phrase(" ", word)
     return Listing(lines)
+
+
+def _skeleton(syntax: Syntax, holds: Callable[[Syntax], bool]) -> Syntax:
+    """The structures alone. The rest of a grammar's rule is in its own diagram."""
+    match syntax:
+        case _ if not holds(syntax):
+            return NOTHING
+        case Series(parts):
+            return series([_skeleton(part, holds) for part in parts])
+        case Options(choices):
+            return options([_skeleton(choice, holds) for choice in choices])
+        case Maybe(item):
+            return options([_skeleton(item, holds), NOTHING])
+        case Many(item, _, count) if count == ANY_ORDER:
+            inner = _skeleton(item, holds)
+            return replace(syntax, item=inner.item if isinstance(inner, Maybe) else inner)
+        case Many(item):
+            return replace(syntax, item=_skeleton(item, holds), between=NOTHING)
+    return syntax
 
 
 def _outline(syntax: Syntax, holds: Callable[[Syntax], bool]) -> Syntax:

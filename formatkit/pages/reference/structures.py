@@ -167,6 +167,10 @@ def _rule(rule: t.Rule, describer: Describer) -> list[Block]:
         forms = [describer.describe(each.inner) for each in members(rule.body) if each.field == field.name]
         forms = forms or [describer.describe(field.node)]
         found, place = forms[0], columns.places.get(field.name or "")
+        if field.name not in needed:
+            found.when = [
+                phrase("any number") if each == phrase("at least 1") else each for each in found.when
+            ]
         is_optional = field.name not in needed and not found.when
         cells = [
             phrase(_range(*place)) if place else (),

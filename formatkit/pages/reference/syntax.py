@@ -12,6 +12,7 @@ from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.pools import Pool
+from formatkit.plan.text_analysis import core_of
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class Many:
 
 Syntax = Token | Use | Note | Series | Options | Maybe | Many
 NOTHING = Series()
+ANY_ORDER = "any order"
 _LONGEST_NOTE = 44
 _COMMON_LEAF, _COMMON_HOLDER = 4, 10  # uses
 
@@ -104,6 +106,15 @@ def common_values(syntaxes: dict[Entry, Syntax]) -> list[Entry]:
     ]
 
 
+def plain_lists(syntaxes: dict[Entry, Syntax]) -> set[Entry]:
+    """Lists of plain values, which have a section only because their syntax is long."""
+    return {
+        entry
+        for entry, syntax in syntaxes.items()
+        if isinstance(core_of(entry.body), n.Repeat) and not uses(syntax)
+    }
+
+
 class Grammarian:
     def __init__(self, describer: Describer) -> None:
         self.describer = describer
@@ -144,7 +155,7 @@ class Grammarian:
                     {each: of(each) for each in analysis.children(node) if not _is_fault(each)}
                 )
             case t.AnyOrder():
-                return Many(options([of(option) for option in node.options]), True, "any order")
+                return Many(options([of(option) for option in node.options]), True, ANY_ORDER)
             case n.Repeat():
                 item, between = _without_separator(node.item)
                 count = formula(node.count) if node.count else "count" if node.prefix else ""
