@@ -1,5 +1,8 @@
 """Write a file format down once, as a schema; then read, check, edit, write and document it."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from formatkit import compilation
 
 __version__ = "0.1.0"
@@ -43,6 +46,27 @@ from formatkit.validation.findings import Finding, Report
 from formatkit.validation.own_rules import load_rules
 from formatkit.validation.stored import stored_form
 
+if TYPE_CHECKING:
+    from formatkit.differences.comparing import diff
+    from formatkit.differences.difference import Difference
+    from formatkit.pages.explorer.page import explore
+    from formatkit.pages.reference.site import reference
+
+_SLOW_TO_IMPORT = {
+    "diff": "differences.comparing",
+    "Difference": "differences.difference",
+    "explore": "pages.explorer.page",
+    "reference": "pages.reference.site",
+}
+
+if not TYPE_CHECKING:  # so that a type checker still sees a misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name not in _SLOW_TO_IMPORT:
+            raise AttributeError(f"module 'formatkit' has no attribute {name!r}")
+        return getattr(import_module(f"formatkit.{_SLOW_TO_IMPORT[name]}"), name)
+
+
 __all__ = [
     "GRAMMARS",
     "Ahead",
@@ -57,6 +81,7 @@ __all__ = [
     "Completed",
     "Conversion",
     "Delimited",
+    "Difference",
     "Document",
     "Envelope",
     "Error",
@@ -100,6 +125,8 @@ __all__ = [
     "column",
     "conversion",
     "detect",
+    "diff",
+    "explore",
     "find",
     "flatten",
     "formats",
@@ -117,6 +144,7 @@ __all__ = [
     "present",
     "quoted",
     "records",
+    "reference",
     "rule",
     "size_of",
     "stored_form",

@@ -36,6 +36,11 @@ class Document:
             f"<Document {self.format.name}, {'partial' if self._is_partial else f'{len(self.source)} bytes'}>"
         )
 
+    def _repr_html_(self) -> str | None:
+        from formatkit.pages.notebook import folded_tree
+
+        return folded_tree(self)
+
     @property
     def root(self) -> Any:
         return self._outer[ROOT]

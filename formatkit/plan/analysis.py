@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from math import prod
 from typing import Any
 
 from formatkit.errors import quoted
@@ -98,6 +99,9 @@ def fixed_size(node: n.Node) -> int | None:
         case n.Raw() | n.Sized():
             size: int | None = constant(node.size)
             return size
+        case n.Numbers():
+            rows = constant(node.count)
+            return None if rows is None else int(rows * prod(node.row) * _item_size(node.dtype))
         case n.Struct():
             sizes = [fixed_size(field.node) for field in node.fields]
             return None if None in sizes else sum(size or 0 for size in sizes)
@@ -117,9 +121,17 @@ def fixed_size(node: n.Node) -> int | None:
             return None if node.stored is None else fixed_size(node.stored)
         case n.Constant() | n.Boolean() | n.Enumerated() | n.Flags() | n.String() | n.Adapted():
             return fixed_size(node.inner)
+        case n.Wrapper() if getattr(node, "adds_no_bytes", False):
+            return fixed_size(node.inner)
         case n.Derived() | n.Default() | n.Quirk():
             return fixed_size(node.inner)
     return None
+
+
+def _item_size(dtype: str) -> int:
+    import numpy
+
+    return int(numpy.dtype(dtype).itemsize)
 
 
 def takes_the_rest(node: n.Node) -> bool:

@@ -90,5 +90,7 @@ def _variable_names(namespace: Mapping[str, Any]) -> dict[int, str]:
     for variables in [namespace, *modules]:
         for name, value in list(variables.items()):
             if isinstance(value, construct.Construct) and id(value) not in _STOCK and name.strip("_"):
+                if value.name is not None:  # the variable holds a field, not a structure
+                    continue
                 names.setdefault(id(value), name.lstrip("_"))
     return names
