@@ -55,3 +55,4 @@ class Completed(Wrapper):
     """Read as it is. A build writes what `function` makes of the value."""
 
     function: Callable[[Any], Any]
+    adds_no_bytes = True

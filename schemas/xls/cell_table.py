@@ -1,0 +1,156 @@
+"""Putting new and changed cells into the blocks of rows that a sheet keeps its cells in."""
+
+from collections.abc import Callable, Iterator
+from itertools import groupby
+from typing import Any
+
+import formatkit as fk
+
+from .record_types import ARRAYS, CELL_RUNS, CELLS, DIMENSIONS, NUMBERS, ROWS, STRINGS
+from .rk import rk_of
+
+Place = tuple[int, int]
+_DEFINITIONS = ("shrfmla", "table", "biff2_table", "biff2_table2", *ARRAYS)
+_FOLLOWERS = (*STRINGS, *_DEFINITIONS, "continue")
+_BLOCK_ROWS = 32
+
+
+def _holds_its_value(kind: str, value: Any) -> bool:
+    if kind == "biff2_integer":
+        return type(value) is int and 0 <= value <= 0xFFFF
+    return rk_of(value) is not None if kind in ("rk", "mulrk") else type(value) in (int, float)
+
+
+def is_loose(record: Any) -> bool:
+    """Whether this is a cell that is given by its place and value, with no type."""
+    return "type" not in record and "bof" not in record
+
+
+def _is_changed(record: Any) -> bool:
+    """Whether a cell is new, or holds a value that its type of record cannot."""
+    kind = record.get("type")
+    if kind not in CELLS:
+        return is_loose(record)
+    if record.get("size") is None:
+        return True
+    if kind == "mulrk":
+        return not all(_holds_its_value(kind, cell["value"]) for cell in record.get("cells") or ())
+    return kind in NUMBERS and not _holds_its_value(kind, record.get("value"))
+
+
+def _singles(record: Any) -> Iterator[Any]:
+    """The record as single cells, which are loose if their type cannot hold their value."""
+    kind = record.get("type")
+    if kind in CELL_RUNS and "data" not in record:
+        cells = record.get("cells") or [{"xf_index": index} for index in record.get("xf_indexes") or ()]
+        for column, cell in enumerate(cells, record["first_column"]):
+            kind = "rk" if "value" in cell else "blank"
+            yield from _singles({"type": kind, "row": record["row"], "column": column, **cell})
+    elif kind in NUMBERS and not _holds_its_value(kind, record.get("value")):
+        yield {name: record[name] for name in record if name not in ("type", "size")}
+    else:
+        yield record
+
+
+def _place(record: Any) -> Place:
+    place = record.get("row"), record.get("column", record.get("first_column"))
+    if not all(hasattr(type(number), "__index__") for number in place):
+        raise fk.BuildError(
+            f"expected a record with a type, or a cell with a row and a column, found {fk.quoted(record)}"
+        )
+    return place
+
+
+class CellTable:
+    """The records of a sheet, taken apart. `cells` has at each place the records of one cell."""
+
+    def __init__(self, records: list[Any], changed: set[int]) -> None:
+        self.touched = {_place(records[position])[0] for position in changed}
+        self.rows: dict[int, Any] = {}
+        self.cells: dict[Place, list[Any]] = {}
+        self.replaced: dict[Place, Any] = {}  # the cell that was at the place of a new one
+        self.others: list[Any] = []
+        self.start: int | None = None  # where among the others the table stands
+        group: list[Any] | None = None
+        before: list[Any] = []
+        new = []
+        for position, record in enumerate(records):
+            kind = record.get("type")
+            is_old = record.get("size") is not None
+            if self.start is None and is_old and (kind in CELLS or kind in ROWS or kind == "ixfe"):
+                self.start = len(self.others)
+            if kind in _FOLLOWERS and group is not None:
+                group.append(record)
+            elif kind == "ixfe":
+                before = [record]
+            elif "data" not in record and (kind in CELLS or position in changed):
+                for cell in _singles(record) if record["row"] in self.touched else [record]:
+                    group, before = [*before, cell], []
+                    if is_old:
+                        self.cells[_place(cell)] = group
+                    else:
+                        new.append(group)
+            else:
+                group = None
+                if kind in ROWS and "row" in record:
+                    self.rows[record["row"]] = record
+                elif kind != "dbcell":
+                    self.others.append(record)
+        for group in new:
+            self._put(group)
+
+    def _put(self, group: list[Any]) -> None:
+        place = _place(_cell_of(group))
+        if old := self.cells.get(place):
+            if any(record.get("type") in _DEFINITIONS for record in old):
+                raise fk.BuildError(
+                    f"the cell in row {place[0]}, column {place[1]} holds a formula that other cells use"
+                )
+            self.replaced.setdefault(place, _cell_of(old))
+        self.cells[place] = group
+
+    def type_loose_cells(self, typed: Callable[[Any, Any], Any]) -> None:
+        """`typed` makes a record of a loose cell and the cell that it replaces, or None."""
+        for place, group in self.cells.items():
+            if is_loose(group[-1]):
+                group[-1] = typed(group[-1], self.replaced.get(place))
+
+    def records(self, biff: int) -> list[Any]:
+        kinds = fk.column(self.others, "type")
+        has_rows = biff > 2 and (bool(self.rows) or "index" in kinds)
+        lines = {row: list(places) for row, places in groupby(sorted(self.cells), key=lambda place: place[0])}
+        for row in self.touched & lines.keys():
+            if has_rows or row in self.rows:
+                old = self.rows.get(row, {"type": "row", "row": row, "first_column": 0xFFFF})
+                first, end = lines[row][0][1], lines[row][-1][1] + 1
+                extent = min(old.get("first_column") or 0, first), max(old.get("end_column") or 0, end)
+                self.rows[row] = {**old, "first_column": extent[0], "end_column": extent[1]}
+        numbers, table = sorted(self.rows.keys() | lines.keys()), []
+        for _, group in groupby(numbers, key=lambda row: (row - numbers[0]) // _BLOCK_ROWS):
+            block = list(group)
+            rows = [self.rows[row] for row in block if row in self.rows]
+            table += rows + [
+                record for row in block for place in lines.get(row, ()) for record in self.cells[place]
+            ]
+            if rows and biff >= 5:
+                table.append({"type": "dbcell"})
+        start = self.start
+        if start is None:
+            start = next(
+                (position + 1 for position, kind in enumerate(kinds) if kind in DIMENSIONS), len(kinds)
+            )
+        return self.others[:start] + table + self.others[start:]
+
+
+def _cell_of(group: list[Any]) -> Any:
+    return group[group[0].get("type") == "ixfe"]
+
+
+def rearranged(records: list[Any], biff: int, typed: Callable[[Any, Any], Any]) -> list[Any]:
+    """The records with each new or changed cell in its place; the same list if there is none."""
+    changed = {position for position, record in enumerate(records) if _is_changed(record)}
+    if not changed:
+        return records
+    table = CellTable(records, changed)
+    table.type_loose_cells(typed)
+    return table.records(biff)

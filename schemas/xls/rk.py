@@ -1,0 +1,59 @@
+"""RK values: the numbers that fit 4 bytes."""
+
+import struct
+from typing import Any
+
+import cython
+
+import formatkit as fk
+
+_DOUBLE, _BITS = struct.Struct("<d"), struct.Struct("<Q")
+# What the 12 bits of sign and exponent make of an 18-bit fraction with its leading 1.
+_SCALES = cython.declare(
+    list, [sign * 2.0 ** (max(exponent, 1) - 1041) for sign in (1, -1) for exponent in range(2048)]
+)
+
+
+@cython.ccall
+def rk_value(rk: cython.longlong) -> cython.double:
+    value: cython.double
+    exponent: cython.longlong = rk >> 20 & 0x7FF
+    if rk & 2:
+        value = (rk >> 2) - (rk >> 31 << 30)
+    elif exponent == 0x7FF:
+        value = _DOUBLE.unpack(_BITS.pack(int(rk & ~3) * 2**32))[0]
+    else:
+        scale: cython.double = _SCALES[rk >> 20]
+        value = scale * ((rk >> 2 & 0x3FFFF) | (0x40000 if exponent else 0))
+    return value / 100 if rk & 1 else value
+
+
+def rk_of(value: Any) -> int | None:
+    """The RK that gives exactly this number, if there is one."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return None
+    if isinstance(value, int) and abs(value) > 1 << 53:
+        return None
+    bits = _DOUBLE.pack(value)
+    for hundredths, scaled in enumerate((float(value), float(value) * 100)):
+        upper = _BITS.unpack(_DOUBLE.pack(scaled))[0] >> 34 << 2
+        whole = (round(scaled) << 2 & 0xFFFFFFFF | 2) if abs(scaled) <= 1 << 29 else upper
+        for rk in (whole, upper, upper + 4 & 0xFFFFFFFF):
+            if _DOUBLE.pack(rk_value(rk | hundredths)) == bits:
+                return int(rk | hundredths)
+    return None
+
+
+class RK(fk.Codec):
+    """The upper 30 bits are a signed integer if bit 1 is set, and else the upper bits of a double.
+
+    If bit 0 is set, that number is divided by 100 [2.3].
+    """
+
+    decode = staticmethod(rk_value)
+
+    def encode(self, value: Any, /) -> int:
+        rk = rk_of(value)
+        if rk is None:
+            raise fk.BuildError(f"expected a number that an RK value can hold, found {fk.quoted(value)}")
+        return rk

@@ -1,0 +1,131 @@
+"""The sheets of a parsed workbook, and the records that each can see."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import formatkit as fk
+
+from .record_types import EXTERNNAMES
+
+
+def pair_sheets(boundsheets: list[Any], substreams: Any) -> list[int | None]:
+    """The substream of each BOUNDSHEET: the one at its offset, or else the next that no other has."""
+    free = dict.fromkeys(range(1, len(substreams)))
+    at = {offset: index for index, offset in enumerate(fk.column(substreams, "offset")) if index and offset}
+    found: list[int | None] = []
+    for offset in fk.column(boundsheets, "bof_offset"):
+        found.append(index := at.pop(offset, None))
+        if index is not None:
+            del free[index]
+    others = iter(free)
+    needs_one = (kind != "module" for kind in fk.column(boundsheets, "kind"))
+    return [
+        next(others, None) if index is None and needed else index
+        for index, needed in zip(found, needs_one, strict=True)
+    ]
+
+
+@dataclass
+class Sheet:
+    """A substream, or the lack of one. `listing` is the record that names it."""
+
+    substream: Any
+    name: str = ""
+    kind: str = ""
+    listing: Any = None
+
+    @cached_property
+    def records(self) -> Any:
+        return (self.substream and self.substream.get("records")) or []
+
+    @cached_property
+    def by_type(self) -> dict[Any, list[Any]]:
+        return fk.group(self.records, "type")
+
+    def all(self, *types: str) -> list[Any]:
+        """The records of these types, malformed ones too: each type's in file order."""
+        found = [self.by_type[name] for name in types if name in self.by_type]
+        return found[0] if len(found) == 1 else [record for records in found for record in records]
+
+    def of(self, *types: str) -> list[Any]:
+        """Those of them that have the fields of their type."""
+        return [record for record in self.all(*types) if "data" not in record]
+
+    @cached_property
+    def documents(self) -> tuple[list[Any], list[list[Any]]]:
+        """The records that each stand for a document, and the EXTERNNAME records after each."""
+        head = "supbook" if "supbook" in self.by_type else "externsheet"
+        names: list[list[Any]] = []
+        for record, kind in zip(self.records, fk.column(self.records, "type"), strict=True):
+            if kind == head:
+                names.append([])
+            elif kind in EXTERNNAMES and names:
+                names[-1].append(record)
+        return self.all(head), names
+
+
+class Book:
+    def __init__(self, workbook: Any) -> None:
+        self.substreams = workbook["substreams"]
+        first = self.substreams[0]
+        self.bof = first["bof"]
+        self.biff: int = self.bof["biff"]
+        self.globals = Sheet(first, "Sheet1", str(self.bof["kind"]))
+
+    @cached_property
+    def sheets(self) -> list[Sheet]:
+        """Every sheet, of any kind, in the order that references count them."""
+        records = self.globals.records
+        if "sheethdr" in self.globals.by_type:
+            return [
+                Sheet(item, head["name"], str(item["bof"]["kind"]), head)
+                for head, item in zip(records, records[1:], strict=False)
+                if head.get("type") == "sheethdr" and "bof" in item
+            ]
+        if self.globals.kind not in ("globals", "workspace"):
+            return [self.globals]
+        listings = self.globals.all("boundsheet") if self.biff >= 5 else []
+        return [
+            Sheet(
+                index and self.substreams[index],
+                listing["name"],
+                str(listing.get("kind") or "worksheet"),
+                listing,
+            )
+            for listing, index in zip(listings, pair_sheets(listings, self.substreams), strict=True)
+        ]
+
+    @cached_property
+    def worksheets(self) -> list[Sheet]:
+        return [sheet for sheet in self.sheets if sheet.kind == "worksheet"]
+
+    def seen_from(self, sheet: Sheet, *types: str) -> list[Any]:
+        """Records of the globals; up to BIFF4, the sheet's own if it has any."""
+        return (sheet.all(*types) if self.biff < 5 else None) or self.globals.all(*types)
+
+    def counts_from_1904(self, sheet: Sheet) -> bool:
+        return "from_1904" in fk.column(self.seen_from(sheet, "datemode"), "system")
+
+    @cached_property
+    def strings(self) -> Any:
+        return next((sst["strings"] for sst in self.globals.all("sst")), [])
+
+    @cached_property
+    def sheet_names(self) -> list[str]:
+        return [sheet.name for sheet in self.sheets]
+
+    @cached_property
+    def references(self) -> list[Any]:
+        """The ranges of sheets that formulas refer to, in BIFF8."""
+        return fk.flatten(self.globals.all("externsheet"), "references")[0]
+
+    def worksheet(self, which: int | str) -> int:
+        """The position of a worksheet that is given by its name, in any case, or by its position."""
+        names = [sheet.name for sheet in self.worksheets]
+        folded = [name.casefold() for name in names]
+        if isinstance(which, int) and 0 <= which < len(names):
+            return which
+        if str(which).casefold() in folded:
+            return folded.index(str(which).casefold())
+        raise fk.PathError(f"no worksheet {fk.quoted(which)}; there are {fk.quoted(names, 300)}")

@@ -1,0 +1,77 @@
+"""The records of a new BIFF8 workbook."""
+
+import struct
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import formatkit as fk
+
+from .parts import utf16_length
+
+DEFAULT_XF = 15  # the first 15 XF records are styles
+_STYLE_XF = {"type": "xf", "protection": {"is_style": True, "parent_index": 0xFFF}}
+_NORMAL_STYLE = {"type": "style", "data": b"\x00\x80\x00\xff"}
+# Its place and size, scroll bars and tabs, the first sheet as the one that is shown, and the width of the tabs.
+_WINDOW = {"type": "window1", "data": struct.pack("<9H", 0, 0, 16000, 10000, 0x38, 0, 0, 1, 600)}
+_SHOWS_GRID, _IS_ACTIVE = 0x00B6, 0x0600
+
+
+def is_sheet_name(name: Any) -> bool:
+    """Whether the name has 1 to 31 characters, none of `[]:*?/\\`, and no apostrophe at either end."""
+    if not isinstance(name, str) or not 0 < utf16_length(name) <= 31:
+        return False
+    return name == name.strip("'") and not set(name) & set("[]:*?/\\\0\3")
+
+
+def _bof(kind: str) -> dict[str, Any]:
+    return {"type": "bof", "kind": kind, "build": 3515, "year": 1996, "history": 0, "lowest_version": 6}
+
+
+def _items(values: Any, what: str) -> Iterable[tuple[int, Any]]:
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        raise fk.BuildError(f"expected a list of {what}, found {fk.quoted(values)}", path="sheets")
+    return enumerate(values)
+
+
+def _sheet(rows: Any, is_active: bool) -> dict[str, Any]:
+    cells = [
+        {"row": row, "column": column, "value": value}
+        for row, values in _items(rows, "rows")
+        for column, value in _items(values, "values")
+        if value is not None
+    ]
+    window = struct.pack("<3HI8x", _SHOWS_GRID | _IS_ACTIVE * is_active, 0, 0, 64)
+    before = [
+        {"type": "index"},
+        {"type": "defcolwidth", "data": struct.pack("<H", 10)},
+        {"type": "dimensions"},
+    ]
+    return {"bof": _bof("worksheet"), "records": [*before, *cells, {"type": "window2", "data": window}]}
+
+
+def new_workbook(sheets: Any) -> dict[str, Any]:
+    """The workbook of a mapping from the names of sheets to their rows."""
+    if not isinstance(sheets, Mapping) or not sheets:
+        raise fk.BuildError(
+            f"expected the rows of each sheet by its name, found {fk.quoted(sheets)}", path="sheets"
+        )
+    for name in sheets:
+        if not is_sheet_name(name):
+            message = f"expected a name of 1 to 31 characters without []:*?/\\, found {fk.quoted(name)}"
+            raise fk.BuildError(message, path="sheets")
+    if len({name.casefold() for name in sheets}) < len(sheets):
+        raise fk.BuildError("the names of two sheets differ only in their case", path="sheets")
+    records = [
+        {"type": "codepage", "code_page": 1200},
+        _WINDOW,
+        {"type": "datemode", "system": "from_1900"},
+        *[{"type": "font", "name": "Arial"}] * 4,
+        *[_STYLE_XF] * DEFAULT_XF,
+        {"type": "xf"},
+        _NORMAL_STYLE,
+        *({"type": "boundsheet", "name": name} for name in sheets),
+        {"type": "sst", "strings": []},
+        {"type": "extsst"},
+    ]
+    made = [_sheet(sheets[name], position == 0) for position, name in enumerate(sheets)]
+    return {"substreams": [{"bof": _bof("globals"), "records": records}, *made]}
