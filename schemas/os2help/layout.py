@@ -68,6 +68,11 @@ def _is_filled(section: Any) -> bool:
     return section is not None and section != []
 
 
+def _measured_or_given(measured: list[int], given: Any) -> Any:
+    """Where the entries lie. Until a build has laid them out, where they lay before."""
+    return measured or given or []
+
+
 def _section(name: str, extent: Any, offset: Any, content: Any) -> Any:
     """A section whose offset means nothing while its count or size, the `extent`, is 0."""
     is_there = (extent != 0) | fk.call(_is_filled, this[name])
@@ -161,6 +166,7 @@ _cell = FocusedSeq(
     "offset" / _long * "Where the cell lies.",
     "cell" / cell_at(this.offset, _ORDER["cell_text"]) * "The cell.",
 )
+_entry_offsets = fk.call(_measured_or_given, fk.offsets_of(this.topics), this.topic_offsets)
 _word = text(counted(GreedyBytes))
 _names = "The place of each name in the dictionary."
 _search_record = IfThenElse(
@@ -202,9 +208,7 @@ os2help = (
             _header.topic_count != 0,
             fk.Placed(
                 _header.topic_offsets_offset,
-                fk.Verified(
-                    Int32ul[fk.call(len, this.topics)], fk.offsets_of(this.topics), "os2help.topic-offsets"
-                ),
+                fk.Verified(Int32ul[fk.call(len, this.topics)], _entry_offsets, "os2help.topic-offsets"),
                 order=_ORDER["topic_offsets"],
             ),
         )

@@ -77,8 +77,6 @@ metafile = (
 )
 
 picture_list = (
-    fk.Repeat(
-        Select(bitmap, metafile), end=fk.Ahead(Select(Const(b"bM"), Const(b"mF")), matches=False), minimum=1
-    )
+    fk.Repeat(Select(bitmap, metafile), end=fk.Ahead(Select(Const(b"bM"), Const(b"mF")), matches=False))
     * "Pictures follow one another, with no count."
 )
