@@ -120,7 +120,9 @@ class Call(Expression):
 class Measure(Expression):
     """A fact about where fields lie in their stream. A build repeats until these facts hold still."""
 
-    kind: Literal["offset_of", "offsets_of", "size_of", "bytes_of", "bytes_before", "here", "stream_size"]
+    kind: Literal[
+        "offset_of", "offsets_of", "size_of", "bytes_of", "bytes_before", "here", "stream_size", "blocks_end"
+    ]
     fields: tuple[Lookup, ...] = ()
 
     def operands(self) -> tuple[Expression, ...]:

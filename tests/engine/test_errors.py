@@ -80,3 +80,7 @@ def test_validate_goes_on_after_a_bad_item():
         ("[1].mark", 3),
         ("[3].mark", 10),
     ]
+
+
+def test_a_list_does_not_end_below_its_minimum():
+    assert failure(b"\0", fk.Repeat(c.Int16ub, end=c.Const(b"\0"), minimum=1)).code == "truncated"

@@ -92,7 +92,7 @@ class RepeatOp(Op):
         while index != count:
             start: cython.Py_ssize_t = r.pos
             if self.end is not None:
-                if self.may_end(r) and self.read_end(r, frame):
+                if index >= self.minimum and self.may_end(r) and self.read_end(r, frame):
                     break
             elif self.runs_out and start >= r.end and index >= self.minimum:
                 break
