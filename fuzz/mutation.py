@@ -109,6 +109,15 @@ def _damage(data: bytearray, pick: Random) -> None:
             data[at : at + 1] = pick.randbytes(1)
 
 
+def with_huge_numbers(data: bytes) -> Iterator[bytes]:
+    """The file with a count of about four billion at each place in turn, in binary and in digits."""
+    for at in range(len(data)):
+        if data[max(at - 8, 0) : at + 8] != data[at : at + 1] * 16:
+            yield data[:at] + b"\xf0\xff\xff\xff" + data[at + 4 :]
+    for numeral in re.finditer(rb"[0-9]+", data):
+        yield data[: numeral.start()] + b"4000000000" + data[numeral.end() :]
+
+
 def damaged_dump(text: bytes, pick: Random) -> bytes:
     """Mostly still JSON, with a value dropped, moved or of the wrong kind."""
     if pick.random() < 0.1:

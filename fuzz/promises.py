@@ -84,6 +84,8 @@ def _examine_spans(document: fk.Document) -> None:
 def _examine_view(document: fk.Document, name: str) -> None:
     try:
         document.view(name)
+    except fk.PathError:  # it needs to be told which part to give
+        pass
     except fk.FormatError as error:
         if isinstance(error.__cause__, AttributeError | TypeError | NameError):  # a slip in the view's code
             raise BrokenPromiseError(f"the view {name} says what is wrong", error) from error.__cause__

@@ -5,9 +5,10 @@ import resource
 import signal
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -15,13 +16,14 @@ from typing import Any
 import click
 
 import formatkit as fk
-from fuzz.mutation import damaged_dump, damaged_file
+from fuzz.mutation import damaged_dump, damaged_file, with_huge_numbers
 from fuzz.promises import BrokenPromiseError, examine_dump, examine_file, kind_of
 
 _CPU_SECONDS = 10
 _HANG_SECONDS = 300
 _LARGEST_SEED = 1 << 15
 _MOST_SHRINKING = 200
+_QUICKLY = "a small input is done quickly"
 
 
 class _Overtime(BaseException):
@@ -38,7 +40,7 @@ def fault_of(examine: Callable[[bytes], None], data: bytes) -> BaseException | N
     try:
         examine(data)
     except _Overtime:
-        return BrokenPromiseError("a small input is done quickly")
+        return BrokenPromiseError(_QUICKLY)
     except Exception as fault:
         return fault
     finally:
@@ -60,7 +62,7 @@ def shrunk(examine: Callable[[bytes], None], data: bytes, kind: str) -> bytes:
 
 def seeds_of(format: fk.Format, folder: Path | None) -> list[bytes]:
     """The sample, and the small files of that format in the folder."""
-    seeds = [format.sample.read_bytes()] if format.sample else []
+    seeds = [format.sample.read_bytes()] if format.sample and format.sample.exists() else []
     for path in sorted(folder.rglob("*")) if folder else ():
         with suppress(fk.FormatError):
             if path.is_file() and path.stat().st_size <= _LARGEST_SEED and fk.detect(path) is format:
@@ -68,29 +70,40 @@ def seeds_of(format: fk.Format, folder: Path | None) -> list[bytes]:
     return seeds
 
 
-def count_faults(format: fk.Format, seeds: list[bytes], rounds: int, seed: int, out: Path) -> int:
-    dumps, kinds = [], set()
+def random_trials(
+    format: fk.Format, seeds: list[bytes], rounds: int, seed: int
+) -> Iterator[tuple[str, bytes]]:
+    """Inputs, each with the name to keep it under."""
+    dumps = []
     for data in seeds:
         with suppress(fk.FormatError):
             dumps.append(fk.parse(data, format).to_json().encode())
-    targets = [("bin", seeds, damaged_file, examine_file), ("json", dumps, damaged_dump, examine_dump)]
-    for extension, originals, damaged, examine_as in targets:
-        examine = partial(examine_as, format=format)
+    for extension, originals, damaged in (("bin", seeds, damaged_file), ("json", dumps, damaged_dump)):
         for number in range(rounds if originals else 0):
-            pick = Random(f"{seed} {number}")
-            data = damaged(pick.choice(originals), pick)
-            (out / "in-hand").write_bytes(data)  # all that a crash would leave
-            fault = fault_of(examine, data)
-            if fault and (kind := kind_of(fault)) not in kinds:
-                kinds.add(kind)
-                path = out / f"{format.name}-{seed}-{number}.{extension}"
-                path.write_bytes(
-                    data if extension == "json" or "quickly" in kind else shrunk(examine, data, kind)
-                )
-                print(
-                    f"{path}: {kind}\n    {traceback.format_exception_only(fault)[-1].strip()[:300]!a}",
-                    flush=True,
-                )
+            name = f"{format.name}-{seed}-{number}.{extension}"
+            pick = Random(name)
+            yield name, damaged(pick.choice(originals), pick)
+
+
+def sweep_trials(format: fk.Format, sample: bytes) -> Iterator[tuple[str, bytes]]:
+    for number, data in enumerate(with_huge_numbers(sample)):
+        yield f"{format.name}-sweep-{number}.bin", data
+
+
+def count_faults(format: fk.Format, trials: Iterable[tuple[str, bytes]], out: Path) -> int:
+    kinds = set()
+    for name, data in trials:
+        is_dump = name.endswith(".json")
+        examine = partial(examine_dump if is_dump else examine_file, format=format)
+        (out / "in-hand").write_bytes(data)  # all that a crash would leave
+        fault = fault_of(examine, data)
+        if fault and (kind := kind_of(fault)) not in kinds:
+            kinds.add(kind)
+            (out / name).write_bytes(data if is_dump or kind == _QUICKLY else shrunk(examine, data, kind))
+            print(
+                f"{out / name}: {kind}\n    {traceback.format_exception_only(fault)[-1].strip()[:300]!a}",
+                flush=True,
+            )
     return len(kinds)
 
 
@@ -100,11 +113,12 @@ def count_faults(format: fk.Format, seeds: list[bytes], rounds: int, seed: int, 
     "--rounds", default=1000, show_default=True, help="Damaged files, and as many dumps, for each format."
 )
 @click.option("--seed", default=0, show_default=True)
+@click.option("--sweep", is_flag=True, help="Also put a huge number at each place of the sample.")
 @click.option("--samples", type=Path, help="A folder of further files to start from.")
 @click.option("--out", type=Path, default="build/fuzz", show_default=True, help="Where faulty inputs go.")
 @click.option("--memory", default=2048, show_default=True, help="Megabytes to allow; 0 for no limit.")
 def main(
-    names: tuple[str, ...], rounds: int, seed: int, samples: Path | None, out: Path, memory: int
+    names: tuple[str, ...], rounds: int, seed: int, sweep: bool, samples: Path | None, out: Path, memory: int
 ) -> None:
     formats = [format for format in fk.formats() if not names or format.name in names]
     if unknown := set(names) - {format.name for format in formats}:
@@ -117,7 +131,8 @@ def main(
     faults = 0
     for format in formats:
         seeds = seeds_of(format, samples)
-        count = count_faults(format, seeds, rounds, seed, out)
+        swept = sweep_trials(format, seeds[0]) if sweep and seeds else ()
+        count = count_faults(format, chain(random_trials(format, seeds, rounds, seed), swept), out)
         print(f"{format.name}: {rounds} rounds from {len(seeds)} samples, {count} kinds of fault", flush=True)
         faults += count
     (out / "in-hand").unlink(missing_ok=True)
