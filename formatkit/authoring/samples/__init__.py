@@ -11,6 +11,7 @@ from formatkit.authoring.samples.hints import Hints
 from formatkit.authoring.samples.opaque import Stuck
 from formatkit.authoring.samples.strings import Deriver
 from formatkit.authoring.samples.values import Inventor
+from formatkit.engine.contexts import from_containers
 from formatkit.errors import BuildError, PathError, SchemaError
 from formatkit.limits import Limits
 from formatkit.paths import split_path
@@ -71,6 +72,7 @@ class Sampler:
                 raise Stuck(errors[0][1])
             return data
         values = Inventor(self.hints, random, size, daring, self.format.parameters).value(self.format.plan)
+        values = from_containers(values)[0]
         for _ in range(_REPAIRS):
             try:
                 data = api.build(values, self.format, limits=_LIMITS)

@@ -32,6 +32,7 @@ class Leaves:
         self.hints, self.random, self.size, self.daring = hints, random, size, daring
         self.scope = Scope(parameters)
         self.name: str | None = None  # of the field in hand
+        self.tags: dict[str, Any] = {}  # by field: the context around a tagged record, and its tag
         self.steps = self.references = 0
 
     def amount(self, expression: Expression | None, least: int = 0, scale: int = 1) -> int:

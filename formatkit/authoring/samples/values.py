@@ -30,6 +30,8 @@ class Inventor(Leaves):
                 return self.record(node)
             case n.Repeat():
                 return self.items(node)
+            case framed.Tagged():
+                return self.tagged(node)
             case n.Choice():
                 return self.choice(node.options)
             case n.Switch():
@@ -105,7 +107,8 @@ class Inventor(Leaves):
 
     def field(self, name: str | None, node: n.Node) -> Any:
         self.name = name
-        value = self.value(node)
+        is_tag = name in self.tags and self.scope.context["_"] is self.tags[name][0]
+        value = self.tags[name][1] if name and is_tag else self.value(node)
         if name:
             self.scope.context[name] = value
             self.scope.latest[name] = self.scope.latest.get(name) if value is None else value
@@ -148,6 +151,14 @@ class Inventor(Leaves):
                     raise
                 self.scope.context.update(before)
         return None
+
+    def tagged(self, node: framed.Tagged) -> Any:
+        number, tags = self.random.choice(list(node.cases)), self.tags
+        self.tags = {node.field: (self.scope.context, _labelled(node.labels, number))}
+        try:
+            return self.value(node.options[node.cases[number]])
+        finally:
+            self.tags = tags
 
     def wrapped(self, node: n.Wrapper) -> Any:
         match node:
@@ -216,12 +227,7 @@ class Inventor(Leaves):
         )
         if isinstance(node.inner, n.Default) and self.random.random() >= self.daring:
             number = self.scope.get(node.inner.value, number)
-        for name, value in node.labels.items():
-            if value == number:
-                label = Label(name)
-                label.intvalue = number
-                return label
-        return number
+        return _labelled(node.labels, number)
 
     def string(self, node: n.String) -> Any:
         stored = self.value(node.inner)
@@ -264,6 +270,15 @@ class Inventor(Leaves):
             case t.Terminal():
                 return self.terminal(node)
         return None
+
+
+def _labelled(labels: dict[str, Any], number: Any) -> Any:
+    for name, value in labels.items():
+        if value == number:
+            label = Label(name)
+            label.intvalue = number
+            return label
+    return number
 
 
 def _is_quirk(node: n.Node) -> bool:
