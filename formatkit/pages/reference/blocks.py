@@ -80,10 +80,11 @@ class Strip(Block):
 
 @dataclass
 class Railroad(Block):
-    """Where a drawing cannot be shown, the `production` is."""
+    """Where a drawing cannot be shown, the `production` is. One with a `lid` is folded under that."""
 
     svg: str
     production: Listing
+    lid: str = ""
 
 
 @dataclass

@@ -2,7 +2,6 @@
 
 from formatkit.pages.reference.blocks import Cell, Strip
 from formatkit.pages.reference.catalog import Catalog
-from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 
@@ -47,8 +46,7 @@ class Columns:
                     self._pass(each, column, label, is_main and not place)
                     for place, each in enumerate(node.options)
                 ]
-                usual = {end for end, each in zip(ends, node.options, strict=True) if not _is_quirk(each)}
-                return usual.pop() if len(usual) == 1 else None
+                return ends[0] if len(set(ends)) == 1 else None
             case t.Lookahead() | n.Check():
                 return column
             case n.Repeat(prefix=n.Node() as prefix):
@@ -60,7 +58,3 @@ class Columns:
                     node.inner, column, node.field if isinstance(node, t.Member) else label, is_main
                 )
         return None
-
-
-def _is_quirk(node: n.Node) -> bool:
-    return any(isinstance(part, t.Remark) for part in analysis.within_field(node))

@@ -345,7 +345,7 @@ class Describer:
                 parts = [
                     self.within(part, into) if place == node.focus else self.type_of(part)
                     for place, part in enumerate(node.parts)
-                    if not isinstance(part, t.Between | n.Check | t.Lookahead)
+                    if node.focus in (None, place) or isinstance(part, t.Literal)
                 ]
                 return joined((part for part in parts if part != phrase("nothing")), " ") or phrase("nothing")
             case t.Meaning():

@@ -36,6 +36,8 @@ def nesting(syntaxes: dict[Entry, Syntax]) -> list[Box]:
             if inner not in opened:
                 opened.add(inner)
                 waiting.append((inner, box.boxes[-1]))
+    for _, box in waiting:
+        box.boxes.sort(key=lambda inner: box.is_choice and bool(inner.boxes))
     return [box for box in tops if box.boxes]
 
 

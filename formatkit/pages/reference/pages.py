@@ -90,8 +90,10 @@ def format_page(format: Format, explorer: str = "") -> Page:
     plan = with_lark_rules(format.plan)
     catalog = Catalog(plan)
     describer = Describer(catalog, format.name)
-    syntaxes = Grammarian(describer).of_entry
-    structures = [structure_section(entry, syntax, describer) for entry, syntax in syntaxes.items()]
+    syntaxes, quirky = Grammarian(describer).of_entry, Grammarian(describer, with_quirks=True).of_entry
+    structures = [
+        structure_section(entry, syntax, quirky[entry], describer) for entry, syntax in syntaxes.items()
+    ]
     rules, overview = declared.rules_table(format, describer), nesting(syntaxes)
     has_text = any(entry.in_text for entry in syntaxes)
     sections = [

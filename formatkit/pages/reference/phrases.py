@@ -50,7 +50,7 @@ def joined(pieces: Iterable[Piece], between: str = ", ", last: str | None = None
 
 def prose(doc: str | None) -> Phrase:
     """A doc on one line, with what it has in backticks as code."""
-    pieces = re.split(r"`([^`]+)`", " ".join((doc or "").split()))
+    pieces = re.split(r"`([^`]+)`", re.sub(r"\s*\n\s*", " ", (doc or "").strip()))
     return phrase(*(code(each) if place % 2 else each for place, each in enumerate(pieces)))
 
 

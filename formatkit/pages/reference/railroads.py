@@ -1,5 +1,6 @@
 """Syntax as a railroad diagram."""
 
+import re
 from typing import Any
 
 import railroad
@@ -15,7 +16,8 @@ _LONGEST_LABEL = 60
 def railroad_svg(syntax: Syntax) -> str:
     pieces: list[str] = []
     railroad.Diagram(_item(syntax, _WIDTH), type="complex").format(8, 4).writeSvg(pieces.append)
-    return "".join(pieces).replace("\n", "")
+    # The library writes the text of a link twice, which makes it look bold.
+    return re.sub(r"(<text[^>]*>[^<]*</text>)\1", r"\1", "".join(pieces).replace("\n", ""))
 
 
 def _label(text: str) -> str:
@@ -34,7 +36,9 @@ def _item(syntax: Syntax, room: int) -> Any:
         case Series(parts):
             return _rows([_item(part, room - _TURN) for part in parts], room) if parts else railroad.Skip()
         case Options(choices):
-            return railroad.Choice(0, *(_item(choice, room - _TURN) for choice in choices))
+            choice = railroad.Choice(0, *(_item(each, room - _TURN) for each in choices))
+            choice.down += choice.items[-1].height  # the library leaves this out, and cuts the last rows off
+            return choice
         case Maybe(item):
             return railroad.Optional(_item(item, room - _TURN))
         case Many(item, may_be_none, count, between):

@@ -11,6 +11,7 @@ from formatkit.pages.reference.describing import Describer, Description
 from formatkit.pages.reference.diagrams import bit_strips, flag_fields
 from formatkit.pages.reference.phrases import Phrase, code, joined, phrase, plain, prose, styled
 from formatkit.pages.reference.productions import production
+from formatkit.pages.reference.quirks import regular_body
 from formatkit.pages.reference.railroads import railroad_svg
 from formatkit.pages.reference.spelling import code_number, constant_text
 from formatkit.pages.reference.syntax import Syntax
@@ -24,11 +25,19 @@ _MOST_USERS = 12
 _DASH = "\N{EN DASH}"
 
 
-def structure_section(entry: Entry, syntax: Syntax, describer: Describer) -> Section:
+def structure_section(entry: Entry, syntax: Syntax, with_quirks: Syntax, describer: Describer) -> Section:
     body, size = entry.body, analysis.fixed_size(entry.node)
     blocks = list(paragraphs(entry.node.doc or body.doc))
     if entry.in_text:
         blocks.append(Railroad(railroad_svg(syntax), production(entry, syntax)))
+        if with_quirks != syntax:
+            blocks.append(
+                Railroad(
+                    railroad_svg(with_quirks),
+                    production(entry, with_quirks),
+                    "With the quirks that are accepted",
+                )
+            )
     has_table = isinstance(body, n.Struct | n.Switch | n.Choice)
     if not entry.in_text and (not has_table or body is not entry.node):
         blocks += _definition(describer.define(entry))
@@ -161,10 +170,11 @@ class _Fields:
 
 
 def _rule(rule: t.Rule, describer: Describer) -> list[Block]:
-    columns, needed = Columns(rule.body, describer.catalog), needed_fields(rule.body)
+    body = regular_body(rule.body)
+    columns, needed = Columns(body, describer.catalog), needed_fields(body)
     rows = []
     for field in rule.fields:
-        forms = [describer.describe(each.inner) for each in members(rule.body) if each.field == field.name]
+        forms = [describer.describe(each.inner) for each in members(body) if each.field == field.name]
         forms = forms or [describer.describe(field.node)]
         found, place = forms[0], columns.places.get(field.name or "")
         if field.name not in needed:

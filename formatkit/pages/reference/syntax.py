@@ -7,6 +7,7 @@ from formatkit.pages.reference.catalog import Entry
 from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.lark_rules import Instance
 from formatkit.pages.reference.phrases import plain
+from formatkit.pages.reference.quirks import regular_options, severity_of
 from formatkit.pages.reference.spelling import column_type, constant_text, formula, literal
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
@@ -91,8 +92,8 @@ def uses(syntax: Syntax, mark: str = "") -> list[tuple[Entry, str]]:
             return [found for choice in choices for found in uses(choice, mark or "?")]
         case Maybe(item):
             return uses(item, mark or "?")
-        case Many(item):
-            return uses(item, "*")
+        case Many(item, _, count):
+            return uses(item, (mark or "?") if count == ANY_ORDER else "*")
     return []
 
 
@@ -108,16 +109,19 @@ def common_values(syntaxes: dict[Entry, Syntax]) -> list[Entry]:
 
 def plain_lists(syntaxes: dict[Entry, Syntax]) -> set[Entry]:
     """Lists of plain values, which have a section only because their syntax is long."""
-    return {
-        entry
-        for entry, syntax in syntaxes.items()
-        if isinstance(core_of(entry.body), n.Repeat) and not uses(syntax)
-    }
+    return {entry for entry, syntax in syntaxes.items() if _is_list(entry.body) and not uses(syntax)}
+
+
+def _is_list(node: n.Node) -> bool:
+    core = core_of(node)
+    return (
+        any(map(_is_list, core.options)) if isinstance(core, t.Alternatives) else isinstance(core, n.Repeat)
+    )
 
 
 class Grammarian:
-    def __init__(self, describer: Describer) -> None:
-        self.describer = describer
+    def __init__(self, describer: Describer, with_quirks: bool = False) -> None:
+        self.describer, self.with_quirks = describer, with_quirks
         self.of_entry = {
             entry: self._parts(entry.body, "", entry.in_text) for entry in describer.catalog.structures
         }
@@ -151,9 +155,10 @@ class Grammarian:
                     ]
                 )
             case n.Switch() | n.Condition() | n.Choice():
-                return self._options(
-                    {each: of(each) for each in analysis.children(node) if not _is_fault(each)}
+                choices = (
+                    self._options(node.options) if isinstance(node, n.Choice) else analysis.children(node)
                 )
+                return options([of(each) for each in choices])
             case t.AnyOrder():
                 return Many(options([of(option) for option in node.options]), True, ANY_ORDER)
             case n.Repeat():
@@ -187,18 +192,11 @@ class Grammarian:
                 return of(node.inner)
         return self._leaf(node, label) if in_text else self._other(node, label)
 
-    def _options(self, choices: dict[n.Node, Syntax]) -> Syntax:
-        """A quirk of a binary structure is left out where it adds no structure to the usual forms."""
-        usual = {
-            entry for node, each in choices.items() if not _opens_with_quirk(node) for entry, _ in uses(each)
-        }
-        return options(
-            [
-                each
-                for node, each in choices.items()
-                if not (_opens_with_quirk(node) and usual and usual >= {entry for entry, _ in uses(each)})
-            ]
-        )
+    def _options(self, choices: list[n.Node]) -> list[n.Node]:
+        """One that is there only to put an error in better words is never shown."""
+        if self.with_quirks:
+            return [each for each in choices if severity_of(each) != "error"]
+        return regular_options(choices)
 
     def _field(self, field: n.Field, label: str) -> Syntax:
         name = label or field.name or ""
@@ -232,21 +230,6 @@ class Grammarian:
         if uses(inner) and not isinstance(node, n.Coded):
             return inner
         return Token(label or plain(self.describer.type_of(node)), True)
-
-
-def _is_fault(node: n.Node) -> bool:
-    """An alternative that is there only to put an error in better words."""
-    if isinstance(node, t.Sequence):
-        return any(map(_is_fault, node.parts))
-    if isinstance(node, n.Quirk) and node.severity == "error":
-        return True
-    return isinstance(node, n.Wrapper) and _is_fault(node.inner)
-
-
-def _opens_with_quirk(node: n.Node) -> bool:
-    if type(node) is n.Struct and node.fields:
-        return _opens_with_quirk(node.fields[0].node)
-    return type(node) is n.Quirk or (isinstance(node, n.Wrapper) and _opens_with_quirk(node.inner))
 
 
 def _without_separator(item: n.Node) -> tuple[n.Node, n.Node | None]:
