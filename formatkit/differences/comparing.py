@@ -64,14 +64,6 @@ def _reaches_elsewhere(node: n.Node | None) -> bool:
     )
 
 
-@lru_cache(maxsize=4096)
-def _holds_bits(node: n.Node | None) -> bool:
-    """Fields of bits share their bytes, so those tell nothing of how one of them is spelled."""
-    return node is not None and any(
-        isinstance(part, n.Bits) for part in analysis.within_field(node, into_lists=False)
-    )
-
-
 def _value(part: Part) -> Any:
     """The value or, of a block that cannot be decoded, its bytes."""
     try:
@@ -130,7 +122,7 @@ class _Comparison:
         is_opened = not old.is_leaf and not new.is_leaf
         if is_opened and old.structure == new.structure and type(old.value) is type(new.value):
             found = list(self.within(old, new, are_equal, is_calm))
-            if _holds_bits(new.node):
+            if new.is_bits:  # shared bytes tell nothing of how one field is spelled
                 found = [each for each in found if each.kind != "spelling"]
             yield from found
             if found or (are_equal and (not is_calm or _reaches_elsewhere(new.node))):

@@ -1,11 +1,14 @@
 """A document's tree with the place and the description of everything in it."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 from formatkit.engine.values import Deferred, Record, structure_name
 from formatkit.errors import quoted
 from formatkit.paths import Steps, join_path
+from formatkit.plan.analysis import within_field
+from formatkit.plan.nodes import Bits, Struct
 from formatkit.spans import Span
 
 
@@ -61,6 +64,11 @@ class Part:
         return trace.stream.data[trace.start : trace.end]  # type: ignore[no-any-return]
 
     @property
+    def is_bits(self) -> bool:
+        """Whether its children are fields of bits, which share their bytes."""
+        return _holds_bits(self._trace.node)
+
+    @property
     def field(self) -> Any:
         """The field of the plan that it was read by, if any."""
         return self._trace.field
@@ -111,6 +119,14 @@ class Part:
             if part.is_leaf:
                 yield part
             stack.extend(reversed(part.children))
+
+
+@lru_cache(maxsize=4096)
+def _holds_bits(node: Any) -> bool:
+    inner = node and [
+        part for part in within_field(node, into_lists=False) if isinstance(part, Bits | Struct)
+    ]
+    return bool(inner) and isinstance(inner[0], Bits)
 
 
 def _is_unnamed(step: Any) -> bool:

@@ -69,7 +69,7 @@ def test_a_structure_is_a_table_with_offsets_for_as_long_as_they_are_fixed():
     page = reference(fk.Format("shape", shape), markdown=True)
     table = rows(page)
     assert ["0", "1", "u8", "kind", "", "1 dot, 2 path."] in table
-    assert ["bit 6\N{EN DASH}0", "7 bits", "u7", "· count", "", ""] in table
+    assert ["bits 6\N{EN DASH}0", "", "u7", "· count", "", ""] in table
     assert ["3", "6", "point", "origin", "", "A place."] in table
     when = 'if kind == "path" and (packed.count & 0x70) != 0<br>count: packed.count + 1'
     assert ["9", "", "list of point", "points", when, ""] in table
@@ -114,6 +114,24 @@ def test_a_structure_that_holds_itself_and_one_that_is_made_again_are_each_shown
     )
     assert page.count("Made by a function.") == 1 and page.count("`below`") == 1
     assert "`VarInt`, read by construct" in page
+
+
+def test_a_long_run_of_fields_that_structures_share_is_listed_once():
+    head = [name / Byte * f"Doc of {name}." for name in "abcde"]
+    first, second = (fk.Named(name, Struct(*head, name / Int16ul)) for name in ("first", "second"))
+    page = reference(Struct("one" / first, "two" / second), markdown=True)
+    assert page.count("Doc of c.") == 1
+    assert ["0", "", "as in first", "5 fields", "a, b, c, d, e"] in rows(page)
+    assert ["5", "2", "u16le", "second", ""] in rows(page)
+
+
+def test_quirks_are_kept_out_of_the_regular_syntax_and_its_columns():
+    source = ATOMS.replace("(times,", "(times, quirk,").replace('x " " symbol', 'x (" " | _odd) symbol')
+    page = reference(fk.Grammar(source + '_odd: quirk{"--", "dashes", "2", "it has dashes"}'), markdown=True)
+    regular, _, folded = page.partition("<details>")
+    assert '<atom> ::= x:F10.4 " " symbol:A3 EOL' in regular and '"--" /* warning: dashes */' in folded
+    assert ["12\N{EN DASH}14", "A3", "symbol", ""] in rows(page)
+    assert ["schema.dashes", "warning", "2", "it has dashes"] in rows(page)
 
 
 def test_an_unknown_node_kind_is_described_from_its_fields_and_docstring():

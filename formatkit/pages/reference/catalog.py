@@ -116,6 +116,8 @@ class Catalog:
         identity, body = self._identity(node), _body_of(node)
         if identity in self._recursive:
             return True
+        if sole_check(node):
+            return False
         if bits_of(node):
             return not place.is_direct or bool(node.name and self._uses[identity] > 1)
         if isinstance(body, n.Struct) and (
@@ -199,6 +201,13 @@ def slug(*words: str) -> str:
 
 def is_constant(node: n.Node) -> bool:
     return isinstance(node, n.Constant) or (isinstance(node, _MEANINGS) and is_constant(node.inner))
+
+
+def sole_check(node: n.Node) -> n.Check | None:
+    """Where a switch only chooses the words in which one check fails, that check."""
+    cases = analysis.children(node) if isinstance(node, n.Switch) else []
+    checks = [each for each in cases if isinstance(each, n.Check)]
+    return checks[0] if len(checks) == len(cases) and len({str(each.test) for each in checks}) == 1 else None
 
 
 def bits_of(node: n.Node) -> n.Struct | None:

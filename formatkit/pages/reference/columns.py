@@ -2,6 +2,7 @@
 
 from formatkit.pages.reference.blocks import Cell, Strip
 from formatkit.pages.reference.catalog import Catalog
+from formatkit.pages.reference.quirks import regular_options
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 
@@ -44,7 +45,7 @@ class Columns:
             case t.Alternatives():
                 ends = [
                     self._pass(each, column, label, is_main and not place)
-                    for place, each in enumerate(node.options)
+                    for place, each in enumerate(regular_options(node.options))
                 ]
                 return ends[0] if len(set(ends)) == 1 else None
             case t.Lookahead() | n.Check():

@@ -6,7 +6,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from formatkit.errors import counted
-from formatkit.pages.reference.catalog import Catalog, Entry, bits_of, is_constant, optional_part, slug
+from formatkit.pages.reference.catalog import (
+    Catalog,
+    Entry,
+    bits_of,
+    is_constant,
+    optional_part,
+    slug,
+    sole_check,
+)
 from formatkit.pages.reference.phrases import Phrase, Piece, code, joined, link, phrase, prose
 from formatkit.pages.reference.spelling import (
     array_item_type,
@@ -155,10 +163,13 @@ class Describer:
                 into.notes += [
                     phrase("Must be ", self.formula(node.value), when, " (", self.finding(name), ").")
                 ]
+            case n.Derived(inner=n.Boolean()):  # the condition of what it announces says as much
+                pass
             case n.Derived():
                 into.notes += [phrase("Written as ", self.formula(node.value), ".")]
             case n.Default():
-                if not isinstance(node.value, Fixed) or _is_telling(node.value.value):
+                is_flag = isinstance(node.inner, n.Boolean)
+                if _is_telling(node.value.value) if isinstance(node.value, Fixed) else not is_flag:
                     into.notes += [phrase("By default ", self.formula(node.value), ".")]
             case n.Quirk():
                 into.notes += [phrase("Reported as ", self.finding(node.code), ".")]
@@ -205,6 +216,8 @@ class Describer:
         def framed(*words: Piece) -> Phrase:
             assert isinstance(node, n.Wrapper)
             inner = self.within(node.inner, into)
+            if isinstance(node, n.Sized | n.Prefixed | n.Delimited):  # which say where the end is
+                into.when[:] = [each for each in into.when if each != phrase("to the end")]
             if isinstance(node.inner, n.Choice | n.Struct) and len(inner) > 1:
                 return phrase("(", inner, ")", *words)
             return phrase(inner[:1] if inner == phrase("bytes", " to the end") else inner, *words)
@@ -302,6 +315,8 @@ class Describer:
                 return self.within(part, into)
             case n.Choice():
                 return joined(dict.fromkeys(map(self._option, node.options)), ", ", " or ")
+            case n.Switch() if check := sole_check(node):
+                return self.within(check, into)
             case n.Switch():
                 key = self.formula(node.key)
                 cases = [

@@ -21,6 +21,7 @@ from formatkit.pages.reference.blocks import (
 from formatkit.pages.reference.catalog import Catalog, slug
 from formatkit.pages.reference.describing import Describer, terminal_anchor
 from formatkit.pages.reference.diagrams import nesting
+from formatkit.pages.reference.field_tables import FieldTables
 from formatkit.pages.reference.lark_rules import with_lark_rules
 from formatkit.pages.reference.phrases import Phrase, code, joined, link, phrase, prose
 from formatkit.pages.reference.productions import block_structure
@@ -54,7 +55,8 @@ _TEXT = (
 )
 _EXPRESSIONS = (
     "In an expression a name is a field of the same structure, or of one around it; `parent` is the structure "
-    "around it, `root` the whole file, and `latest.x` the last `x` that was read."
+    "around it, `root` the whole file, and `latest.x` the last `x` that was read. `here` is the present offset, and "
+    "`bytes_before` the bytes of the structure up to it."
 )
 _SEVERITIES = (
     "An error means that the file is damaged, or that mainstream readers would refuse or misread it. A warning "
@@ -91,8 +93,9 @@ def format_page(format: Format, explorer: str = "") -> Page:
     catalog = Catalog(plan)
     describer = Describer(catalog, format.name)
     syntaxes, quirky = Grammarian(describer).of_entry, Grammarian(describer, with_quirks=True).of_entry
+    tables = FieldTables(describer)
     structures = [
-        structure_section(entry, syntax, quirky[entry], describer) for entry, syntax in syntaxes.items()
+        structure_section(entry, syntax, quirky[entry], tables) for entry, syntax in syntaxes.items()
     ]
     rules, overview = declared.rules_table(format, describer), nesting(syntaxes)
     has_text = any(entry.in_text for entry in syntaxes)

@@ -97,7 +97,9 @@ def _outline(syntax: Syntax, holds: Callable[[Syntax], bool]) -> Syntax:
                 kept.append(run)
             return series(kept)
         case Options(choices):
-            return options([_outline(choice, holds) for choice in choices])
+            kept = [_outline(choice, holds) for choice in choices if holds(choice)]
+            plain_ones = [_outline(choice, holds) for choice in choices if not holds(choice)]
+            return options(kept + ([Token("...", True)] if len(plain_ones) > _LONGEST_RUN else plain_ones))
         case Maybe(item):
             return options([_outline(item, holds), NOTHING])
         case Many():

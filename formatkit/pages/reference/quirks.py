@@ -25,4 +25,6 @@ def regular_body(body: n.Node) -> n.Node:
     """The body of a grammar's rule, less its quirks. Its members stay as they are."""
     if isinstance(body, t.Alternatives):
         return replace(body, options=[regular_body(option) for option in regular_options(body.options)])
+    if isinstance(body, t.Spaced | t.Continued | t.LineLimit):
+        return regular_body(body.inner)
     return replace(body, parts=list(map(regular_body, body.parts))) if isinstance(body, t.Sequence) else body

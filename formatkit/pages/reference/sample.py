@@ -36,9 +36,10 @@ class _Annotator:
         self.targets = {entry.body.name: entry.target for entry in reversed(catalog.structures)}
         self.explained: set[tuple[object, str]] = set()
 
-    def children(self, part: Part, depth: int) -> Iterator[Row]:
+    def children(self, part: Part, depth: int, in_bits: bool = False) -> Iterator[Row]:
         if part.is_leaf and part.name is None:
             yield self.row(part, depth)
+        in_bits = in_bits or part.is_bits
         seen: Counter[object] = Counter()
         passed = 0
         for child in filter(_is_shown, part.children):
@@ -49,9 +50,9 @@ class _Annotator:
                     continue
             yield from _passed(passed, depth)
             passed = 0
-            yield self.row(child, depth)
+            yield self.row(child, depth, in_bits)
             if not self.is_one_row(child):
-                yield from self.children(child, depth + 1)
+                yield from self.children(child, depth + 1, in_bits)
         yield from _passed(passed, depth)
 
     def is_one_row(self, part: Part) -> bool:
@@ -66,7 +67,7 @@ class _Annotator:
             return False
         return len(value) <= _FEW or any(type(value[name]) is bool for name in value)
 
-    def row(self, part: Part, depth: int) -> Row:
+    def row(self, part: Part, depth: int, in_bits: bool = False) -> Row:
         span, is_whole = part.span, part.is_leaf or self.is_one_row(part)
         if span.line is not None:
             place = f"{span.line}:{span.column}"
@@ -81,11 +82,18 @@ class _Annotator:
             value = code(part.structure, self.targets.get(part.structure, "")) if part.structure else ()
         meaning = (
             ()
-            if (key := (part.field or part.node, part.doc)) in self.explained
+            if (key := (part.name if part.field else None, part.doc)) in self.explained
             else prose(_first_sentence(part.doc))
         )
         self.explained.add(key)
-        cells = [phrase(place), _stored(part) if is_whole else (), code(name), value, meaning]
+        shows_bytes = (is_whole or part.is_bits) and not in_bits
+        cells = [
+            phrase("" if in_bits else place),
+            _stored(part) if shows_bytes else (),
+            code(name),
+            value,
+            meaning,
+        ]
         return Row(cells, depth, style="" if is_whole else "heading")
 
 
@@ -98,7 +106,7 @@ def _is_shown(part: Part) -> bool:
 
 def _says_more_than_its_bytes(part: Part) -> bool:
     return part.value is not None and not (
-        type(part.value) is bytes and part.value == part.stored and not part.value.isalnum()
+        type(part.value) is bytes and part.value == part.stored and not summary(part.value).startswith("b'")
     )
 
 

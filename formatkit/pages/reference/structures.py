@@ -5,11 +5,12 @@ from typing import Any
 
 from formatkit.errors import counted
 from formatkit.pages.reference.blocks import Block, Paragraph, Railroad, Row, Section, Table, paragraphs
-from formatkit.pages.reference.catalog import Entry, bits_of, is_constant, optional_part
+from formatkit.pages.reference.catalog import Entry, bits_of, is_constant
 from formatkit.pages.reference.columns import Columns
 from formatkit.pages.reference.describing import Describer, Description
 from formatkit.pages.reference.diagrams import bit_strips, flag_fields
-from formatkit.pages.reference.phrases import Phrase, code, joined, phrase, plain, prose, styled
+from formatkit.pages.reference.field_tables import FieldTables, doc_of, from_to, meaning
+from formatkit.pages.reference.phrases import Phrase, code, joined, phrase, plain
 from formatkit.pages.reference.productions import production
 from formatkit.pages.reference.quirks import regular_body
 from formatkit.pages.reference.railroads import railroad_svg
@@ -22,10 +23,10 @@ from formatkit.plan.framed import Tagged
 from formatkit.plan.text_analysis import members, needed_fields
 
 _MOST_USERS = 12
-_DASH = "\N{EN DASH}"
 
 
-def structure_section(entry: Entry, syntax: Syntax, with_quirks: Syntax, describer: Describer) -> Section:
+def structure_section(entry: Entry, syntax: Syntax, with_quirks: Syntax, tables: FieldTables) -> Section:
+    describer = tables.describer
     body, size = entry.body, analysis.fixed_size(entry.node)
     blocks = list(paragraphs(entry.node.doc or body.doc))
     if entry.in_text:
@@ -44,7 +45,7 @@ def structure_section(entry: Entry, syntax: Syntax, with_quirks: Syntax, describ
     if isinstance(body, t.Rule):
         blocks += _rule(body, describer)
     elif isinstance(body, n.Struct):
-        blocks += _Fields(describer).blocks(body, entry.in_bits)
+        blocks += tables.of(entry, body)
     elif isinstance(body, n.Switch):
         blocks += _switch(body, describer)
     elif isinstance(body, Tagged):
@@ -90,88 +91,9 @@ def _definition(found: Description) -> Iterator[Block]:
         yield Paragraph(words, "definition")
 
 
-def _doc_of(node: n.Node, describer: Describer, *, linked: bool) -> str:
-    """The doc of the node or of what it wraps; of one with a section, the first paragraph if `linked`."""
-    if entry := describer.catalog.entry_of(node):
-        return (node.doc or entry.body.doc).partition("\n\n")[0] if linked else ""
-    if node.doc and not isinstance(node, t.Terminal | t.Column):
-        return node.doc
-    inner = optional_part(node) if isinstance(node, n.Condition | n.Choice) else getattr(node, "inner", None)
-    return _doc_of(inner, describer, linked=linked) if inner else ""
-
-
-def _meaning(doc: str, found: Description) -> Phrase:
-    return joined([prose(doc), styled("note", joined(dict.fromkeys(found.notes), " "))], "\n")
-
-
-def _size(node: n.Node) -> int | None:
-    """That of a field which is there, where it need not be."""
-    part = optional_part(node) if isinstance(node, n.Condition | n.Choice) else None
-    return _size(part or node.inner) if part or isinstance(node, n.Placed) else analysis.fixed_size(node)  # type: ignore[attr-defined]
-
-
-def _range(first: int, last: int) -> str:
-    return str(first) if first == last else f"{first}{_DASH}{last}"
-
-
-class _Fields:
-    def __init__(self, describer: Describer) -> None:
-        self.describer = describer
-        self.rows: list[Row] = []
-        self.strips: list[Block] = []
-
-    def blocks(self, struct: n.Struct, in_bits: bool) -> list[Block]:
-        if in_bits:
-            self.add_bits(struct, "", 0)
-        else:
-            self.add_bytes(struct)
-        table = Table(["Offset", "Size", "Type", "Name", "Condition or count", "Meaning"], self.rows, "Name")
-        focus = [Paragraph(phrase("Its value is that of ", code(struct.focus), "."))] if struct.focus else []
-        return [table, *self.strips, *focus]
-
-    def add(self, field: n.Field, offset: str, size: str, depth: int) -> Description:
-        found = self.describer.describe(field.node)
-        meaning = _meaning(field.doc or _doc_of(field.node, self.describer, linked=True), found)
-        cells = [
-            phrase(offset),
-            phrase(size),
-            found.type,
-            code(field.name or ""),
-            joined(found.when, "\n"),
-            meaning,
-        ]
-        self.rows.append(Row(cells, depth, style="inner" * bool(depth)))
-        return found
-
-    def add_bytes(self, struct: n.Struct) -> None:
-        offset: int | None = 0
-        for field in struct.fields:
-            taken, size = analysis.fixed_size(field.node), _size(field.node)
-            found = self.add(field, "" if offset is None or taken == 0 else str(offset), str(size or ""), 0)
-            if found.bits and (inner := bits_of(found.bits)):
-                self.add_bits(inner, field.name or "", 1)
-            offset = None if offset is None or taken is None else offset + taken
-
-    def add_bits(self, struct: n.Struct, name: str, depth: int) -> None:
-        widths, left = (
-            [analysis.fixed_size(field.node) for field in struct.fields],
-            analysis.fixed_size(struct),
-        )
-        if left:
-            names = [field.name or "" for field in struct.fields]
-            title = f"bits of {name}" if name else "bits"
-            self.strips += bit_strips(
-                title, [(each, width or 0) for each, width in zip(names, widths, strict=True)]
-            )
-        for field, width in zip(struct.fields, widths, strict=True):
-            place = f"bit {_range(left - 1, left - width)}" if left and width else ""
-            self.add(field, place, counted(width, "bit") if width else "", depth)
-            left = left - width if left and width else left
-
-
 def _rule(rule: t.Rule, describer: Describer) -> list[Block]:
     body = regular_body(rule.body)
-    columns, needed = Columns(body, describer.catalog), needed_fields(body)
+    columns, needed = Columns(rule.body, describer.catalog), needed_fields(body)
     rows = []
     for field in rule.fields:
         forms = [describer.describe(each.inner) for each in members(body) if each.field == field.name]
@@ -183,11 +105,11 @@ def _rule(rule: t.Rule, describer: Describer) -> list[Block]:
             ]
         is_optional = field.name not in needed and not found.when
         cells = [
-            phrase(_range(*place)) if place else (),
+            phrase(from_to(*place)) if place else (),
             joined(dict.fromkeys(form.type for form in forms), " or "),
             code(field.name),
             phrase("optional") if is_optional else joined(found.when, "\n"),
-            _meaning(field.doc or _doc_of(field.node, describer, linked=True), found),
+            meaning(field.doc or doc_of(field.node, describer), found),
         ]
         rows.append(Row(cells))
     return [
@@ -198,8 +120,8 @@ def _rule(rule: t.Rule, describer: Describer) -> list[Block]:
 
 def _option_row(first: Phrase, node: n.Node, describer: Describer) -> Row:
     found = describer.describe(node)
-    meaning = _meaning(_doc_of(node, describer, linked=True), found)
-    return Row([first, found.type, joined(found.when, "\n"), meaning])
+    said = meaning(doc_of(node, describer), found)
+    return Row([first, found.type, joined(found.when, "\n"), said])
 
 
 def _switch(switch: n.Switch, describer: Describer) -> list[Block]:
