@@ -33,6 +33,7 @@ from formatkit.plan import text as t
 from formatkit.plan.expressions import Call, Expression, Fixed
 
 _VALUE_KINDS = {"integer": "an integer", "decimal": "a number", "number": "a number"}
+_LOOKS = {"peek": "a look ahead at ", "require": "next comes ", "forbid": "next is not "}
 _UNSPOKEN = (t.Member, t.Filler, t.Spaced, t.Text, t.Embedded)
 
 
@@ -82,6 +83,13 @@ class Describer:
                 )
         is_number = isinstance(expression, Fixed) and type(expression.value) is int
         return (phrase if is_number else code)(formula(expression))
+
+    def cases_of(self, switch: n.Switch) -> list[tuple[n.Node, list[Phrase]]]:
+        """Each distinct case, with the keys that choose it."""
+        found: dict[Phrase, tuple[n.Node, list[Phrase]]] = {}
+        for key, case in switch.cases.items():
+            found.setdefault(self.type_of(case), (case, []))[1].append(code(code_number(key)))
+        return list(found.values())
 
     def finding(self, name: str) -> Phrase:
         full = name if "." in name or not self.name else f"{self.name}.{name}"
@@ -275,8 +283,7 @@ class Describer:
                     marker,
                 )
             case n.Ahead():
-                words = {"peek": "a look ahead at ", "require": "next comes ", "forbid": "next is not "}
-                return phrase(words[node.mode], self.type_of(node.inner))
+                return phrase(_LOOKS[node.mode], self.type_of(node.inner))
         return None
 
     def _bytes(self, size: Expression) -> Phrase:
@@ -320,8 +327,8 @@ class Describer:
             case n.Switch():
                 key = self.formula(node.key)
                 cases = [
-                    phrase(self.type_of(case), " if ", key, " is ", code(code_number(value)))
-                    for value, case in node.cases.items()
+                    phrase(self.type_of(case), " if ", key, " is ", joined(values, last=" or "))
+                    for case, values in self.cases_of(node)
                 ]
                 other = (
                     () if isinstance(node.default, n.Nothing) else phrase("else ", self.type_of(node.default))

@@ -7,7 +7,7 @@ from string import ascii_letters
 
 from formatkit.pages.reference.blocks import Box, Cell, Strip
 from formatkit.pages.reference.catalog import Entry
-from formatkit.pages.reference.syntax import Options, Syntax, common_values, plain_lists, uses
+from formatkit.pages.reference.syntax import Options, Syntax, common_values, plain_values, uses
 from formatkit.plan.nodes import Struct
 
 _BITS_PER_STRIP = 32
@@ -19,7 +19,7 @@ def nesting(syntaxes: dict[Entry, Syntax]) -> list[Box]:
     root, common = next(iter(syntaxes)), common_values(syntaxes)
     waiting = [(entry, Box(entry.name, entry.target)) for entry in (root, *common)]
     tops = [waiting[0][1], Box("used in many places", "", boxes=[box for _, box in waiting[1:]])]
-    opened, unshown = {root}, {*common, *plain_lists(syntaxes)}
+    opened, unshown = {root}, {*common, *plain_values(syntaxes)}
     for entry, box in waiting:
         marks: dict[Entry, str] = {}
         for inner, mark in uses(syntaxes[entry]):

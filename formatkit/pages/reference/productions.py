@@ -20,7 +20,7 @@ from formatkit.pages.reference.syntax import (
     Use,
     common_values,
     options,
-    plain_lists,
+    plain_values,
     series,
     uses,
 )
@@ -32,7 +32,7 @@ _LONGEST_RUN = 3
 
 def block_structure(syntaxes: dict[Entry, Syntax]) -> Listing:
     """A production for each structure that holds others, with long runs of plain fields cut short."""
-    common = {*common_values(syntaxes), *plain_lists(syntaxes)}
+    common = {*common_values(syntaxes), *plain_values(syntaxes)}
 
     def holds(syntax: Syntax) -> bool:
         return any(entry not in common for entry, _ in uses(syntax))

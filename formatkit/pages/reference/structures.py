@@ -125,13 +125,7 @@ def _option_row(first: Phrase, node: n.Node, describer: Describer) -> Row:
 
 
 def _switch(switch: n.Switch, describer: Describer) -> list[Block]:
-    keys: dict[Phrase, list[Any]] = {}
-    for key, case in switch.cases.items():
-        keys.setdefault(describer.type_of(case), []).append(key)
-    rows = [
-        _option_row(joined(code(code_number(key)) for key in each), switch.cases[each[0]], describer)
-        for each in keys.values()
-    ]
+    rows = [_option_row(joined(keys), case, describer) for case, keys in describer.cases_of(switch)]
     rows.append(_option_row(phrase("any other"), switch.default, describer))
     return [
         Paragraph(phrase("Chosen by ", describer.formula(switch.key), "."), "definition"),

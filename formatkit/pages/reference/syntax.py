@@ -107,9 +107,14 @@ def common_values(syntaxes: dict[Entry, Syntax]) -> list[Entry]:
     ]
 
 
-def plain_lists(syntaxes: dict[Entry, Syntax]) -> set[Entry]:
-    """Lists of plain values, which have a section only because their syntax is long."""
-    return {entry for entry, syntax in syntaxes.items() if _is_list(entry.body) and not uses(syntax)}
+def plain_values(syntaxes: dict[Entry, Syntax]) -> set[Entry]:
+    """Strings, numbers and lists of them, which have a section only because there is much to say of them."""
+    return {
+        entry
+        for entry, syntax in syntaxes.items()
+        if not uses(syntax)
+        and (_is_list(entry.body) if entry.in_text else not isinstance(entry.body, n.Struct | n.Choice))
+    }
 
 
 def _is_list(node: n.Node) -> bool:
