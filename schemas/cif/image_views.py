@@ -37,12 +37,11 @@ def picture(root: Any, *, section: int = 0, plane: int = 0) -> Any:
         raise fk.FormatError(f"the section has no plane {plane}: it has {len(planes)}")
     fk.check_size(planes[plane].size * 8, "the picture")
     levels = np.abs(planes[plane]) if array.dtype.kind == "c" else planes[plane].astype(np.float64)
-    counted = levels[np.isfinite(levels)]
+    has_gaps = array.dtype.kind == "i" and array.min(initial=0) >= -2  # -1 and -2 mark pixels with no count
+    counted = levels[levels >= 0 if has_gaps else np.isfinite(levels)]
     low, high = np.percentile(counted, [0.1, 99.9]) if counted.size else (0, 0)
-    if high <= low:
-        high = max(counted.max(initial=low), low + 1)
-    shade = np.nan_to_num(np.clip((levels - low) / (high - low), 0, 1))
-    return (255 - 255 * shade).round().astype(np.uint8)
+    shade = np.nan_to_num(np.clip((levels - low) / (high - low), 0, 1)) if high > low else levels > low
+    return np.rint(255 - 255 * shade).astype(np.uint8)
 
 
 @fk.view(

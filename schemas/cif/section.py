@@ -118,6 +118,7 @@ _is_binary = outer.encoding == "binary"
 _stored = fk.bytes_of(outer.data), outer.encoding
 _element_dtype = fk.call(_dtype, outer.element_type, outer.byte_order)
 _dimensions = outer.fastest_dimension, outer.second_dimension, outer.third_dimension
+_has_fastest, _has_second, _has_third = map(fk.present, _dimensions)
 
 _encoded = fk.Coded(
     TransferEncoding(),
@@ -193,6 +194,11 @@ EMBEDDED = {
     "_REQUIRED": fk.Require(
         fk.present(outer.size) & fk.present(outer.encoding),
         "expected the headers X-Binary-Size and Content-Transfer-Encoding",
+        "cbf.missing-header",
+    ),
+    "_NO_GAPS": fk.Require(
+        (_has_fastest >= _has_second) & (_has_second >= _has_third),
+        "expected a header for each dimension below the slowest one that is given",
         "cbf.missing-header",
     ),
     "_MARKER": If(_is_binary, FocusedSeq("nothing", Const(MARKER), "nothing" / Pass)),

@@ -147,12 +147,13 @@ def test_fabio_reads_ours_and_we_read_its(dtype, tmp_path):
         ),
         CBF.replace(CLOSING, CLOSING[2:]),
         IMGCIF.replace(b"\n", b"\r"),
+        File.from_array(PIXELS).build(encoding="quoted_printable").replace(b"\n", b" \n"),
         IMGCIF.replace(b"\n", b"\r\n"),
         with_items(
             without(CBF, b".*Fastest-Dimension", b".*Second-Dimension"), LISTED + b"image_1 6 2 image_1 7 1"
         ),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_other_spellings_of_a_section(data):
     assert np.array_equal(image_of(data), PIXELS)
@@ -248,7 +249,7 @@ TYPED = b"_array_structure.id image_1 _array_structure.encoding_type 'unsigned 1
         (changed(CBF, rb"###.*\n", b""), "cbf.magic", "warning", "magic"),
         (changed(CBF, rb"data_image_1", b""), "cbf.no-data-block", "warning", "blocks[0]"),
         (CBF.removesuffix(CLOSING), "cbf.unclosed-section", "warning", "value"),
-        (CBF + bytes(50), "cif.trailing-bytes", "warning", ""),
+        (CBF + bytes(4000), "cif.trailing-bytes", "warning", ""),
         (
             changed(CBF, rb"X-Binary-ID", b"X-Binary-Size-Padding: 4095\r\nX-Binary-ID"),
             "cbf.padding",
@@ -257,6 +258,7 @@ TYPED = b"_array_structure.id image_1 _array_structure.encoding_type 'unsigned 1
         ),
         (changed(IMGCIF, rb"(?<=MD5: )....", b"AAAA"), "cbf.digest", "error", "md5"),
         (changed(IMGCIF, rb"(?<=Size: )\d+", b"5"), "cbf.size", "error", "size"),
+        (without(CBF, b".*Fastest-Dimension"), "cbf.missing-header", "error", "value"),
         (without(CBF, b"X-Binary-Size"), "cbf.missing-header", "error", "value"),
         (changed(CBF, rb"(?<=Size: )\d+", b"9999"), "cbf.truncated", "error", "data"),
         (changed(CBF, rb"(?<=Elements: )42", b"43"), "cbf.element-count", "error", "data"),
@@ -320,6 +322,13 @@ def test_a_strong_spot_does_not_hide_the_picture():
     array[5, 5] = 10**6
     picture = File.from_array(array).document.view("picture")
     assert picture[0, [0, 33, 99]].tolist() == [255, 170, 0]
+
+
+def test_gaps_between_modules_do_not_darken_a_weak_picture():
+    array = np.zeros((100, 100), "int32")
+    array[10:20], array[0, 1] = -1, 1
+    picture = File.from_array(array).document.view("picture")
+    assert (picture[0, 0], picture[0, 1], picture[10, 0]) == (255, 0, 255)
 
 
 def test_pilatus_settings():

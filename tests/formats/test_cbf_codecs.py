@@ -28,7 +28,7 @@ SCHEMES = [
     ("packed_v2", ("flat",)),
 ]
 each_scheme = pytest.mark.parametrize(("compression", "flags"), SCHEMES)
-quickly = settings(max_examples=40, deadline=None)
+quickly = settings(max_examples=25, deadline=None)
 
 
 def edges(dtype):

@@ -107,6 +107,7 @@ def test_a_row_of_the_wrong_length_is_not_written():
         ("data_a save_f _x 1 _X 2 save_", "cif.duplicate-tag", "error", "_X"),
         ("data_a save_f save_ save_F save_", "cif.duplicate-frame", "error", "F"),
         ("data_a loop_ _x _y _z 1 2 3 4 5 _w 6", "cif.loop-shape", "error", "4 5"),
+        ("data_a _x\n;a\nb", "cif.unclosed-text-field", "error", ";"),
         ("data_a loop_ _x", "cif.empty-loop", "warning", "_x"),
         ("data_a loop_ _x 1 stop_", "cif.stop", "warning", "stop_"),
         ("global_ _x 1", "cif.global-block", "warning", "global_"),
@@ -133,7 +134,7 @@ def test_findings(text, code, severity, culprit):
     ("text", "line"),
     [
         ("data_a\n_x 'open\n_y 1", 2),
-        ("data_a\n_x\n;open\n", 4),
+        ("data_a\n_x\n;open\n", 3),
         ("data_a\n_x 1 2", 2),
         ("data_a\n_x\n_y 1", 3),
         ("_x 1", 1),

@@ -37,7 +37,7 @@ def encode_base64(data: bytes) -> list[bytes]:
 
 
 def decode_quoted_printable(text: bytes) -> bytes:
-    joined = b"".join(line.removesuffix(b"=") for line in text.splitlines())
+    joined = b"".join(re.sub(rb"=[ \t]*+$", b"", line) for line in text.splitlines() if line.strip())
     if fault := re.search(rb"=(?![0-9A-Fa-f]{2}).{0,2}", joined):
         raise fk.FormatError(f"expected two hexadecimal digits after '=', found {fk.quoted(fault[0])}")
     return binascii.a2b_qp(joined)
