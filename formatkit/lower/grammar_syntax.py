@@ -261,7 +261,7 @@ class _Statements:
 
     def value(self) -> Expression | None:
         if name := self.take("name"):
-            arguments = []
+            arguments: list[Expression] = []
             while self.take("," if arguments else "{"):
                 if (argument := self.value()) is None:
                     raise self.error("a template takes names, strings and regular expressions")

@@ -12,7 +12,7 @@ from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.analysis import within_field
 from formatkit.plan.expressions import Call, Expression, Fixed, Lookup
-from formatkit.plan.text_analysis import members
+from formatkit.plan.text_analysis import core_of, members
 
 if TYPE_CHECKING:
     from formatkit.lower.grammar import Place
@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 def _length(items: Sized | None) -> int:
     """The number of items in a list; 0 if it is absent."""
     return 0 if items is None else len(items)
+
+
+def _stated(count: int | None) -> int:
+    """The count; 0 if it is absent."""
+    return count or 0
 
 
 def _string(place: "Place", argument: s.Expression) -> str:
@@ -60,8 +65,9 @@ def _times(place: "Place", count: s.Expression, item: s.Expression) -> n.Node:
         expression = Fixed(_positive(place, count))
     else:
         expression = Lookup("outer", (place.field_name(count),))
-        if v.is_list(place.value(count, True)):
-            expression = Call(_length, (expression,))
+        node = place.value(count, True)
+        if v.is_list(node) or isinstance(core_of(node), n.Derived):
+            expression = Call(_length if v.is_list(node) else _stated, (expression,))
     return _list(place, item, lambda node: n.Repeat(node, count=expression))
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from re import _parser  # type: ignore[attr-defined]
+from re import _parser
 from typing import Any
 
 from formatkit.errors import SchemaError

@@ -115,6 +115,12 @@ def test_a_count_that_reading_ignores_stays_wrong_until_its_list_changes():
     assert document.build() == b"3:123"
 
 
+def test_an_optional_count_appears_with_its_items():
+    format = grammar('start: count? ":" digits\ncount: count_of{digits, INT}\ndigits: /\\d/*')
+    assert [fk.build({"digits": digits}, format) for digits in ([], ["7"])] == [b":", b"1:7"]
+    assert fk.parse(b":7", format).build() == b":7"
+
+
 def test_default():
     assert fk.build({"y": 1}, grammar('start: x y\nx: default{I3, "999"}\ny: I2')) == b"999 1"
 

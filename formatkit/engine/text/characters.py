@@ -4,14 +4,13 @@
 A character is a valid UTF-8 sequence, a CRLF, or else one byte.
 """
 
+from array import array
 from typing import Any
 
 import cython
 
-_TAB = cython.declare(cython.int, 9)
 _LF = cython.declare(cython.int, 10)
 _CR = cython.declare(cython.int, 13)
-_BLANK = cython.declare(cython.int, 32)
 
 # Short strings recur, so the latest one with each hash is shared. A key is the bytes, read as one number.
 _SHARED = cython.declare(list, [""] * 4096)
@@ -53,14 +52,24 @@ def line_end(data: bytes, pos: cython.Py_ssize_t, end: cython.Py_ssize_t) -> cyt
     return pos
 
 
-def at_line_end(data: bytes, pos: cython.Py_ssize_t, end: cython.Py_ssize_t) -> bool:
+def at_line_end(data: bytes, pos: cython.Py_ssize_t, end: cython.Py_ssize_t) -> cython.bint:
     return pos >= end or data[pos] == _LF or data[pos] == _CR
 
 
-def at_line_start(data: bytes, pos: cython.Py_ssize_t) -> bool:
+def at_line_start(data: bytes, pos: cython.Py_ssize_t) -> cython.bint:
     if pos == 3 and data.startswith(b"\xef\xbb\xbf"):
         return True
     return pos == 0 or data[pos - 1] == _LF or data[pos - 1] == _CR
+
+
+def line_starts(data: bytes, first: cython.Py_ssize_t) -> Any:
+    starts = array("q", [first])
+    pos: cython.Py_ssize_t = line_end(data, first, len(data))
+    while pos < len(data):
+        pos = character_end(data, pos, len(data))
+        starts.append(pos)
+        pos = line_end(data, pos, len(data))
+    return starts
 
 
 def ascii_text(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:

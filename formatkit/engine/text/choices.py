@@ -112,10 +112,11 @@ class OptionsOp(Op):
 @cython.cclass
 class AlternativesOp(OptionsOp):
     words: Any
+    counts: Any
 
     def __init__(self, node: Any, program: Any) -> None:
         OptionsOp.__init__(self, node, program)
-        self.words = None
+        self.words = self.counts = None
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -143,7 +144,7 @@ class AlternativesOp(OptionsOp):
         return self.words[0]
 
     @cython.cfunc
-    def pick(self, value: Any, kept: Any) -> Option | None:
+    def pick(self, value: Any, kept: Any) -> Any:
         """The option for a value: of those that hold all of it, the one that was read, or the best fit."""
         option: Option = self.prepare() if self.first is None else self.first
         present: cython.Py_ssize_t = option.count(self.names, value)
@@ -160,7 +161,20 @@ class AlternativesOp(OptionsOp):
         return best
 
     @cython.cfunc
-    def nearest(self, w: Writer, value: Any) -> Option:
+    def bring_in_counts(self, w: Writer) -> None:
+        """An optional count appears once its list has items, unless the file had as many without it."""
+        if self.counts is None:
+            found = analysis.members(self.node)
+            self.counts = [(m, make_term(m.inner.value)) for m in found if isinstance(m.inner, n.Derived)]
+        for member, term in self.counts:
+            if slot_get(w.frame.record._slots, member.slot) is None and (count := term.evaluate(w)):
+                if w.learning:
+                    w.lessons.append((w.source, w.spot(f"no {member.field}")[1], count))
+                elif w.recall(f"no {member.field}") != count:
+                    slot_set(w.frame.record._slots, member.slot, count)
+
+    @cython.cfunc
+    def nearest(self, w: Writer, value: Any) -> Any:
         """With no option that fits, the one whose own complaint will help most."""
         option: Option
         if type(value) is Record or isinstance(value, Mapping):
@@ -186,9 +200,9 @@ class AlternativesOp(OptionsOp):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        option: Option | None = self.pick(value, w.recall(self.facet))
-        if option is None:
-            option = self.nearest(w, value)
+        if self.node.optional:
+            self.bring_in_counts(w)
+        option: Option = self.pick(value, w.recall(self.facet)) or self.nearest(w, value)
         for name in self.names:
             if name not in option.names:
                 slot_set(w.frame.record._slots, w.frame.record._shape.slots[name], None)

@@ -7,7 +7,7 @@ from typing import Any
 from formatkit.engine.op import WrapperOp
 from formatkit.engine.reader import FAIL, Reader, Trace
 from formatkit.engine.text.page import PAGE, PUNCTUATION, SPACE, Page, mismatch, page_of
-from formatkit.engine.text.streams import LINE_END, TextStream, WideStream
+from formatkit.engine.text.streams import TextStream, WideStream
 from formatkit.engine.values import Record
 from formatkit.engine.writer import Writer
 from formatkit.errors import FormatError
@@ -20,6 +20,8 @@ _WIDE = {
     "utf-16-be": rb"\xfe\xff|\0[\t-~]\0[\t-~]",
 }
 _OTHER_LINE_ENDS = {b"\n": rb"\r\n?", b"\r\n": rb"\r(?!\n)|(?<!\r)\n", b"\r": rb"\n"}
+_LINE_END = re.compile(rb"\r\n?|\n")
+_STREAMS = "$texts"
 _LEGACY = "windows-1252"
 
 
@@ -51,7 +53,7 @@ class TextOp(WrapperOp):
         if start == 0 and r.data.startswith(BOM_UTF8):
             r.pos = len(BOM_UTF8)
             r.mark("$bom", 0, r.pos)
-        first = LINE_END.search(r.data, r.pos, r.end)
+        first = _LINE_END.search(r.data, r.pos, r.end)
         page = r.latest[PAGE] = Page(first[0] if first else self.usual_newline(outer))
         try:
             value = self.inner.read(r)
@@ -74,9 +76,9 @@ class TextOp(WrapperOp):
         if encoding is None:
             if type(r.stream) is TextStream:
                 return r.stream
-            if ("text", r.stream) not in r.latest:  # one index of lines serves every grammar in a stream
-                r.latest["text", r.stream] = TextStream(r.stream)
-            return r.latest["text", r.stream]
+            # One index of lines serves every grammar in a stream.
+            known: dict[Any, TextStream] = r.latest.setdefault(_STREAMS, {})
+            return known.setdefault(r.stream, TextStream(r.stream))
         try:
             data = r.data[: r.end].decode(encoding, "surrogatepass").encode("utf-8", "surrogatepass")
         except UnicodeDecodeError as error:

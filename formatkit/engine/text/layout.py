@@ -234,7 +234,7 @@ class ContinuedOp(WrapperOp):
         r.stream, r.data, r.pos, r.end, r.furthest = outer, outer.data, stop, end, furthest
         if value is FAIL:
             return FAIL
-        for low, high in joints:
+        for low, high in () if isinstance(value, (str, int, float)) else joints:
             r.mark(SPACE, low, high)
         if r.keeping:
             texts = [r.data[low:high].decode("latin-1") for low, high in joints]

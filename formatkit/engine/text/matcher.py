@@ -111,7 +111,8 @@ def _run_step(characters: Any, least: Any, most: Any, after: Step, bits: Any) ->
 def _loop(loop: Any, after: Step, bits: Any) -> Step:
     step: Step = after
     if len(loop.body) == 1 and isinstance(loop.body[0], p.Characters) and not loop.lazy:
-        return _run_step(loop.body[0], loop.least, loop.most, after, bits)
+        step = _run_step(loop.body[0], loop.least, loop.most, after, bits)
+        return step
     if (loop.most or loop.least) > _MOST_UNROLLED:
         raise SchemaError(f"a group in a regular expression can have a count of at most {_MOST_UNROLLED}")
     if loop.most is None:
@@ -122,7 +123,8 @@ def _loop(loop: Any, after: Step, bits: Any) -> Step:
         for _ in range(loop.most - loop.least):
             body = _steps(loop.body, step)
             step = _split(after, body) if loop.lazy else _split(body, after)
-    return _steps(loop.body * loop.least, step)
+    step = _steps(loop.body * loop.least, step)
+    return step
 
 
 @cython.cfunc

@@ -14,7 +14,7 @@ from formatkit.engine import reader
 from formatkit.engine.op import Op, WrapperOp
 from formatkit.engine.reader import Reader, Trace
 from formatkit.engine.scope import Frame
-from formatkit.engine.text.page import PUNCTUATION
+from formatkit.engine.text.page import SPACE
 from formatkit.engine.values import Items, Origin, Record, Shape, equal, suggestion
 from formatkit.engine.writer import Writer
 from formatkit.errors import quoted
@@ -96,10 +96,11 @@ class RuleOp(Op):
         record: Record = new_record(self.shape)
         if value is not None and type(value) is not Record and not isinstance(value, Mapping):
             raise w.wrong(f"the fields {quoted(list(self.shape.names), 120)}", value)
-        for name in () if value is None else value:
+        fields: Any = {} if value is None else value
+        for name in fields:
             if name in self.shape.slots:
-                slot_set(record._slots, self.shape.slots[name], value[name])
-            elif value[name] is not None:
+                slot_set(record._slots, self.shape.slots[name], fields[name])
+            elif fields[name] is not None:
                 raise w.error(f"no field {quoted(name)}; {suggestion(name, self.shape.names)}")
         return record
 
@@ -323,11 +324,17 @@ class MeaningOp(WrapperOp):
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
+        start: cython.Py_ssize_t = r.pos
         logged: cython.Py_ssize_t = len(r.log)
         if self.inner.read(r) is FAIL:
             return FAIL
-        if r.tracing:  # the text is the field's own
-            r.log[logged:] = [each for each in r.log[logged:] if getattr(each, "step", None) != PUNCTUATION]
+        if r.tracing:  # the text is the field's own, but for any space before it
+            r.log[logged:] = [
+                entry
+                for entry in r.log[logged:]
+                if type(entry) is not Trace
+                or (entry.step == SPACE and start == entry.start < entry.end < r.pos)
+            ]
         return self.fresh(r.origin)
 
     @cython.ccall

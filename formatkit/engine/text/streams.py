@@ -4,15 +4,16 @@ import re
 from array import array
 from bisect import bisect_left, bisect_right
 from codecs import BOM_UTF8
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from formatkit.engine.streams import JoinedStream, Stream
+from formatkit.engine.text.characters import line_starts
 from formatkit.engine.text.conversions import decoded
 from formatkit.errors import quoted
 from formatkit.spans import Span
 
-LINE_END = re.compile(rb"\r\n?|\n")
 _SEQUENCE = rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}"
 _SHOWN = 60  # bytes on either side of a place
 
@@ -32,9 +33,8 @@ class TextStream(Stream):
         self.parent = parent
 
     @cached_property
-    def _line_starts(self) -> "array[int]":
-        starts = array("q", [len(BOM_UTF8) * self.data.startswith(BOM_UTF8)])
-        starts.extend(match.end() for match in LINE_END.finditer(self.data))
+    def _line_starts(self) -> Sequence[int]:
+        starts: Sequence[int] = line_starts(self.data, len(BOM_UTF8) * self.data.startswith(BOM_UTF8))
         return starts
 
     @cached_property

@@ -1,0 +1,82 @@
+"""The connection tables of a tree, and what their codes mean."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import formatkit as fk
+
+V2000, V3000 = "ctab__v2000", "ctab__v3000"
+
+ELEMENTS = tuple(
+    """H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Kr
+    Rb Sr Y Zr Nb Mo Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb Lu
+    Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr
+    Rf Db Sg Bh Hs Mt Ds Rg Cn Nh Fl Mc Lv Ts Og""".split()  # noqa: SIM905
+)
+CHARGE_OF_CODE = (0, 3, 2, 1, 0, -1, -2, -3)
+DOUBLET_CODE = 4
+
+# The V2000 properties that give a number to each of some atoms, and the V3000 field for that number.
+ATOM_PROPERTIES = {
+    "charge": "charge",
+    "radical": "radical",
+    "isotope": "mass",
+    "ring_bond_count": "ring_bond_count",
+    "substitution_count": "substitution_count",
+    "unsaturated_atom": "unsaturated",
+    "attachment_point": "attachment_point",
+}
+
+# The 3D features in the order of their types, -1 to -17: the fields for their values, and how many items
+# define them, or None for any number.
+FEATURES: dict[str, tuple[tuple[str, ...], int | None]] = {
+    "point_by_distance": (("distance",), 2),
+    "point_by_fraction": (("fraction",), 2),
+    "point_on_normal": (("distance",), 2),
+    "line": (("deviation",), None),
+    "plane": (("deviation",), None),
+    "plane_through_line": ((), 2),
+    "centroid": ((), None),
+    "normal": ((), 2),
+    "point_distance": (("minimum", "maximum"), 2),
+    "line_distance": (("minimum", "maximum"), 2),
+    "plane_distance": (("minimum", "maximum"), 2),
+    "point_angle": (("minimum", "maximum"), 3),
+    "line_angle": (("minimum", "maximum"), 2),
+    "plane_angle": (("minimum", "maximum"), 2),
+    "dihedral_angle": (("minimum", "maximum"), 4),
+    "exclusion_sphere": (("radius",), 1),
+    "fixed_atoms": ((), None),
+}
+EVERY_ATOM = 999  # in a data constraint
+
+
+def tables_in(value: Any) -> list[Any]:
+    return fk.find(value, V2000, V3000)
+
+
+def lines_of(ctab: Any, *kinds: str) -> list[Any]:
+    """The V2000 property lines of some kinds."""
+    return [line for line in ctab.properties if line.kind in kinds]
+
+
+def entries_of(ctab: Any, *kinds: str) -> Iterator[Any]:
+    return (entry for line in lines_of(ctab, *kinds) for entry in line.entries)
+
+
+def features_of(ctab: Any) -> list[Any]:
+    return [feature for line in lines_of(ctab, "features_3d") for feature in line.features]
+
+
+def object_index(reference: Any) -> int | None:
+    """The index in a V3000 reference such as `O3D.2`."""
+    prefix, _, digits = str(reference).partition(".")
+    return int(digits) if prefix.upper() == "O3D" and digits.isdecimal() and len(digits) < 20 else None
+
+
+def listed_elements(symbol: str) -> tuple[bool, list[str]] | None:
+    """For a V3000 atom list: whether it is negated, and its symbols."""
+    before, bracket, inside = symbol.partition("[")
+    if not bracket or not inside.endswith("]") or before.strip().upper() not in ("", "NOT"):
+        return None
+    return bool(before.strip()), [each.strip() for each in inside[:-1].split(",")]

@@ -1,0 +1,248 @@
+"""Reading, building, editing and streaming CTfiles, held against RDKit and stock Lark."""
+
+import difflib
+import gzip
+import io
+from xml.etree import ElementTree
+
+import lark
+import pytest
+from ctfiles import ACETATE, ETHANOL, FEATURES, OLD_LINES, OXIDATION, QUERIES, SAMPLES, SGROUPS, v2000, v3000
+from grammars import plain, read
+from rdkit import Chem
+from rdkit.Chem import AllChem
+
+import formatkit as fk
+from formatkit.engine import records
+
+
+def sample(name):
+    return fk.build(SAMPLES[name], name)
+
+
+def smiles(data):
+    return Chem.MolToSmiles(Chem.MolFromMolBlock(data.decode()))
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_samples_are_built_from_values_and_are_clean(name):
+    data = sample(name)
+    assert fk.detect(data).name == name
+    assert fk.detect(data).sample.read_bytes() == data
+    assert fk.validate(data).findings == []
+    assert fk.from_json(fk.parse(data).to_json()).build() == data
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_stock_lark_accepts_the_sample(name):
+    data = fk.build(ETHANOL, "molfile") if name == "mdlct" else sample(name)
+    path = fk.detect(sample(name)).sample.with_name(f"{name}.lark")
+    assert lark.Lark.open(path, import_paths=[fk.GRAMMARS], ambiguity="forest").parse(data.decode())
+
+
+def test_rdkit_reads_what_is_built():
+    assert smiles(sample("molfile")) == "[13CH3]C(=O)[O-]"
+    assert AllChem.ReactionToSmiles(AllChem.ReactionFromRxnBlock(sample("rxnfile").decode())) == "CCO>>CC=O"
+    molecules = list(Chem.ForwardSDMolSupplier(io.BytesIO(sample("sdfile"))))
+    assert [Chem.MolToSmiles(molecule) for molecule in molecules] == ["CCO", "[NH4+]"]
+    assert molecules[1].GetProp("note") == "an ion,\nin V3000"
+
+
+@pytest.mark.parametrize("extended", [False, True])
+def test_an_edit_changes_only_its_lines(extended):
+    text = Chem.MolToMolBlock(Chem.MolFromSmiles("CC(=O)[O-]"), forceV3000=extended).replace("\n", "\r\n")
+    document = fk.parse(text.encode())
+    index = {"index": 9} if extended else {}
+    document.root.ctab.atoms.append({**index, "symbol": "Cl", "x": -2, "y": 1})
+    document.root.ctab.bonds.append({**index, "begin": 1, "end": 9 if extended else 5, "type": 1})
+    built = document.build()
+    assert smiles(built) == "O=C([O-])CCl"
+    changes = difflib.ndiff(text.splitlines(True), built.decode().splitlines(True))
+    assert [line[0] for line in changes if line[0] in "+-"] == ["-", "+", "+", "+"]
+    assert built.count(b"\n") == built.count(b"\r\n")
+
+
+def test_every_property_is_typed():
+    text = v2000(QUERIES + SGROUPS + FEATURES + OLD_LINES)
+    values = read("molfile", text)
+    assert fk.validate(text.encode(), "molfile").findings == []
+    lines = {line["kind"]: line for line in values["ctab"]["properties"]}
+    assert len(lines) == 40
+    assert lines["charge"]["entries"] == [{"atom": 3, "value": 1}, {"atom": 4, "value": -1}]
+    assert lines["atom_list"] == {
+        "kind": "atom_list",
+        "atom": 3,
+        "symbol_count": 2,
+        "exclusion": "T",
+        "symbols": ["N", "P"],
+    }
+    assert (lines["sgroup_field"]["units"], lines["sgroup_display"]["display"]["position"]) == ("g", 5)
+    assert lines["skip"]["lines"] == ["M  END", "$$$$"]
+    features = lines["features_3d"]["features"]
+    assert len({feature["kind"] for feature in features}) == 18
+    assert features[6]["basis"] == [1] * 20 + [2]
+    assert (features[15]["radius"], features[15]["allowed_atoms"]) == (5, [4])
+    assert (features[17]["field_name"], features[17]["box"], features[17]["constraint"]) == (
+        "CHARGE",
+        "/BOX=1",
+        "@",
+    )
+    assert fk.build(values, "molfile").decode().split("M  CHG")[1] == text.split("M  CHG")[1].replace(
+        " P\n", " P   \n"
+    )
+
+
+def test_old_blocks_and_unknown_lines():
+    text = v2000("  3 F    2   7  15\n    1.0000    2.0000\nlabel\nM  ZZC   2 6\n")
+    table = read("molfile", text.replace("  4  3  0  0  0  0", "  4  3  1  0  0  1"))["ctab"]
+    assert table["atom_lists"] == [{"atom": 3, "exclusion": "F", "elements": [7, 15]}]
+    assert table["stexts"] == [{"x": 1, "y": 2, "text": "label"}]
+    assert table["properties"] == [{"kind": "unknown", "text": "M  ZZC   2 6"}]
+
+
+def test_charge_lines_cancel_the_atom_block():
+    text = v2000().replace("N   0  0", "N   0  3").replace("O   0  0", "O   0  4")
+    assert fk.parse(text.encode()).view("atoms")["charge"].to_pylist() == [0, 0, 1, 0]
+    text = text.replace("M  END", "M  RAD  1   1   2\nM  END")
+    assert fk.parse(text.encode()).view("atoms")["charge"].to_pylist() == [0, 0, 0, 0]
+
+
+def test_v3000_in_full():
+    member = ["BEGIN CTAB", "COUNTS 1 0 0 0 0", "BEGIN ATOM", "1 F 0 0 0 0", "END ATOM", "END CTAB"]
+    text = v3000(
+        atoms=['22 "NOT [N,O]" 0 0 0 0 MA-\nM  V30 SS=13 chg=-1', "1 R# 1.5 0 0 0 RGROUPS=(1 2)"],
+        bonds=["7 1 1 22 CFG=1"],
+        counts="1 1 0 REGNO=5",
+        rest=[
+            "LINKNODE 1 3 1 1 22",
+            *["BEGIN COLLECTION", "MDLV30/STEABS ATOMS=(1 22)", "END COLLECTION"],
+            *["BEGIN SGROUP", "DEFAULT CLASS=AA", '1 DAT 0 FIELDDATA="a ""b" ATOMS=(1 1) FIELDDATA=c', "END SGROUP"],
+            *["BEGIN OBJ3D", '1 -7 6 "" 0 0 BASIS=(2 1 22)', "END OBJ3D"],
+        ],
+        after=[
+            *["BEGIN RGROUP 2", "RLOGIC 0 1 >0", *member, "END RGROUP"],
+            *["BEGIN TEMPLATE", "TEMPLATE 1 AA/A", *member, "END TEMPLATE"],
+        ],
+    )  # fmt: skip
+    values, document = read("molfile", text), fk.parse(text.encode())
+    assert fk.validate(text.encode()).findings == []
+    assert values["ctab"]["sgroups"][0]["field_data"] == ['a "b', "c"]
+    assert (values["rgroups"][0]["rest_h"], values["templates"][0]["name"]) == (1, "AA/A")
+    atoms = document.view("atoms").to_pydict()
+    assert (atoms["molecule"], atoms["symbol"]) == ([0, 0, 1, 2], ["NOT [N,O]", "R#", "F", "F"])
+    assert (atoms["charge"][0], atoms["isotope"][0]) == (-1, 13)
+    assert document.view("bonds").to_pylist() == [{"molecule": 0, "begin": 2, "end": 1, "type": 1}]
+
+
+def test_long_v3000_entries_are_continued():
+    document = fk.parse(v3000().encode())
+    document.root.ctab.sgroups = [
+        {"index": 1, "type": "SUP", "atoms": [22], "label": "a long name " * 9 + "-"}
+    ]
+    built = document.build().decode()
+    assert max(map(len, built.splitlines())) == 80
+    assert (
+        Chem.GetMolSubstanceGroups(Chem.MolFromMolBlock(built))[0].GetProp("LABEL")
+        == "a long name " * 9 + "-"
+    )
+
+
+def test_data_headers():
+    headers = ["> 55 (MD-1) <A.B> DT12", ">  DT7", "> (x)  <a>b> FROM ARCHIVES"]
+    text = v2000() + "".join(f"{header}\n> 1\n\n" for header in headers) + "$$$$\n"
+    first, _, last = read("sdfile", text)["records"][0]["fields"]
+    assert [*first.values()] == ["A.B", "MD-1", 12, 55, None, "> 1"]
+    assert (last["name"], last["remark"]) == ("a>b", "FROM ARCHIVES")
+    assert fk.parse(text.encode()).view("fields")["name"].to_pylist() == ["A.B", "DT7", "a>b"]
+
+
+def test_rdfile_identifiers_and_data():
+    molecule, reaction, long = v2000(), sample("rxnfile").decode(), "w" * 73
+    text = (
+        f"$RDFILE 1\n$DATM 1/2/26 10:41\n$MFMT $MIREG 1 $MEREG a b\n{molecule}"
+        f"$DTYPE long\n$DATUM {long}+\nrest\nsecond line\n$DTYPE part\n$DATUM $MFMT\n{molecule}"
+        f"$MIREG 2\n$DTYPE see\n$DATUM $MEREG 50-00-0\n$MEREG c\n$RFMT $REREG d\n{reaction}$RIREG 3\n$REREG e\n"
+        "$PCRXN $RIREG 4\nany\n"
+    )
+    found = read("rdfile", text)["records"]
+    assert [r["internal_registry_number"] or r["external_registry_number"] for r in found] == [
+        1,
+        2,
+        "c",
+        "d",
+        3,
+        "e",
+        4,
+    ]
+    document = fk.parse(text.encode())
+    assert document.view("fields")["value"].to_pylist() == [f"{long}rest\nsecond line", "", "50-00-0"]
+    assert document.view("molecules")["record"].to_pylist() == [0, 0, 3, 3]
+    assert fk.build(plain(document.root), "rdfile").count(f"{long}+\nrest".encode()) == 1
+
+
+def test_agents_bring_their_count():
+    built = fk.build({**OXIDATION, "agents": [ACETATE]}, "rxnfile")
+    assert AllChem.ReactionFromRxnBlock(built.decode()).GetNumAgentTemplates() == 1
+
+
+def test_the_clipboard_form():
+    assert sample("mdlct").startswith(b"\x07ethanol\x16  formkit           2D\x00\x27  3  2")
+    document = fk.parse(sample("mdlct"))
+    document.root.molfile.header.name = "alcohol!"
+    assert document.build() == b"\x08alcohol!" + sample("mdlct")[8:]
+
+
+def test_records_view():
+    assert fk.parse(sample("sdfile")).view("records").to_pylist() == [
+        {"record": 0, "molecule_name": "ethanol", "boiling point": "78.4", "note": None},
+        {"record": 1, "molecule_name": "ammonium", "boiling point": None, "note": "an ion,\nin V3000"},
+    ]
+
+
+def test_the_drawing_holds_text_as_text():
+    picture = ElementTree.fromstring(fk.parse(v2000().replace("N  ", "<&\x01").encode()).view("drawing"))
+    assert [element.text for element in picture.findall(".//{*}text")] == ["<&?", "O"]
+    assert len(picture.findall(".//{*}path")) == 4
+
+
+SAVED = {
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "windows": lambda text: text.encode("cp1252"),
+    "padded": lambda text: text.replace("\n", "  \n").encode(),
+    "unterminated": lambda text: text.removesuffix("\n").encode(),
+    "no separator": lambda text: text.removesuffix("\n$$$$\n").encode(),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_saved_forms_read_alike(form):
+    text = sample("sdfile").decode().replace("an ion", "un ión")
+    assert fk.detect(SAVED[form](text)).name == "sdfile"
+    assert read("sdfile", SAVED[form](text)) == read("sdfile", text)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("sdfile", "utf-8"), ("sdfile", "utf-16"), ("rdfile", "utf-8")]
+)
+def test_streaming_gives_the_same_records(name, encoding, monkeypatch):
+    monkeypatch.setattr(records, "WINDOW_SIZE", 1234)
+    values = {**SAMPLES[name], "records": SAMPLES[name]["records"] * 12}
+    data = fk.build(values, name).decode().replace("\n", "\r\n").encode(encoding)
+    assert list(fk.records(gzip.compress(data), name)) == fk.parse(data).root.records
+
+
+def test_a_bad_record_is_placed_in_the_whole_file(monkeypatch):
+    monkeypatch.setattr(records, "WINDOW_SIZE", 1234)
+    good, bad = sample("sdfile"), sample("sdfile").replace(b"2.6000", b"2,6000")
+    data = good * 9 + bad + good + bad
+    findings = fk.validate(data).findings
+    assert [(f.path, f.span.line) for f in findings] == [
+        (f"records[{2 * copy}].molfile.ctab.atoms[2].x", copy * good.count(b"\n") + 7) for copy in (9, 11)
+    ]
+    seen = []
+    with pytest.raises(fk.FormatError) as caught:
+        seen.extend(fk.records(data))
+    assert (len(seen), caught.value.path, caught.value.span) == (18, findings[0].path, findings[0].span)
