@@ -33,6 +33,7 @@ from formatkit.constructs.pools import Chain, Listed, Pool, Units, Volume
 from formatkit.constructs.values import Checksum, Codec, Coded, Named, Numbers, Quirk, Require, Text, Verified
 from formatkit.documents.document import Document
 from formatkit.documents.parts import Part
+from formatkit.engine.columns import columns
 from formatkit.engine.gather import column, find, flatten, group
 from formatkit.engine.values import Record, structure_name
 from formatkit.errors import BuildError, Error, FormatError, LimitError, PathError, SchemaError, quoted
@@ -123,6 +124,7 @@ __all__ = [
     "call",
     "check_size",
     "column",
+    "columns",
     "conversion",
     "detect",
     "diff",

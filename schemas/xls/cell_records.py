@@ -42,7 +42,6 @@ from .parts import (
     text_run,
     u8,
     u16,
-    unused,
     zeros,
 )
 from .record_types import ARRAYS, FORMULAS
@@ -194,17 +193,6 @@ table = record(
     "second_input_column" / u16 * "Its column.",
 )
 
-row_flags = bits(
-    ("outline_level", 3, "How deep it lies in groups of rows."),
-    unused(1),
-    ("is_collapsed", 1, "A group of rows next to it is folded."),
-    ("is_hidden", 1, "It is not shown."),
-    ("has_own_height", 1, "Its height does not follow its fonts."),
-    ("has_format", 1, "`xf_index` applies."),
-    (*unused(8, "reserved_2"), 1),
-    ("xf_index", 12, "The XF record of its cells that have no record.", 15),
-    ("spacing", 4, "1: more room above. 2: more room below. 4: phonetic text is shown."),
-) * ("How a row looks.")
 _ROW = (
     _row,
     "first_column" / u16 * "The column of its first cell.",
@@ -212,7 +200,14 @@ _ROW = (
     "height" / Default(Int16ul, 255) * "In twentieths of a point. Bit 15 means the default height.",
 )
 row = record(
-    "row", "The extent and look of a row.", *_ROW, reserved(4), "flags" / row_flags * "How it looks."
+    "row",
+    "The extent and look of a row.",
+    *_ROW,
+    "reserved" / u32 * "Not used.",
+    "flags"
+    / Default(Int16ul, 0x100)
+    * "Bits 0 to 2: its outline level. 0x10: collapsed. 0x20: hidden. 0x40: own height. 0x80: `xf_index` applies.",
+    "xf_index" / Default(Int16ul, 15) * "In bits 0 to 11, the XF record of its cells that have no record.",
 )
 biff2_row = record(
     "biff2_row",

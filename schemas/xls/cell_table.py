@@ -18,7 +18,7 @@ _BLOCK_ROWS = 32
 def _holds_its_value(kind: str, value: Any) -> bool:
     if kind == "biff2_integer":
         return type(value) is int and 0 <= value <= 0xFFFF
-    return rk_of(value) is not None if kind in ("rk", "mulrk") else type(value) in (int, float)
+    return rk_of(value) is not None if kind == "rk" else type(value) in (int, float)
 
 
 def is_loose(record: Any) -> bool:
@@ -26,16 +26,18 @@ def is_loose(record: Any) -> bool:
     return "type" not in record and "bof" not in record
 
 
-def _is_changed(record: Any) -> bool:
-    """Whether a cell is new, or holds a value that its type of record cannot."""
-    kind = record.get("type")
-    if kind not in CELLS:
-        return is_loose(record)
-    if record.get("size") is None:
-        return True
-    if kind == "mulrk":
-        return not all(_holds_its_value(kind, cell["value"]) for cell in record.get("cells") or ())
-    return kind in NUMBERS and not _holds_its_value(kind, record.get("value"))
+def _changed(records: list[Any]) -> Iterator[int]:
+    """The positions of the cells that are new, or hold a value that their type of record cannot."""
+    kinds, sizes, values = (fk.column(records, name) for name in ("type", "size", "value"))
+    for position, (kind, size, value) in enumerate(zip(kinds, sizes, values, strict=True)):
+        if size is None:
+            is_changed = kind in CELLS or is_loose(records[position])
+        elif kind == "mulrk":
+            is_changed = None in map(rk_of, fk.column(records[position]["cells"], "value"))
+        else:
+            is_changed = kind in NUMBERS and not _holds_its_value(kind, value)
+        if is_changed:
+            yield position
 
 
 def _singles(record: Any) -> Iterator[Any]:
@@ -148,7 +150,7 @@ def _cell_of(group: list[Any]) -> Any:
 
 def rearranged(records: list[Any], biff: int, typed: Callable[[Any, Any], Any]) -> list[Any]:
     """The records with each new or changed cell in its place; the same list if there is none."""
-    changed = {position for position, record in enumerate(records) if _is_changed(record)}
+    changed = set(_changed(records))
     if not changed:
         return records
     table = CellTable(records, changed)

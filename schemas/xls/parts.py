@@ -184,19 +184,24 @@ cached_value = fk.Tagged(
 ) * ("A constant [2.5].")
 
 
-def matrix_shape(version: int, columns: int, rows: int) -> tuple[int, int]:
-    """The rows and columns that stored numbers stand for."""
-    return (rows + 1, columns + 1) if version == 8 else (rows, columns or 256)
+def stored_columns(constants: Any, version: int) -> int:
+    """The length of the first row, as it is stored."""
+    return (len(constants[0]) - (version == 8)) % 256 if constants else 0
 
 
-def matrix_size(version: int, columns: int, rows: int) -> int:
-    """Rows times columns."""
-    height, width = matrix_shape(version, columns, rows)
-    return height * width
-
-
-matrix = Struct(
-    "columns" / Byte * "The number of columns: less 1 in BIFF8, and before that 0 for 256.",
-    "rows" / Int16ul * "The number of rows, less 1 in BIFF8.",
-    "constants" / Array(fk.call(matrix_size, biff, this.columns, this.rows), cached_value) * "Row by row.",
-) * ("A rectangle of constants [3.10.1].")
+matrix = (
+    Struct(
+        "columns"
+        / Rebuild(Byte, fk.call(stored_columns, this.constants, biff))
+        * "The number of columns: less 1 in BIFF8, and before that 0 for 256.",
+        "rows" / Int16ul * "The number of rows, less 1 in BIFF8.",
+        "constants"
+        / IfThenElse(
+            biff == 8,
+            Array(this.rows + 1, Array(this.columns + 1, cached_value)),
+            Array(this.rows, Array((this.columns + 255) % 256 + 1, cached_value)),
+        )
+        * "A list for each row.",
+    )
+    * "A rectangle of constants [3.10.1]."
+)

@@ -7,7 +7,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .parts import matrix_shape
 from .record_types import ARRAYS, FORMULAS
 from .references import Links, Undecodable
 from .sheets import Book, Sheet
@@ -113,9 +112,8 @@ class Printer:
         return _constant(token.get("value"), kind)
 
     def array(self, matrix: Any) -> str:
-        _, width = matrix_shape(self.links.biff, matrix.columns, matrix.rows)
-        texts = [_constant(item.get("value"), item.type) for item in matrix.constants]
-        return "{" + ";".join(",".join(texts[at : at + width]) for at in range(0, len(texts), width)) + "}"
+        rows = ([_constant(item.get("value"), item.type) for item in row] for row in matrix.constants)
+        return "{" + ";".join(map(",".join, rows)) + "}"
 
     def call(self, kind: str, token: Any) -> str:
         name, count = functions().get(token.function, ("", None))

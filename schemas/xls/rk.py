@@ -30,15 +30,16 @@ def rk_value(rk: cython.longlong) -> cython.double:
 
 def rk_of(value: Any) -> int | None:
     """The RK that gives exactly this number, if there is one."""
-    if isinstance(value, bool) or not isinstance(value, int | float):
+    if type(value) is not float and not (type(value) is int and abs(value) <= 1 << 53):
         return None
-    if isinstance(value, int) and abs(value) > 1 << 53:
-        return None
-    bits = _DOUBLE.pack(value)
-    for hundredths, scaled in enumerate((float(value), float(value) * 100)):
+    number: cython.double = value
+    if number != 0 and -(2.0**29) <= number < 2.0**29 and number % 1 == 0:
+        return (int(number) << 2 | 2) % 2**32
+    bits = _DOUBLE.pack(number)
+    for hundredths, scaled in enumerate((number, number * 100)):
         upper = _BITS.unpack(_DOUBLE.pack(scaled))[0] >> 34 << 2
-        whole = (round(scaled) << 2 & 0xFFFFFFFF | 2) if abs(scaled) <= 1 << 29 else upper
-        for rk in (whole, upper, upper + 4 & 0xFFFFFFFF):
+        whole = (round(scaled) << 2 | 2) % 2**32 if abs(scaled) <= 2.0**29 else upper
+        for rk in (whole, upper, (upper + 4) % 2**32):
             if _DOUBLE.pack(rk_value(rk | hundredths)) == bits:
                 return int(rk | hundredths)
     return None

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import formatkit as fk
@@ -80,7 +81,7 @@ class Book:
         if "sheethdr" in self.globals.by_type:
             return [
                 Sheet(item, head["name"], str(item["bof"]["kind"]), head)
-                for head, item in zip(records, records[1:], strict=False)
+                for head, item in pairwise(records)
                 if head.get("type") == "sheethdr" and "bof" in item
             ]
         if self.globals.kind not in ("globals", "workspace"):

@@ -15,44 +15,62 @@ from .sheets import Book, Sheet
 TYPES = ("number", "text", "bool", "error")
 NUMBER, TEXT, BOOL, ERROR = range(4)
 _ERROR_TEXTS = [ERRORS.get(code, f"#ERROR{code}!") for code in range(256)]
+_KINDS = (*NUMBERS, "labelsst", *LABELS, *BOOLERRS, *FORMULAS, "mulrk", *STRINGS)
+_IS_CELL = np.array([kind not in STRINGS for kind in _KINDS] + [False])
 
 
 @dataclass
 class Cells:
     """Arrays of equal length. `value` is a number, or for text and errors a position in the book's texts."""
 
-    place: Any  # row << 16 | column
+    row: Any
+    column: Any
     type: Any
     value: Any
-    date: Any = None
+    date: Any  # while they are gathered, whether the format is one of a date
+
+    def __getitem__(self, which: Any) -> "Cells":
+        return Cells(*(array[which] for array in vars(self).values()))
 
     @staticmethod
     def joined(parts: list["Cells"]) -> "Cells":
-        if len(parts) == 1:
-            return parts[0]
-        arrays = zip(*(vars(part).values() for part in parts), strict=True) if parts else [()] * 4
-        return Cells(*map(_joined, arrays, ("u4", "i1", "f8", "M8[ms]")))
+        empty = Cells(*(np.zeros(0, dtype) for dtype in ("i4", "i4", "i1", "f8", "M8[ms]")))
+        arrays = zip(*(vars(part).values() for part in [empty, *parts]), strict=True)
+        return parts[0] if len(parts) == 1 else Cells(*map(np.concatenate, arrays))
+
+    def in_order(self) -> "Cells":
+        """Sorted by place. Of several at one place the last in the file counts."""
+        places = self.row.astype("u4") << 16 | self.column.view("u4")
+        if (places[1:] > places[:-1]).all():
+            return self
+        order = np.argsort(places, kind="stable")
+        return self[order[np.append(np.diff(places[order]) != 0, True)]]
 
 
-def _joined(arrays: Any, dtype: str) -> Any:
-    return np.concatenate([np.zeros(0, dtype), *arrays], dtype=dtype, casting="unsafe")
+class _Table:
+    """The records of one sheet, with an entry in `cells` for each."""
 
+    def __init__(self, records: Any) -> None:
+        self.records = records
+        found = fk.columns(
+            records, type=_KINDS, row=int, column=int, xf_index=int, value=float, sst_index=float
+        )
+        self.kinds, self.sst_indexes = found["type"], found["sst_index"]
+        self.present = np.bincount(self.kinds + 1, minlength=len(_KINDS) + 1)[1:]
+        self.xf_indexes = found["xf_index"]
+        self.cells = Cells(found["row"], found["column"], np.zeros(len(records), "i1"), found["value"], None)
 
-def formula_texts(sheet: Sheet) -> dict[int, str]:
-    """By the `id` of each formula record, the text of the first STRING before the next formula."""
-    texts: dict[int, str] = {}
-    formula = None
-    if sheet.all(*STRINGS):
-        for record, kind in zip(sheet.records, fk.column(sheet.records, "type"), strict=True):
-            if kind in FORMULAS:
-                formula = record
-            elif kind in STRINGS:
-                texts.setdefault(id(formula), record.text)
-    return texts
+    def at(self, *kinds: str) -> Any:
+        found = [
+            np.flatnonzero(self.kinds == code) for code in map(_KINDS.index, kinds) if self.present[code]
+        ]
+        return found[0] if len(found) == 1 else np.sort(np.concatenate([np.zeros(0, np.intp), *found]))
 
+    def pick(self, positions: Any) -> list[Any]:
+        return list(map(self.records.__getitem__, positions.tolist()))
 
-def _places(records: list[Any], column: str = "column") -> Any:
-    return fk.column(records, "row", "u4") << 16 | fk.column(records, column, "u4")
+    def set(self, positions: Any, types: Any, values: Any) -> None:
+        self.cells.type[positions], self.cells.value[positions] = types, values
 
 
 class Gatherer:
@@ -61,101 +79,92 @@ class Gatherer:
     def __init__(self, book: Book) -> None:
         self.book = book
         self.texts: list[str] = fk.column(book.strings, "text")
-        self.shared_count = len(self.texts)
+        self.empty_text = len(self.texts)
         self.texts += ["", *_ERROR_TEXTS]
-        self._is_empty = np.zeros(0, bool)
-        self._looks: dict[int, tuple[Any, list[int]]] = {}
+        self._shared = np.append(self._positions(self.texts[: self.empty_text], 0), self.empty_text)
+        self._date_looks: dict[int, tuple[Any, list[int]]] = {}
+
+    def _positions(self, texts: list[str], start: int) -> Any:
+        """All empty texts have one position."""
+        lengths = np.fromiter(map(len, texts), "i4", len(texts))
+        return np.where(lengths > 0, np.arange(start, start + len(texts)), self.empty_text)
 
     def _added(self, texts: list[str]) -> Any:
         self.texts += texts
-        return np.arange(len(self.texts) - len(texts), len(self.texts))
+        return self._positions(texts, len(self.texts) - len(texts))
 
     def _codes(self, values: Any, is_error: Any) -> tuple[Any, Any]:
-        return np.where(is_error, ERROR, BOOL), np.where(
-            is_error, self.shared_count + 1 + values, values != 0
+        return np.where(is_error, ERROR, BOOL), np.where(is_error, self.empty_text + 1 + values, values != 0)
+
+    def _set_results(self, table: _Table) -> None:
+        formulas, strings = table.at(*FORMULAS), table.at(*STRINGS)
+        records = table.pick(formulas)
+        table.set(formulas, NUMBER, fk.columns(records, result=float)["result"])
+        marks = fk.columns(
+            fk.column(records, "result"), kind=("bool", "error", "text"), value=int, marker=int
+        )
+        table.set(formulas[marks["marker"] > 0], TEXT, self.empty_text)
+        coded = (marks["kind"] == 0) | (marks["kind"] == 1)
+        table.set(formulas[coded], *self._codes(marks["value"][coded], marks["kind"][coded] == 1))
+        # A STRING belongs to the last formula before it.
+        owners, first = np.unique(np.searchsorted(formulas, strings) - 1, return_index=True)
+        wanted = np.append(marks["kind"] == 2, False)[owners]
+        table.set(
+            formulas[owners[wanted]], TEXT, self._added(fk.column(table.pick(strings[first[wanted]]), "text"))
         )
 
-    def _results(self, sheet: Sheet, records: list[Any]) -> tuple[Any, Any]:
-        results = fk.column(records, "result")
-        special = [position for position, result in enumerate(results) if type(result) is not float]
-        marks = [results[position] for position in special]
-        kinds, texts = fk.column(marks, "kind", "u1"), formula_texts(sheet)
-        for position in special:
-            results[position] = 0.0
-        types, values = np.full(len(records), NUMBER), np.array(results)
-        code_types, codes = self._codes(fk.column(marks, "value", "i8"), kinds == 2)
-        is_text = (kinds != 1) & (kinds != 2)
-        strings = self._added([texts.get(id(records[position]), "") for position in special])
-        types[special], values[special] = (
-            np.where(is_text, TEXT, code_types),
-            np.where(is_text, strings, codes),
-        )
-        return types, values
+    def _set_values(self, table: _Table) -> None:
+        shared = table.at("labelsst")  # a string that the SST lacks counts as empty
+        table.set(shared, TEXT, self._shared.take(table.sst_indexes[shared].astype("i8"), mode="clip"))
+        if len(labels := table.at(*LABELS)):
+            table.set(labels, TEXT, self._added(fk.column(table.pick(labels), "text")))
+        if len(coded := table.at(*BOOLERRS)):
+            table.set(
+                coded, *self._codes(table.cells.value[coded], fk.column(table.pick(coded), "is_error", "?"))
+            )
+        if len(table.at(*FORMULAS)):
+            self._set_results(table)
 
-    def _values(self, sheet: Sheet, kind: str, records: list[Any]) -> tuple[Any, Any]:
-        if kind == "labelsst":  # a string that the table lacks counts as empty
-            return TEXT, np.minimum(fk.column(records, "sst_index", "i8"), self.shared_count)
-        if kind in LABELS:
-            return TEXT, self._added(fk.column(records, "text"))
-        if kind in BOOLERRS:
-            return self._codes(fk.column(records, "value", "i8"), fk.column(records, "is_error", "?"))
-        if kind in FORMULAS:
-            return self._results(sheet, records)
-        return NUMBER, fk.column(records, "value", "f8")
-
-    def _shows_date(self, sheet: Sheet, records: list[Any]) -> Any:
+    def _date_look(self, sheet: Sheet) -> tuple[Any, list[int]]:
+        """For each XF record whether it shows a date, and the number formats that do."""
         key = id(sheet) if self.book.biff < 5 else 0
-        if key not in self._looks:
+        if key not in self._date_looks:
             formats = list(dates.date_formats(self.book, sheet))
-            self._looks[key] = np.append(np.isin(dates.xf_formats(self.book, sheet), formats), False), formats
-        by_xf, formats = self._looks[key]
-        if "attributes" in records[0]:
-            return np.isin(fk.column(records, "attributes.format_index", "i4"), formats)
-        return by_xf.take(fk.column(records, "xf_index", "i4"), mode="clip") if by_xf.any() else False
+            by_xf = np.append(np.isin(dates.xf_formats(self.book, sheet), formats), False)
+            self._date_looks[key] = by_xf, formats
+        return self._date_looks[key]
+
+    def _unsorted(self, sheet: Sheet) -> Cells:
+        table, (by_xf, formats) = _Table(sheet.records), self._date_look(sheet)
+        self._set_values(table)
+        table.cells.date = by_xf.take(table.xf_indexes, mode="clip")
+        if len(old := table.at("biff2_number", "biff2_integer", *FORMULAS * (self.book.biff == 2))):
+            table.cells.date[old] = np.isin(
+                fk.column(table.pick(old), "attributes.format_index", "i4", -1), formats
+            )
+        counts, runs = _IS_CELL[table.kinds], table.at("mulrk")
+        if not len(runs):
+            return table.cells[counts]
+        records, counts = table.pick(runs), counts.astype(np.intp)
+        members, owners = fk.flatten(records, "cells")
+        counts[runs] = np.bincount(owners, minlength=len(runs))
+        cells = table.cells[np.repeat(np.arange(len(counts)), counts)]
+        steps = np.arange(len(members)) - (np.cumsum(counts[runs]) - counts[runs])[owners]
+        at, found = (
+            (np.cumsum(counts) - counts)[runs][owners] + steps,
+            fk.columns(members, xf_index=int, value=float),
+        )
+        cells.column[at] = np.minimum(fk.column(records, "first_column", "i4")[owners] + steps, 0xFFFF)
+        cells.value[at], cells.date[at] = found["value"], by_xf.take(found["xf_index"], mode="clip")
+        return cells
 
     def cells(self, sheet: Sheet) -> Cells:
-        """The cells with a value, sorted. Of several at one place the last in the file counts."""
-        parts, sources = [], []
-        for kind in (*NUMBERS, "mulrk", "labelsst", *LABELS, *BOOLERRS, *FORMULAS):
-            records = cells = sheet.all(kind)
-            owners = None
-            if not records:
-                continue
-            if kind == "mulrk":
-                cells, owners = fk.flatten(records, "cells")
-                steps = np.arange(len(cells)) - np.searchsorted(owners, np.arange(len(records)))[owners]
-                places = _places(records, "first_column")[owners] + steps.astype("u4")
-            else:
-                places = _places(records)
-            types, values = self._values(sheet, kind, cells)
-            is_date = bool(cells) and kind not in ("labelsst", *LABELS) and self._shows_date(sheet, cells)
-            parts.append(np.broadcast_arrays(places, np.asarray(types, "i1"), values, is_date))
-            sources.append((records, owners))
-        place, types, values, is_date = (
-            _joined([part[index] for part in parts], dtype)
-            for index, dtype in enumerate(("u4", "i1", "f8", "?"))
-        )
-        del parts
-        order = np.argsort(place, kind="stable")
-        if not np.diff(place[order]).all():
-            order = np.lexsort((_file_order(sheet, sources), place))
-            order = order[np.append(np.diff(place[order]) != 0, True)]
-        order = self._without_empty_text(order, types, values)
-        found = Cells(place[order], types[order], values[order])
-        dated = np.flatnonzero(is_date[order] & (found.type == NUMBER))
-        found.date = np.full(len(order), np.datetime64("NaT", "ms"))
-        found.date[dated] = dates.moments(found.value[dated], self.book.counts_from_1904(sheet))
-        return found
-
-    def _without_empty_text(self, order: Any, types: Any, values: Any) -> Any:
-        fresh = self.texts[len(self._is_empty) :]
-        self._is_empty = np.append(self._is_empty, np.fromiter(map(len, fresh), "i4", len(fresh)) == 0)
-        texts = np.flatnonzero(types == TEXT)
-        empty = texts[self._is_empty[values[texts].astype(np.intp)]]
-        return order[~np.isin(order, empty)] if len(empty) else order
-
-
-def _file_order(sheet: Sheet, sources: list[tuple[list[Any], Any]]) -> Any:
-    positions = {id(record): position for position, record in enumerate(sheet.records)}
-    found = [(np.array([positions[id(record)] for record in records]), owners) for records, owners in sources]
-    return np.concatenate([order if owners is None else order[owners] for order, owners in found])
+        """The cells with a value, sorted."""
+        cells = self._unsorted(sheet).in_order()
+        if (is_empty := (cells.type == TEXT) & (cells.value == self.empty_text)).any():
+            cells = cells[~is_empty]
+        dated = np.flatnonzero(cells.date & (cells.type == NUMBER))
+        cells.date = np.full(len(cells.row), np.datetime64("NaT", "ms"))
+        if len(dated):
+            cells.date[dated] = dates.moments(cells.value[dated], self.book.counts_from_1904(sheet))
+        return cells

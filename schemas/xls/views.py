@@ -49,7 +49,7 @@ def _texts(gatherer: Gatherer, cells: Cells) -> Any:
     import pyarrow.compute as pc
 
     texts, has_text = _strings(gatherer.texts), (cells.type == TEXT) | (cells.type == ERROR)
-    positions = np.where(has_text, cells.value, gatherer.shared_count).astype("i4")
+    positions = np.where(has_text, cells.value, gatherer.empty_text).astype("i4")
     size = int(pc.binary_length(texts).to_numpy()[positions].sum(dtype="i8"))
     fk.check_size(size, "the text of the cells")
     return (texts if size < 1 << 31 else texts.cast(pa.large_string())).take(
@@ -70,7 +70,7 @@ def grid(root: Any, *, sheet: int | str = 0) -> Any:
     book = Book(root.workbook)
     gatherer = Gatherer(book)
     found = gatherer.cells(book.worksheets[book.worksheet(sheet)])
-    rows, columns = found.place >> 16, found.place & 0xFFFF
+    rows, columns = found.row, found.column
     height, width = (int(axis.max()) + 1 if len(axis) else 0 for axis in (rows, columns))
     fk.check_size(height * width * 8, f"a grid of {height} rows and {width} columns")
     texts = _texts(gatherer, found).to_pylist()
@@ -107,13 +107,13 @@ def cells(root: Any) -> Any:
     gatherer = Gatherer(book)
     parts = [gatherer.cells(sheet) for sheet in book.worksheets]
     found = Cells.joined(parts)
-    counts = [len(part.place) for part in parts]
-    del parts, book.worksheets, book.sheets
+    counts = [len(part.row) for part in parts]
+    del parts
     return pa.table(
         {
             "sheet": np.repeat(np.arange(len(counts), dtype="i4"), counts),
-            "row": (found.place >> 16).view("i4"),
-            "column": (found.place & 0xFFFF).view("i4"),
+            "row": found.row,
+            "column": found.column,
             "type": pa.array(TYPES).take(found.type),
             "number": pa.array(found.value, mask=(found.type == TEXT) | (found.type == ERROR)),
             "text": _texts(gatherer, found),

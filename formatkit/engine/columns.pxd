@@ -1,0 +1,2 @@
+from formatkit.engine.primitives cimport slot_get
+from formatkit.engine.values cimport Record, Shape
