@@ -12,6 +12,9 @@ from formatkit.engine.values import Record, Shape
 if not cython.compiled:
     from formatkit.engine.primitives import slot_get
 
+_UNMET = object()
+_RECENT = cython.declare(cython.Py_ssize_t, 8)  # shapes that are compared before the rest are looked up
+
 
 @cython.final
 @cython.cclass
@@ -58,19 +61,52 @@ class _Step:
     slot: cython.Py_ssize_t
     column: _Column
     following: _Step | None
+    label: Any  # the last one met, which a shape mostly keeps, and its position
+    position: cython.int
 
     def __init__(self, slot: Any, column: _Column, following: _Step | None) -> None:
         self.slot, self.column, self.following = slot, column, following
+        self.label, self.position = _UNMET, -1
+
+    @cython.cfunc
+    @cython.inline
+    def put(self, index: cython.Py_ssize_t, value: Any) -> None:
+        if self.column.labels is None:
+            self.column.put(index, value)
+            return
+        if value is not self.label:
+            self.label, self.position = value, self.column.labels.get(value, -1)
+        self.column.integers[index] = self.position
 
 
-@cython.cfunc
-def _steps(shape: Shape, wanted: Any) -> _Step | None:
-    column: _Column
-    first: _Step | None = None
-    for column in wanted:
-        if column.name in shape.slots:
-            first = _Step(shape.slots[column.name], column, first)
-    return first
+@cython.final
+@cython.cclass
+class _Routes:
+    """The steps for each shape. `recent` has a few shapes, each followed by its steps."""
+
+    wanted: list[Any]
+    known: dict[Any, Any]
+    recent: list[Any]
+    turn: cython.Py_ssize_t
+
+    def __init__(self, wanted: Any) -> None:
+        self.wanted, self.known, self.recent, self.turn = wanted, {}, [None] * (2 * _RECENT), 0
+
+    @cython.cfunc
+    def of(self, shape: Shape) -> _Step | None:
+        column: _Column
+        at: cython.Py_ssize_t
+        for at in range(0, 2 * _RECENT, 2):
+            if self.recent[at] is shape:
+                return self.recent[at + 1]  # type: ignore[no-any-return]
+        if shape not in self.known:
+            self.known[shape] = None
+            for column in self.wanted:
+                if column.name in shape.slots:
+                    self.known[shape] = _Step(shape.slots[column.name], column, self.known[shape])
+        self.recent[self.turn], self.recent[self.turn + 1] = shape, self.known[shape]
+        self.turn = (self.turn + 2) % (2 * _RECENT)
+        return self.known[shape]  # type: ignore[no-any-return]
 
 
 def columns(items: Sequence[Any], /, **kinds: Any) -> dict[str, Any]:
@@ -83,16 +119,14 @@ def columns(items: Sequence[Any], /, **kinds: Any) -> dict[str, Any]:
     record: Record
     step: _Step | None
     wanted = [_Column(name, kind, len(items)) for name, kind in kinds.items()]
-    known: dict[Any, Any] = {}
+    routes: _Routes = _Routes(wanted)
     index: cython.Py_ssize_t = 0
     for item in items:
         if type(item) is Record:
             record = item
-            step = known.get(record._shape)
-            if step is None:
-                step = known[record._shape] = _steps(record._shape, wanted)
+            step = routes.of(record._shape)
             while step is not None:
-                step.column.put(index, slot_get(record._slots, step.slot))
+                step.put(index, slot_get(record._slots, step.slot))
                 step = step.following
         elif isinstance(item, Mapping):
             for column in wanted:

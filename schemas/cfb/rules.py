@@ -57,6 +57,18 @@ def fat_sector_mark(file: Any, root: Any) -> Iterator[fk.Problem]:
             return
 
 
+@fk.rule("cfb.spare-fat", "warning", on=_FILE, section="2.3")
+def spare_fat(file: Any, root: Any) -> Iterator[fk.Problem]:
+    """The FAT is not far longer than the sectors in use need: at most twice as long, and 8 sectors more."""
+    per_sector = 1 << file.header.sector_shift - 2
+    used = (file.fat != layout.FREE_SECTOR).nonzero()[0]
+    needed, count = int(used.max(initial=0)) // per_sector + 1, len(file.fat) // per_sector
+    if count > 2 * needed + 8:
+        yield fk.Problem(
+            f"expected about {needed} sectors for the FAT, found {count}", "header.fat_sector_count"
+        )
+
+
 @fk.rule("cfb.unused-mini-fat", "warning", on=_FILE, section="2.4")
 def unused_mini_fat(file: Any, root: Any) -> Iterator[fk.Problem]:
     """A file without a mini stream has no mini FAT."""
@@ -149,6 +161,7 @@ RULES = [
     _on_entry("size-high", ~_is_stream | (this.size_high == 0), "0 in the upper half of a size", "size_high"),
     sector_count,
     fat_sector_mark,
+    spare_fat,
     unused_mini_fat,
     link,
     lost_entry,

@@ -42,6 +42,7 @@ from .parts import (
     text_run,
     u8,
     u16,
+    u32,
     zeros,
 )
 from .record_types import ARRAYS, FORMULAS

@@ -109,6 +109,8 @@ class CellTable:
                     f"the cell in row {place[0]}, column {place[1]} holds a formula that other cells use"
                 )
             self.replaced.setdefault(place, _cell_of(old))
+            if old[0] is not _cell_of(old) and is_loose(group[0]):  # it keeps the look, and so the IXFE
+                group = [old[0], *group]
         self.cells[place] = group
 
     def type_loose_cells(self, typed: Callable[[Any, Any], Any]) -> None:

@@ -8,11 +8,14 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 import formatkit as fk
 
-from .record_types import CELL_RUNS, CELLS, ROWS
+from .record_types import CELL_RUNS, CELLS, RECORD_TYPES, ROWS
 from .sheets import pair_sheets
 
+_TYPES = list(RECORD_TYPES)
 _HEAD = 4
 _MOST_BUCKETS = 1024  # as many as one record holds
 
@@ -22,10 +25,8 @@ class Records(list[Any]):
 
     @cached_property
     def positions(self) -> dict[Any, list[int]]:
-        found: dict[Any, list[int]] = {}
-        for position, kind in enumerate(fk.column(self, "type")):
-            found.setdefault(kind, []).append(position)
-        return found
+        codes = fk.columns(self, type=_TYPES)["type"]
+        return {_TYPES[code]: np.flatnonzero(codes == code).tolist() for code in np.unique(codes[codes >= 0])}
 
     def of(self, *kinds: str) -> list[Any]:
         return [self[position] for kind in kinds for position in self.positions.get(kind, ())]
@@ -54,7 +55,10 @@ class Records(list[Any]):
                 if kinds[position] in CELLS
             }
             if rows:
-                found[end] = rows[0], [cells.get(numbers[position]) for position in rows]
+                firsts = [cells.get(numbers[position]) for position in rows]
+                while firsts and firsts[-1] is None:
+                    firsts.pop()
+                found[end] = rows[0], firsts
             start = end
         return found
 
@@ -133,7 +137,7 @@ def row_distance(given: Any, records: Records, position: int, places: list[int])
 
 
 def cell_distances(given: Any, records: Records, position: int, places: list[int]) -> Any:
-    """The distance from each row's first cell to the next; 0 for a row without cells."""
+    """The distance from each row's first cell to the next; 0 for a row without cells, unless it is last."""
     if position not in records.blocks or (given is not None and not places):
         return given or []
     first_row, cells = records.blocks[position]

@@ -17,6 +17,7 @@ _INFIX |= {"lt": "<", "le": "<=", "eq": "=", "ge": ">=", "gt": ">", "ne": "<>", 
 _AROUND = {"uplus": "+{}", "uminus": "-{}", "percent": "{}%", "paren": "({})"}
 _USER_FUNCTION, _COMMAND, _SUM = 255, 0x8000, 0x10
 _COLUMNS = 256
+_LONGEST = 1 << 16  # Excel allows 8192 characters
 
 
 @cache
@@ -89,6 +90,8 @@ class Printer:
                 self.stack.append(f"SUM({self.pop(1)[0]})")
         elif not kind.startswith("mem_"):
             self.stack.append(self.term(kind, token))
+            if len(self.stack[-1]) > _LONGEST:
+                raise Undecodable(f"its text has more than {_LONGEST} characters")
 
     def term(self, kind: str, token: Any) -> str:
         if kind in _INFIX:
@@ -131,7 +134,7 @@ class Printer:
         if kind.endswith("3d"):
             prefix = self.links.sheets(token.link, token.first_sheet, token.last_sheet)
         if "err" in kind:
-            return prefix + "#REF!"
+            return prefix + "#REF!" * (prefix != "#REF!")
         moves = kind.endswith("_n") or (self.shared and kind.endswith("3d"))
         if kind.startswith("ref"):
             return prefix + "".join(self.corner(token.row, token.column, moves)[:2])
@@ -174,13 +177,20 @@ def _table(table: Any) -> str:
     return f"TABLE({first},)" if table.flags & 4 else f"TABLE(,{first})"
 
 
-def formulas_of(book: Book, sheet: Sheet) -> Iterator[tuple[Any, str | Undecodable]]:
-    """Each formula record of a sheet, with its text or with the reason why it has none."""
+def formulas_of(book: Book, sheet: Sheet, *, once: bool = False) -> Iterator[tuple[Any, str | Undecodable]]:
+    """Each formula record of a sheet, with its text or with the reason why it has none.
+
+    With `once`, only the first cell of a shared or array formula is given.
+    """
+    seen = set()
     links, definitions = Links(book, sheet), _definitions(sheet)
     for record in sheet.all(*FORMULAS):
         source, tokens = record, record.tokens
         if isinstance(tokens, list) and tokens and tokens[0].type in ("exp", "tbl"):
             source = definitions.get((tokens[0].row, tokens[0].column), record)
+        if once and id(source) in seen:
+            continue
+        seen.add(id(source))
         try:
             if source.type == "table":
                 yield record, _table(source)

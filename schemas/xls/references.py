@@ -15,6 +15,7 @@ _BUILT_IN_NAMES = (
     "_FilterDatabase",
 )
 _DELETED, _WHOLE_DOCUMENT = 0xFFFF, 0xFFFE
+_LONGEST_PLACE = 1024
 _PLAIN_SHEET = re.compile(
     r"(\[[\w.]+\])?(?![A-Z]{1,2}\d+(:|$)|(R\d*)?(C\d*)?(:|$))[^\W\d][\w.]*(:[^\W\d][\w.]*)?", re.I
 )
@@ -55,6 +56,8 @@ def _bracketed(path: str) -> str:
 def _prefix(place: str) -> str:
     if not place:
         return ""
+    if len(place) > _LONGEST_PLACE:
+        raise Undecodable(f"it has a path or a label of more than {_LONGEST_PLACE} characters")
     return f"{place}!" if _PLAIN_SHEET.fullmatch(place) else "'" + place.replace("'", "''") + "'!"
 
 
@@ -96,6 +99,8 @@ class Links:
     def sheets(self, link: int, first: int | None, last: int | None) -> str:
         """What stands before a 3-D reference."""
         book, names = "", self.book.sheet_names
+        if link == _DELETED:
+            return "#REF!"
         if self.biff == 8:
             document, reference = self._document(link)[0], self.book.references[link]
             first, last = reference.first_sheet, reference.last_sheet
@@ -149,5 +154,4 @@ class Links:
         """The text of the cell that a natural-language reference names."""
         if (row, column) not in self._labels:
             raise Undecodable("it names a row or column by a label that the sheet lacks")
-        text = self._labels[row, column]
-        return text if _PLAIN_SHEET.fullmatch(text) else "'" + text.replace("'", "''") + "'"
+        return _prefix(self._labels[row, column])[:-1]

@@ -23,9 +23,22 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import counted, quoted
 
 if not cython.compiled:
-    from formatkit.engine.primitives import integer_at, put_integer, slot_set, starts_with, take
+    from formatkit.engine.primitives import byte_at, put_integer, slot_set, starts_with, take
 
 FAIL = cython.declare(object, reader.FAIL)
+_TABLED = cython.declare(cython.longlong, 1 << 13)
+
+
+@cython.cfunc
+@cython.inline
+def _unsigned(
+    data: bytes, start: cython.Py_ssize_t, size: cython.int, little: cython.bint
+) -> cython.longlong:
+    number: cython.longlong = 0
+    index: cython.int
+    for index in range(size):
+        number = number << 8 | byte_at(data, start + (size - 1 - index if little else index))
+    return number
 
 
 @cython.cfunc
@@ -39,7 +52,7 @@ def _field_of(value: Any, name: Any) -> Any:
 @cython.cclass
 class TaggedOp(Op):
     program: Any
-    ops: dict[Any, Any]  # by number; an option's op is made when it is first met
+    ops: list[Any]  # by number; an option's op is made when it is first met
     labels: dict[Any, Any]
     field: str
     size: cython.int
@@ -47,27 +60,26 @@ class TaggedOp(Op):
 
     def __init__(self, node: Any, program: Any) -> None:
         Op.__init__(self, node, program)
-        self.program, self.ops, self.labels, self.field = program, {}, node.labels, node.field
+        self.program, self.ops, self.labels, self.field = program, [None] * _TABLED, node.labels, node.field
         self.size, self.little = node.tag.size, node.tag.little
 
     @cython.cfunc
     def option(self, number: Any) -> Any:
-        op = self.ops.get(number)
-        if op is None:
-            position = self.node.cases.get(number, self.node.default)
-            op = None if position is None else self.program.op(self.node.options[position])
-            if op is not None and 0 <= number < 1 << 16:
-                self.ops[number] = op
-        return op
+        position = self.node.cases.get(number, self.node.default)
+        return None if position is None else self.program.op(self.node.options[position])
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
         if self.size > r.end - r.pos:
             return r.short(self.size)
-        number = integer_at(r.data, r.pos, self.size, False, self.little)
-        op: Op | None = self.option(number)
+        number: cython.longlong = _unsigned(r.data, r.pos, self.size, self.little)
+        op: Op | None = self.ops[number] if number < _TABLED else None
         if op is None:
-            return r.fail(self.node.name or f"a known {self.field}", hex(number))
+            op = self.option(number)
+            if op is None:
+                return r.fail(self.node.name or f"a known {self.field}", hex(number))
+            if number < _TABLED:
+                self.ops[number] = op
         return op.read(r)
 
     @cython.cfunc
@@ -121,12 +133,9 @@ class FramedOp(WrapperOp):
     @cython.exceptval(-2, check=False)
     def piece_end(self, r: Reader, head: cython.Py_ssize_t) -> cython.Py_ssize_t:
         """Where the piece at `r.pos` ends, whose head ends with the length. -1 if the read has failed."""
-        size: cython.Py_ssize_t = head
+        size: cython.longlong = head
         if size <= r.end - r.pos:
-            length: cython.Py_ssize_t = integer_at(
-                r.data, r.pos + head - self.size, self.size, False, self.little
-            )
-            size += length
+            size += _unsigned(r.data, r.pos + head - self.size, self.size, self.little)
             if size <= r.end - r.pos:
                 return r.pos + size
         r.short(size)

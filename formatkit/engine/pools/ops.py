@@ -12,7 +12,7 @@ from typing import Any
 
 from formatkit.engine.op import Op, WrapperOp
 from formatkit.engine.pools.allocation import Request, Store, anew, as_before
-from formatkit.engine.pools.walking import Table, Walk, pieces_of
+from formatkit.engine.pools.walking import Table, Walk, pieces_of, spare_pieces
 from formatkit.engine.reader import FAIL, Reader
 from formatkit.engine.streams import JoinedStream, Stream
 from formatkit.engine.terms import make_term
@@ -41,6 +41,7 @@ class Taken:
     area: Area
     pieces: list[tuple[int, int]]
     trace: Any
+    spare: list[tuple[int, int]]  # units of its chain that it does not need
 
 
 @contextmanager
@@ -86,7 +87,9 @@ class _PiecesOp(Op):
         self.count = make_term(node.count)
         self.keeps("pieces", program)
 
-    def joined(self, r: Reader, area: Area, pieces: list[tuple[int, int]], *, whole: bool) -> Any:
+    def joined(
+        self, r: Reader, area: Area, pieces: list[tuple[int, int]], *, whole: bool, spare: Any = ()
+    ) -> Any:
         """The stream of the pieces. Unless it must be `whole`, the pool's last unit may be cut short."""
         length = len(area.stream.data)
         for offset, size in pieces:
@@ -96,7 +99,7 @@ class _PiecesOp(Op):
                 return _refuse(r, area, length, message, "truncated")
         pieces = [(offset, min(size, length - offset)) for offset, size in pieces]
         r.spend(sum(size for _, size in pieces))
-        r.log.append(Taken(area, pieces, r.trace))
+        r.log.append(Taken(area, pieces, r.trace, list(spare)))
         if r.wants_spelling():
             r.note(self.facet, pieces)
         return JoinedStream(area.stream, pieces, 0)
@@ -137,7 +140,8 @@ class ChainOp(_PiecesOp):
         ):
             return FAIL
         pieces = pieces_of(walk.runs, area.start, area.unit, size or walk.count * area.unit)
-        return self.joined(r, area, pieces, whole=whole and size is not None)
+        spare = spare_pieces(walk.runs, area.start, area.unit, size) if size and r.lenient else ()
+        return self.joined(r, area, pieces, whole=whole and size is not None, spare=spare)
 
     def check(self, r: Reader, area: Area, walk: Walk, size: int | None, end: int) -> Any:
         count = walk.count
@@ -265,6 +269,8 @@ class VolumeOp(WrapperOp):
                 kept = [area and _survey(r, area, [t for t in taken if t.area is area]) for area in areas]
                 if r.keeping:
                     r.note(self.facet, kept)
+                if r.lenient:
+                    _report(r, areas[-1], taken)
         r.pos = r.end
         return value
 
@@ -302,26 +308,38 @@ def _all_as_before(inner: list[Any], outer: Store, kept: Any, head: bytes) -> by
 
 
 def _survey(r: Reader, area: Area, taken: list[Taken]) -> dict[str, Any]:
-    """Name the bytes that no stream took, report those that two took, and return the pool's spelling."""
+    """Name the bytes that no stream took, and return the pool's spelling."""
     data, gaps = area.stream.data, []
     reach = r.pos if area.stream is r.stream else 0
-    pieces = sorted(
-        (offset, size, index) for index, entry in enumerate(taken) for offset, size in entry.pieces
-    )
-    sharing: dict[int, tuple[int, int]] = {}
     with _standing_at(r, area.stream, 0):
-        for offset, size, index in [*pieces, (len(data), 0, -1)]:
+        for offset, size in [*sorted(piece for entry in taken for piece in entry.pieces), (len(data), 0)]:
             if offset > reach:
-                r.mark("$gap", reach, offset)
+                r.mark(
+                    "$padding" if data.count(0, reach, offset) == offset - reach else "$gap", reach, offset
+                )
                 if gap := data[reach:offset].rstrip(b"\0"):
                     gaps.append((reach, gap))
-            elif offset < reach and size:
-                sharing.setdefault(index, (offset, min(offset + size, reach)))
             reach = max(reach, offset + size)
-    trace = r.trace
-    for index, (start, end) in sharing.items():
-        r.trace = taken[index].trace
-        message = f"expected units of its own, found that another stream has unit {(start - area.start) // area.unit}"
-        r.notice("shared-units", "warning", message, area.stream.locate(start, end))
-    r.trace = trace
     return {"unit": area.unit, "streams": len(taken), "length": len(data), "gaps": gaps}
+
+
+def _report(r: Reader, outermost: Area, taken: list[Taken]) -> None:
+    """Report a last unit that is cut short, and each stream with a unit that another one has too."""
+    length, trace = len(outermost.stream.data), r.trace
+    if outermost.unit and (rest := (length - outermost.start) % outermost.unit):
+        message = f"expected a whole last unit of {outermost.unit} bytes, found {rest}"
+        r.notice("short-unit", "warning", message, outermost.stream.locate(length - rest, length))
+    reach: dict[Area, int] = {}
+    reported = set()
+    pieces = [(*piece, index) for index, entry in enumerate(taken) for piece in entry.pieces + entry.spare]
+    for offset, size, index in sorted(pieces):
+        area = taken[index].area
+        if offset < min(reach.get(area, 0), len(area.stream.data)) and index not in reported:
+            reported.add(index)
+            r.trace, unit = taken[index].trace, (offset - area.start) // area.unit
+            span = area.stream.locate(offset, min(offset + area.unit, len(area.stream.data)))
+            r.notice(
+                "shared-units", "warning", f"expected units of its own, found {unit} in two chains", span
+            )
+        reach[area] = max(reach.get(area, 0), offset + size)
+    r.trace = trace

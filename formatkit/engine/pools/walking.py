@@ -51,3 +51,13 @@ def pieces_of(runs: list[Run], start: int, unit: int, size: int) -> list[tuple[i
             pieces.append((start + first * unit, min(count * unit, size)))
             size -= count * unit
     return pieces
+
+
+def spare_pieces(runs: list[Run], start: int, unit: int, size: int) -> list[tuple[int, int]]:
+    """The offset and length of the runs' units after those that `size` bytes need."""
+    pieces, needed = [], -(-size // unit)
+    for first, count in runs:
+        if count > needed:
+            pieces.append((start + (first + needed) * unit, (count - needed) * unit))
+        needed = max(needed - count, 0)
+    return pieces

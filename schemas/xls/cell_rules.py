@@ -1,0 +1,190 @@
+"""What a workbook's cells and formulas must hold. Of the cells with one fault, a sheet's first is reported."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import formatkit as fk
+
+from .printing import Printer, cell_name, formulas_of
+from .record_types import CELLS, DIMENSIONS, FORMATS, FORMULAS, NAMES, SINGLE_CELLS, STRINGS, XFS
+from .references import Links, Undecodable
+from .sheets import Book, Sheet
+from .tokens import PLAIN_TYPES
+
+
+class _Placed:
+    """The cell records of a sheet, and the row and the columns of each."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        kinds = sorted(CELLS)
+        found = fk.columns(sheet.records, type=kinds, row=int, column=int, first_column=int, last_column=int)
+        self.records, self.positions = sheet.records, np.flatnonzero(found["type"] >= 0)
+        self.rows = found["row"][self.positions]
+        self.first, self.last = (
+            (found["column"] + found[end])[self.positions] for end in ("first_column", "last_column")
+        )
+
+    def report(self, is_wrong: Any, expected: str) -> Iterator[fk.Problem]:
+        for index in np.flatnonzero(is_wrong)[:1].tolist():
+            more = f" and {is_wrong.sum() - 1} more" if is_wrong.sum() > 1 else ""
+            message = (
+                f"expected {expected}, found {cell_name(int(self.rows[index]), int(self.last[index]))}{more}"
+            )
+            yield fk.Problem(message, "row", self.records[self.positions[index]])
+
+
+def _grids(book: Book) -> list[Sheet]:
+    return [sheet for sheet in book.sheets if sheet.kind in ("worksheet", "macro_sheet")]
+
+
+def _beyond(records: list[Any], name: str, count: int, what: str) -> Iterator[fk.Problem]:
+    wrong = np.flatnonzero(fk.column(records, name, "i8", -1) >= count)
+    for record in (records[index] for index in wrong[:1]):
+        more = f", and {len(wrong) - 1} more such cells" if len(wrong) > 1 else ""
+        yield fk.Problem(f"expected one of the {count} {what}, found {record[name]}{more}", name, record)
+
+
+@fk.rule("xls.cell-place", "error", on="workbook", section="3.4")
+def cell_place(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """A sheet has 256 columns."""
+    for placed in map(_Placed, _grids(Book(workbook))):
+        yield from placed.report(placed.first > 255, "cells up to column IV")
+
+
+@fk.rule("xls.row-limit", "warning", on="workbook", section="3.4.1")
+def row_limit(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """Before BIFF8, a sheet has 16384 rows."""
+    book = Book(workbook)
+    for placed in map(_Placed, _grids(book) if book.biff < 8 else ()):
+        yield from placed.report(placed.rows >= 16384, "cells up to row 16384")
+
+
+@fk.rule("xls.dimensions", "warning", on="workbook", section="5.9")
+def dimensions(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """The cells lie in the part of the sheet that DIMENSIONS gives."""
+    for sheet in _grids(Book(workbook)):
+        for area in sheet.of(*DIMENSIONS)[:1]:
+            placed = _Placed(sheet)
+            outside = (placed.rows < area.first_row) | (placed.rows >= area.end_row)
+            outside |= (placed.first < area.first_column) | (placed.last >= area.end_column)
+            yield from placed.report(outside, "cells within the DIMENSIONS record")
+
+
+@fk.rule("xls.repeated-cell", "warning", on="workbook")
+def repeated_cell(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """A cell has one record. Of several with a value, the last counts."""
+    for placed in map(_Placed, _grids(Book(workbook))):
+        order = np.lexsort((placed.first, placed.rows))
+        before, after, again = order[:-1], order[1:], np.zeros(len(order), bool)
+        again[after] = (placed.rows[before] == placed.rows[after]) & (
+            placed.last[before] >= placed.first[after]
+        )
+        yield from placed.report(again, "one record for each cell")
+
+
+@fk.rule("xls.sst-index", "error", on="workbook", section="4.4, 5.22")
+def sst_index(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """A LABELSST record refers to a string that the SST has, or at least counts."""
+    book = Book(workbook)
+    count = len(book.strings) + any(sst.unfinished for sst in book.globals.all("sst"))
+    for sheet in book.sheets:
+        yield from _beyond(sheet.all("labelsst"), "sst_index", count, "shared strings")
+
+
+@fk.rule("xls.xf-index", "warning", on="workbook", section="5.37")
+def xf_index(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """A cell refers to an XF record that exists."""
+    book = Book(workbook)
+    for sheet in _grids(book):
+        records = sheet.all(*SINGLE_CELLS, "ixfe") + fk.flatten(sheet.all("mulrk"), "cells")[0]
+        yield from _beyond(records, "xf_index", len(book.seen_from(sheet, *XFS)), "XF records")
+
+
+@fk.rule("xls.missing-record", "warning", on="workbook", section="4.1")
+def missing_record(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """A worksheet has DIMENSIONS and, from BIFF3 on, WINDOW2. In BIFF3 and BIFF4 it needs FORMAT records too."""
+    book = Book(workbook)
+    for sheet in (sheet for sheet in book.worksheets if sheet.substream):
+        needed = {"DIMENSIONS": sheet.all(*DIMENSIONS), "WINDOW2": book.biff == 2 or sheet.all("window2")}
+        needed["FORMAT"] = book.biff not in (3, 4) or book.seen_from(sheet, *FORMATS)
+        for name in (name for name, found in needed.items() if not found):
+            yield fk.Problem(f"expected a {name} record for the sheet, found none", "bof", sheet.substream)
+
+
+@fk.rule("xls.formula-string", "warning", on="substream", section="5.17, 5.34")
+def formula_string(substream: Any, root: Any) -> Iterator[fk.Problem]:
+    """A formula whose result is text has a STRING record after it, and no other formula has."""
+    records, waiting = substream.records, None
+    for position in np.flatnonzero(fk.columns(records, type=FORMULAS + STRINGS)["type"] >= 0).tolist():
+        record = records[position]
+        if record.type in STRINGS and not waiting:
+            yield fk.Problem("expected a formula with text as its result before this STRING", "type", record)
+        elif record.type in FORMULAS and waiting:
+            yield fk.Problem(
+                "expected a STRING record with the text, found another formula", "result", waiting
+            )
+        is_text = (
+            record.type in FORMULAS and not isinstance(record.result, float) and record.result.kind == "text"
+        )
+        waiting = record if is_text else None
+    if waiting:
+        yield fk.Problem("expected a STRING record with the text, found none", "result", waiting)
+
+
+@fk.rule("xls.ixfe", "warning", on="substream", section="2.9, 5.20")
+def ixfe(substream: Any, root: Any) -> Iterator[fk.Problem]:
+    """A BIFF2 cell with the XF index 63 has an IXFE record before it."""
+    for record in substream.records if substream.bof.biff == 2 else ():
+        if record.get("type") == "ixfe":
+            return
+        if record.get("type") in CELLS and "attributes" in record and record.attributes.xf_index == 63:
+            yield fk.Problem(
+                "expected an IXFE record before a cell with the XF 63", "attributes.xf_index", record
+            )
+            return
+
+
+@fk.rule("xls.formula", "warning", on="workbook", section="3")
+def formula(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """The tokens of a worksheet's formula or of a name make one value, of things that the workbook has."""
+    book = Book(workbook)
+    found = [
+        pair
+        for sheet in book.worksheets
+        for pair in formulas_of(book, sheet, once=True)
+        if not isinstance(pair[1], str)
+    ]
+    links = Links(book, book.globals)
+    for name in book.globals.of(*NAMES):
+        try:
+            Printer(links).text(name)
+        except Undecodable as reason:
+            found.append((name, reason))
+    for record, why in found:
+        if not isinstance(record.tokens, bytes):  # reading has reported those
+            yield fk.Problem(f"the formula cannot be decoded: {why}", "tokens", record)
+
+
+@fk.rule("xls.name-token", "warning", on="defined_name", section="3.5.5")
+def name_token(name: Any, root: Any) -> Iterator[fk.Problem]:
+    """In BIFF8 a name refers to cells with 3-D tokens, not with those of shared formulas."""
+    for token in name.tokens if isinstance(name.tokens, list) else ():
+        if PLAIN_TYPES[token.type] in ("ref_n", "area_n") and Book(root.workbook).biff == 8:
+            yield fk.Problem(f"expected a 3-D reference, found the token {token.type}", "type", token)
+
+
+CELL_RULES = [
+    cell_place,
+    row_limit,
+    dimensions,
+    repeated_cell,
+    sst_index,
+    xf_index,
+    missing_record,
+    formula_string,
+    ixfe,
+    formula,
+    name_token,
+]
