@@ -1,6 +1,7 @@
 """Going through two trees side by side. Only what differs, in its values or its bytes, is entered."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -46,7 +47,17 @@ def diff(
         return [Difference("changed", "", "", first.format, second.format, *spans)]
     with running(limits or DEFAULT_LIMITS):
         found = list(_Comparison(first, second).of(first.outline(), second.outline()))
+    if any(each.kind != "spelling" for each in found):
+        return [replace(each, kind="derived") if _is_resized_padding(each) else each for each in found]
     return found or [_first_bytes_that_differ(first.source, second.source)]
+
+
+def _is_resized_padding(found: Difference) -> bool:
+    return found.kind == "spelling" and not found.old.strip(b"\0") and not found.new.strip(b"\0")
+
+
+def _as_derived(found: list[Difference]) -> list[Difference]:
+    return [each if each.kind == "spelling" else replace(each, kind="derived") for each in found]
 
 
 def _first_bytes_that_differ(old: bytes, new: bytes) -> Difference:
@@ -110,6 +121,7 @@ class _Comparison:
     def __init__(self, old: Document, new: Document) -> None:
         self.prints = Fingerprints()
         self.followers = followers(old.format.plan) | followers(new.format.plan)
+        self.essences = Fingerprints(self.followers)
 
     def are_equal(self, old: Part, new: Part) -> bool:
         return self.prints.of(_value(old)) == self.prints.of(_value(new))
@@ -124,7 +136,7 @@ class _Comparison:
             found = list(self.within(old, new, are_equal, is_calm))
             if new.is_bits:  # shared bytes tell nothing of how one field is spelled
                 found = [each for each in found if each.kind != "spelling"]
-            yield from found
+            yield from (_as_derived(found) if new.field in self.followers else found)
             if found or (are_equal and (not is_calm or _reaches_elsewhere(new.node))):
                 return
         if not are_equal:
@@ -165,8 +177,14 @@ class _Comparison:
         old, new = [_value(part) for part in left], [_value(part) for part in right]
         everything = range(len(old)), range(len(new))
         pairs = equal_pairs(self.prints.of_each(old), self.prints.of_each(new))
-        for these, those in list(stretches(pairs, *everything)):
-            pairs += similar_pairs(these, those, lambda i, j: self.prints.likeness(old[i], new[j]))
+        for these, those in list(stretches(pairs, *everything)):  # items that have only moved
+            essences = (
+                self.essences.of_each(old[these.start : these.stop]),
+                self.essences.of_each(new[those.start : those.stop]),
+            )
+            pairs += [(these[i], those[j]) for i, j in equal_pairs(*essences)]
+        for these, those in list(stretches(sorted(pairs), *everything)):
+            pairs += similar_pairs(these, those, lambda i, j: self.essences.likeness(old[i], new[j]))
         if len(old) == len(new) and len(pairs) < len(old) and self.is_better_in_place(old, new, len(pairs)):
             pairs = [(i, i) for i in range(len(old))]
         i = j = 0

@@ -37,8 +37,8 @@ class Difference:
     @property
     def summary(self) -> str:
         """The old and the new value in a few words; of long ones, how they differ."""
-        if self.kind in ("added", "removed"):
-            return summary(self.new if self.kind == "added" else self.old)
+        if self.old_path is None or self.new_path is None:
+            return summary(self.new if self.old_path is None else self.old)
         old, new = self.old, self.new
         if is_array(old) and is_array(new):
             return _of_arrays(old, new)

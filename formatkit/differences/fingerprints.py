@@ -2,20 +2,26 @@
 
 import hashlib
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 from formatkit.documents.summaries import is_array
-from formatkit.engine.values import Deferred, Record, stored_values, structure_name
+from formatkit.engine.values import Deferred, Record, shape_of, stored_values, structure_name
 from formatkit.errors import FormatError
+from formatkit.plan.nodes import Field
 
 _PLAIN = frozenset([int, bool, str, bytes, type(None)])
 
 
 class Fingerprints:
-    """Each record and list is looked into once. The values must outlive this object."""
+    """Each record and list is looked into once. The values must outlive this object.
 
-    def __init__(self) -> None:
+    The `ignored` fields of the plan do not count.
+    """
+
+    def __init__(self, ignored: Collection[Field] = ()) -> None:
+        self._ignored = ignored
+        self._slots: dict[Any, list[int]] = {}
         self._by_id: dict[int, Hashable] = {}
         self._by_content: dict[Hashable, Hashable] = {}
 
@@ -34,10 +40,19 @@ class Fingerprints:
     def of_each(self, values: Any) -> list[Hashable]:
         return [value if type(value) in _PLAIN else self.of(value) for value in values]
 
+    def _counted(self, record: Any) -> list[Any]:
+        values = stored_values(record)
+        if not self._ignored:
+            return values
+        if (shape := shape_of(record)) not in self._slots:
+            names = {field.name for field in getattr(shape.node, "fields", ()) if field in self._ignored}
+            self._slots[shape] = [slot for slot, name in enumerate(shape.names) if name not in names]
+        return [values[slot] for slot in self._slots[shape]]
+
     def _of_other(self, value: Any) -> Hashable:
         content: Hashable
         if type(value) is Record:
-            content = structure_name(value), *value, *self.of_each(stored_values(value))
+            content = structure_name(value), shape_of(value).names, *self.of_each(self._counted(value))
         elif isinstance(value, list | tuple):
             content = list, *self.of_each(value)
         elif isinstance(value, Mapping):
@@ -60,7 +75,7 @@ class Fingerprints:
         if structure_name(old) != structure_name(new) or list(old) != list(new):
             return 0.0
         shared = 0.0
-        for this, that in zip(stored_values(old), stored_values(new), strict=True):
+        for this, that in zip(self._counted(old), self._counted(new), strict=False):
             if self.of(this) == self.of(that):
                 shared += 1
             elif type(this) is Record:

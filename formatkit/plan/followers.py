@@ -2,7 +2,10 @@
 
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
-from formatkit.plan.expressions import Lookup
+from formatkit.plan.expressions import Expression, Lookup, Measure
+from formatkit.plan.framed import Framed
+from formatkit.plan.links import Link
+from formatkit.plan.pools import Chain, Listed, Pool
 
 
 def followers(plan: n.Node) -> set[n.Field]:
@@ -15,8 +18,11 @@ def followers(plan: n.Node) -> set[n.Field]:
         if (key := (node, around[-1] if around else None)) in seen:
             continue
         seen.add(key)
-        if lookup := analysis.unknown_of_node(node):
+        for lookup in _set_by(node):
             found.update(_fields_at(lookup, around))
+        if isinstance(node, Framed):
+            structs = (part for part in analysis.within_field(node) if isinstance(part, n.Struct))
+            found.update(field for struct in structs for field in struct.fields if field.name == node.field)
         if isinstance(node, n.Struct):
             found.update(field for field in node.fields if _is_derived(field.node))
             around = (*around, node)
@@ -24,9 +30,25 @@ def followers(plan: n.Node) -> set[n.Field]:
     return found
 
 
+def _set_by(node: n.Node) -> list[Lookup]:
+    if isinstance(node, Pool):
+        given: list[Expression | None] = [node.table]
+    elif isinstance(node, Chain | Listed):
+        given = [*analysis.expressions(node)]
+    else:
+        given = [analysis.unknown_of_node(node)]
+    return [lookup for each in given if (lookup := analysis.unknown_of(each))]
+
+
 def _is_derived(node: n.Node) -> bool:
-    """A `Computed` field does not count: it may be the only place where a hidden field's value shows."""
-    return any(isinstance(part, n.Derived) for part in analysis.within_field(node, into_lists=False))
+    return any(map(_follows, analysis.within_field(node, into_lists=False)))
+
+
+def _follows(node: n.Node) -> bool:
+    """Of computed fields only places count. Any other may be all that shows of a hidden field's value."""
+    if isinstance(node, n.Computed):
+        return any(isinstance(part, Measure) for part in node.value.walk())
+    return isinstance(node, n.Derived | Link)
 
 
 def _fields_at(lookup: Lookup, around: tuple[n.Struct, ...]) -> list[n.Field]:

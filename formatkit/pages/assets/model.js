@@ -8,7 +8,7 @@ async function unpacked(text) {
     packed = new Uint8Array(binary.length);
     for (let at = 0; at < binary.length; at++) packed[at] = binary.charCodeAt(at);
   }
-  return new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
+  return new Response(new Response(packed).body.pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
 }
 
 class Model {

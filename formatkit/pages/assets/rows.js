@@ -2,7 +2,7 @@
 
 const ROW_HEIGHT = 20;
 const TALLEST = 8_000_000; // pixels; browsers cut taller elements short, so longer lists scroll to scale
-const SPARE_ROWS = 12;
+const SPARE_ROWS = 8;
 
 const byId = (id) => document.getElementById(id);
 const hex = (number, digits = 0) => number.toString(16).padStart(digits, "0");

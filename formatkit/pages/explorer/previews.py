@@ -11,7 +11,8 @@ from formatkit.documents.summaries import summary
 from formatkit.errors import Error, counted
 from formatkit.schema.declarations import View
 
-_MOST_ROWS = 200
+_MOST_ROWS = 100
+_MOST_COLUMNS = 40
 _MOST_CHARACTERS = 20_000
 _MOST_PIXELS = 4_000_000
 _LONGEST_SIDE = 1200
@@ -40,11 +41,17 @@ def _preview(document: Document, view: View) -> dict[str, Any]:
 
 def _table(table: Any) -> dict[str, Any]:
     columns = [
-        [_cell(value) for value in column.to_pylist()] for column in table.slice(0, _MOST_ROWS).columns
+        [_cell(value) for value in column.to_pylist()]
+        for column in table.slice(0, _MOST_ROWS).columns[:_MOST_COLUMNS]
     ]
     more = f", of which these are the first {_MOST_ROWS}" * (table.num_rows > _MOST_ROWS)
+    more += f"; {_MOST_COLUMNS} of {table.num_columns} columns" * (table.num_columns > _MOST_COLUMNS)
     rows = list(zip(*columns, strict=True))
-    return {"columns": table.column_names, "rows": rows, "note": counted(table.num_rows, "row") + more}
+    return {
+        "columns": table.column_names[:_MOST_COLUMNS],
+        "rows": rows,
+        "note": counted(table.num_rows, "row") + more,
+    }
 
 
 def _cell(value: Any) -> str:
