@@ -16,5 +16,7 @@ class Anchor(Computed):
 class Link(Wrapper):
     """An integer that a build sets to the address of the anchor with its label, in the first group that has one."""
 
+    adds_no_bytes = True
+
     groups: tuple[str, ...]
     required: bool = True

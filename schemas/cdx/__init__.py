@@ -5,6 +5,7 @@ and y grows downward.
 
 import formatkit as fk
 
+from .conversion import to_sdfile
 from .layout import cdx
 from .rules import RULES
 from .views import VIEWS
@@ -16,4 +17,5 @@ FORMAT = fk.Format(
     sources={"The ChemDraw library and its SDK pages": "https://github.com/Glysade/chemdraw"},
     rules=RULES,
     views=VIEWS,
+    conversions=[to_sdfile],
 )

@@ -52,10 +52,10 @@ length = FocusedSeq(
 
 tagged_property = (
     Struct(
-        fk.Ahead(_object_tag, matches=False),
+        fk.Ahead(_object_tag, matches=False) * "Bit 15 of the tag is clear.",
         "tag"
         / Enum(Int16ul, **{name: tag for name, (tag, _) in PROPERTIES.items()})
-        * "What it says. Bit 15 is clear, and bit 14 marks a user-defined property.",
+        * "What it says. Bit 14 marks a user-defined property.",
         "value"
         / Prefixed(
             length, Switch(this.tag, {name: kind for name, (_, kind) in PROPERTIES.items()}, unknown_value)
@@ -74,10 +74,8 @@ _id = "id" / Default(Int32ul, 0) * "What other objects refer to it by; 0 if it h
 
 tagged_object: Any = (
     Struct(
-        fk.Ahead(_property_tag, matches=False),
-        "tag"
-        / Enum(Int16ul, **OBJECTS)
-        * "What it is. Bit 15 is set, and bit 14 marks a user-defined object.",
+        fk.Ahead(_property_tag, matches=False) * "Bit 15 of the tag is set.",
+        "tag" / Enum(Int16ul, **OBJECTS) * "What it is. Bit 14 marks a user-defined object.",
         _id,
         _contents,
     )
