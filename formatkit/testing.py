@@ -67,8 +67,8 @@ def files(format: Any) -> "SearchStrategy[bytes]":
 
 
 def assert_round_trip(source: Source, format: Any) -> None:
-    """The file is valid, and it rebuilds exactly, also through JSON. Its values alone build a file with the
-    same values, and where it is cut short that is reported as a FormatError or not at all.
+    """The file is valid and rebuilds exactly, also through JSON. It builds from its values alone, and doing so
+    again changes nothing. Where it is cut short, it raises FormatError or rebuilds exactly.
     """
     format = _format(format)
     document = api.parse(source, format)

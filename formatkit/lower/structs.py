@@ -17,7 +17,7 @@ from formatkit.errors import SchemaError, quoted
 from formatkit.lower.expressions import lower_expression
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
-from formatkit.plan.stock import Seekable
+from formatkit.plan.stock import Seek, Seekable
 
 Lowerer = Callable[["Lowering", Any], n.Node | None]
 _LOWERERS: dict[type, Lowerer] = {}
@@ -103,7 +103,7 @@ class Lowering:
 
     def as_stream(self, content: n.Node) -> n.Node:
         """The content of a whole stream."""
-        if not self.seeks:
+        if not self.seeks or not any(isinstance(node, Seek | n.Reference) for node in analysis.walk(content)):
             return content
         return Seekable(content, name=content.name, doc=content.doc)
 

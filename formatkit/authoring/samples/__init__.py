@@ -20,7 +20,7 @@ from formatkit.plan.trees import Parsed
 from formatkit.schema.format import Format
 
 _TRIES = 60
-_REPAIRS = 12
+_REPAIRS = 24
 _LIMITS = Limits(decoded=1 << 22)
 _MOST_REPEATS = 30  # files in a row that were made before
 
@@ -73,6 +73,7 @@ class Sampler:
             return data
         values = Inventor(self.hints, random, size, daring, self.format.parameters).value(self.format.plan)
         values = from_containers(values)[0]
+        causes: dict[str, str] = {}  # the first error at each path, before any repair there
         for _ in range(_REPAIRS):
             try:
                 data = api.build(values, self.format, limits=_LIMITS)
@@ -81,9 +82,10 @@ class Sampler:
                 errors = [(error.path, f"{_general(error.path)}: {error.message}")]
             if not errors:
                 return data
-            if not _drop_item(values, errors[0][0]):
+            cause = causes.setdefault(*errors[0])
+            if not _take_out(values, errors[0][0]):
                 break
-        raise Stuck(errors[0][1])
+        raise Stuck(cause)
 
     def errors_in(self, data: bytes) -> list[tuple[str, str]]:
         findings = api.validate(data, self.format, limits=_LIMITS).findings
@@ -96,13 +98,17 @@ def _general(path: str) -> str:
     return ".".join(step for step in split_path(path) if isinstance(step, str)) or "the root"
 
 
-def _drop_item(values: Any, path: str) -> bool:
-    """Take out the innermost item of a list that lies on the path."""
-    place: Any = None
+def _take_out(values: Any, path: str) -> bool:
+    """Leave out the field at the path or, if that has been tried, the innermost item of a list on the way."""
+    item: Any = None
     with suppress(LookupError, TypeError, PathError):
-        for step in split_path(path):
+        steps = split_path(path)
+        for count, step in enumerate(steps, 1):
             holder, values = values, values[step]
-            place = (holder, step) if isinstance(holder, list) else place
-    if place is not None:
-        del place[0][place[1]]
-    return place is not None
+            item = (holder, step) if isinstance(holder, list) else item
+            if count == len(steps) and isinstance(holder, dict) and values is not None:
+                holder[step] = None
+                return True
+    if item is not None:
+        del item[0][item[1]]
+    return item is not None

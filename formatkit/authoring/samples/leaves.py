@@ -101,6 +101,8 @@ class Leaves:
         raise Misfit(f"no value was found for /{node.pattern}/")
 
     def column(self, node: t.Column) -> Any:
+        if node.optional and self.random.random() >= self.daring:
+            return None
         match node:
             case t.Column(kind="integer"):
                 return self.integer(0, 10**node.width - 1)
