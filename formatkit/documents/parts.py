@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from formatkit.engine.values import Deferred, Record, structure_name
+from formatkit.engine.values import Deferred, Record, shape_of, structure_name
 from formatkit.errors import quoted
 from formatkit.paths import Steps, join_path
 from formatkit.plan.analysis import within_field
@@ -85,8 +85,10 @@ class Part:
 
     @property
     def doc(self) -> str:
-        field, node = self._trace.field, self._trace.node
-        return str((field and field.doc) or (node and node.doc) or "")
+        """That of its field; or else of its record, which says more than that of a choice of records."""
+        trace = self._trace
+        struct = shape_of(trace.value).node if type(trace.value) is Record else None
+        return next((str(each.doc) for each in (trace.field, struct, trace.node) if each and each.doc), "")
 
     @property
     def is_complete(self) -> bool:

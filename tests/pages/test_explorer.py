@@ -135,6 +135,14 @@ def test_a_damaged_file_shows_its_partial_tree(browser):
     assert chosen(browser)["Field"] == "blocks[1].text"
 
 
+def test_a_view_of_a_part_that_was_not_read_says_so(browser):
+    body = fk.View("body", "bytes", lambda root: root.body)
+    browser.open(
+        explore(b"\1", fk.Format("short", Struct("size" / Int16ul, "body" / Bytes(2)), views=[body]))
+    )
+    assert "was not read" in browser.texts("#preview")[0]
+
+
 def test_a_wrong_checksum_does_not_hide_what_follows(browser):
     first = bytearray(gzip.compress(b"first"))
     first[-8] ^= 1

@@ -117,12 +117,12 @@ def test_a_structure_that_holds_itself_and_one_that_is_made_again_are_each_shown
 
 
 def test_a_long_run_of_fields_that_structures_share_is_listed_once():
-    head = [name / Byte * f"Doc of {name}." for name in "abcde"]
+    head = [name / Byte * f"Doc of {name}." for name in "abcdef"]
     first, second = (fk.Named(name, Struct(*head, name / Int16ul)) for name in ("first", "second"))
     page = reference(Struct("one" / first, "two" / second), markdown=True)
     assert page.count("Doc of c.") == 1
-    assert ["0", "", "as in first", "5 fields", "a, b, c, d, e"] in rows(page)
-    assert ["5", "2", "u16le", "second", ""] in rows(page)
+    assert ["0", "", "as in first", "6 fields", "a, b, c, d, e, f"] in rows(page)
+    assert ["6", "2", "u16le", "second", ""] in rows(page)
 
 
 def test_quirks_are_kept_out_of_the_regular_syntax_and_its_columns():

@@ -5,6 +5,7 @@ const MOST_FLAGGED = 2000; // findings that are also flagged in the tree and amo
 class Explorer {
   constructor(model) {
     Object.assign(this, { model, query: "", matches: [] });
+    if (model.isPartial) complain("This file is damaged. The tree shows as much of it as could be read.");
     this.bytes = new BytesView(model, (address) => this.chooseByte(address));
     this.tree = new TreeView(model, (field) => this.choose(field), (address) => this.placeOf(address));
     this.listPlaces();
@@ -18,7 +19,6 @@ class Explorer {
     showTab(firstError < 0 && model.previews.length ? "preview" : "findings");
     this.choose(0, [[model.start[0], 0]]);
     if (firstError >= 0) this.findings.choose(firstError);
-    if (model.isPartial) complain("This file is damaged. The tree shows as much of it as could be read.");
     byId("tree").focus({ preventScroll: true, focusVisible: false });
   }
 

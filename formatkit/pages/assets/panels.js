@@ -36,8 +36,9 @@ function showField(model, field, line, onChoose) {
     ["Place", place.filter(Boolean).join(", ")],
     ["Value", /^[1-9]\d+$/.test(text) ? `${text} (0x${hex(BigInt(text))})` : text, "code"],
   ];
-  byId("field").replaceChildren(
-    ...facts.flatMap(([term, fact, style]) => (fact ? [element("dt", "", term), element("dd", style, fact)] : [])));
+  const words = (fact, style) => (style ? [fact] : fact.split("`").map((each, n) => (n % 2 ? element("code", "", each) : each)));
+  byId("field").replaceChildren(...facts.filter(([, fact]) => fact).flatMap(
+    ([term, fact, style]) => [element("dt", "", term), element("dd", style, ...words(fact, style))]));
   const steps = (field ? model.lineOf(field) : [0]).map((each) => {
     const step = element("button", "", each ? model.stepOf(each) : "root");
     return Object.assign(step, { tabIndex: -1, onclick: () => onChoose(each) });
@@ -52,6 +53,7 @@ function showPreviews(previews) {
     const figure = element("figure", "", Object.assign(caption, { title: doc }));
     if (image) {
       const picture = element("img", image.startsWith("data:image/png") ? "raster" : "");
+      caption.append(element("span", "dim", `${note ? ". " : ""}Click it to enlarge.`));
       figure.append(Object.assign(picture, { src: image, alt: name, onclick: () => picture.classList.toggle("zoomed") }));
     }
     if (text) figure.append(element("pre", "", text));

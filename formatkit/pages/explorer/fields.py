@@ -15,6 +15,7 @@ from formatkit.errors import FormatError
 from formatkit.pages.explorer.addresses import Addresses, Placement, Range
 
 _LONGEST_VALUE = 4000  # characters
+_TEXT_MARKS = frozenset(["$space", "$text"])
 _SIMPLE = frozenset([int, str, bytes])
 
 
@@ -53,6 +54,8 @@ class Fields:
         if (kind := self._kind_numbers.get(key)) is None:
             kind = self._kind_numbers[key] = len(self.kinds)
             self.kinds.append(Part(trace, None))
+        if step in _TEXT_MARKS and type(value) is bytes:
+            value = value.decode(errors="replace")
         self.kind.append(kind)
         self.below.append(0)
         self.value.append(0 if is_open or not trace.done else self._number_of(value))

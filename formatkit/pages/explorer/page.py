@@ -48,6 +48,7 @@ def explore(
             if error.partial is None:
                 raise
             document = error.partial
+    title = document.format.title + (f", out of {document.envelope.name}" if document.envelope else "")
     if document._is_partial:  # a wrong checksum need not hide what lies behind it
         lenient = replace(document._origin.parse, lenient=True, halt_at=0)
         document = attempt(document.format, lenient, document.file)[0]
@@ -55,7 +56,7 @@ def explore(
     page = templates().get_template("explorer.html")
     return page.render(
         name=PurePath(document.file or document.format.name).name.encode(errors="replace").decode(),
-        title=document.format.title,
+        title=title,
         size=len(document.source),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

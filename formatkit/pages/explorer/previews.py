@@ -33,7 +33,10 @@ def _needs_no_options(view: View) -> bool:
 
 def _preview(document: Document, view: View) -> dict[str, Any]:
     try:
-        shown = _SHOWERS[view.kind](document.view(view.name))
+        value = document.view(view.name)
+        shown = (
+            {"note": "That part of the file was not read."} if value is None else _SHOWERS[view.kind](value)
+        )
     except Error as error:
         shown = {"note": f"This file gives no such view: {getattr(error, 'message', error)}"}
     return {"name": view.name, "doc": view.doc, **shown}

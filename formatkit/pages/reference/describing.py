@@ -233,7 +233,7 @@ class Describer:
         match node:
             case n.Bits() if bits_of(node) and not self.catalog.entry_of(node):
                 into.bits = node
-                return phrase("bits", " of a little-endian number" * node.little)
+                return phrase("bits", ", little-endian" * (node.little and node.size != 1))
             case n.Bits():
                 return framed(", as bits", " of a little-endian number" * node.little)
             case n.Sized(inner=n.Nothing()):

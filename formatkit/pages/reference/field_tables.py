@@ -15,7 +15,7 @@ from formatkit.plan import text as t
 
 _HEADINGS = ["Offset", "Size", "Type", "Name", "Condition or count", "Meaning"]
 _OFFSET, _SIZE, _TYPE, _NAME, _WHEN, _MEANING = range(len(_HEADINGS))
-_SHORTEST_SHARED_RUN = 5  # fields
+_SHORTEST_SHARED_RUN = 6  # fields
 _FEWEST_SHARED_BITS = 4
 
 

@@ -34,7 +34,10 @@ from formatkit.plan import text as t
 from formatkit.plan.nodes import Node
 from formatkit.schema.format import Format
 
-_NESTING = "What lies within what. `*` marks a structure that can recur, and `?` one that can be absent."
+_NESTING = (
+    "What lies within what. `*` marks a structure that can recur, and `?` one that can be absent. One that "
+    "occurs in several places is opened in only one."
+)
 _BNF = (
     "`<x>` is a structure and a bare name a field. `[x]` may be absent, `x*` occurs any number of times, `x+` at "
     "least once and `x{n}` n times. `|` parts alternatives, and `...` stands for further plain fields."
