@@ -6,6 +6,7 @@ A name that starts with `$` stands for bytes that hold no value of their own: `$
 import json
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from formatkit.errors import PathError, quoted
 
@@ -18,16 +19,20 @@ _STEP = re.compile(rf"""\.?({_NAME})|\[(-?\d{{1,18}})\]|\[("(?:[^"\\]|\\.)*")\]"
 
 
 def join_path(steps: Iterable[Step]) -> str:
-    text = "".join(
-        f".{step}" if isinstance(step, str) and _PLAIN.fullmatch(step) else f"[{json.dumps(step)}]"
-        for step in steps
-    )
-    return text.removeprefix(".")
+    return "".join([f"[{step}]" if type(step) is int else _named(step) for step in steps]).removeprefix(".")
+
+
+@lru_cache(maxsize=4096)
+def _named(step: Step) -> str:
+    return f".{step}" if isinstance(step, str) and _PLAIN.fullmatch(step) else f"[{json.dumps(step)}]"
 
 
 def split_path(path: str | Steps) -> Steps:
-    if not isinstance(path, str):
-        return tuple(path)
+    return _split(path) if isinstance(path, str) else tuple(path)
+
+
+@lru_cache(maxsize=4096)
+def _split(path: str) -> Steps:
     steps: list[Step] = []
     position = 0
     while position < len(path):

@@ -4,6 +4,7 @@ The outermost struct is not the schema's: it has one field, the document's root.
 pushes one must not keep it after it has set `scope.frame` back to its parent.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import cython
@@ -17,6 +18,11 @@ if not cython.compiled:
 
 _NO_FIELDS = Shape(())
 _NO_FIELDS.steps = (None,)
+
+
+@lru_cache(maxsize=1 << 14)
+def _key(mark: Any, outwards: Any, facet: Any) -> Any:
+    return f"{mark}{join_path(reversed(outwards))}:{facet}"
 
 
 class Frame:
@@ -104,15 +110,14 @@ class Scope:
             if frame.label is not None:
                 steps.append(frame.label)
             if frame.owns_spelling and frame.record is None:
-                return None, f"^{join_path(reversed(steps))}:{facet}"
+                return None, _key("^", tuple(steps), facet)
             step = frame.step()
             if step is not None:
                 steps.append(step)
             if frame.owns_spelling or frame.parent is None:
                 break
             frame = frame.parent
-        steps.reverse()
-        return frame.record, f"{join_path(steps)}:{facet}"
+        return frame.record, _key("", tuple(steps), facet)
 
     def path(self) -> tuple[Any, ...]:
         """The path of the field or item in hand."""

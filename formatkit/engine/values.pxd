@@ -38,6 +38,11 @@ cdef class Deferred:
     cpdef object force(self)
 
 
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(void *value)
+
+
+cdef Items new_items(object origin)
 cdef Record new_record(Shape shape)
 cdef object field_value(Record record, Py_ssize_t slot)
 cdef dict spelling_of(Record record)

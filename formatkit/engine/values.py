@@ -267,6 +267,15 @@ def new_record(shape: Shape) -> Record:
     return record
 
 
+def new_items(origin: Any) -> Items:
+    """Like a record, it is hidden from the collector."""
+    items: Items = Items.__new__(Items)
+    items._origin = origin
+    if cython.compiled:
+        PyObject_GC_UnTrack(cython.cast(cython.p_void, items))  # type: ignore[name-defined]  # noqa: F821
+    return items
+
+
 def field_value(record: Record, slot: cython.Py_ssize_t) -> Any:
     value = slot_get(record._slots, slot)
     if type(value) is not Deferred:

@@ -16,7 +16,7 @@ from formatkit.plan import analysis
 
 if not cython.compiled:
     from formatkit.engine.primitives import byte_at
-    from formatkit.engine.values import spelling_of
+    from formatkit.engine.values import new_items, spelling_of
 
 FAIL = cython.declare(object, reader.FAIL)
 _EMPTY_ITEM_WORK = 16
@@ -68,9 +68,9 @@ class RepeatOp(Op):
             return FAIL
         if count < 0:
             return r.fail("a count of 0 or more", count)
-        if count * self.item_size > r.end - r.pos and r.window is None:
+        if self.item_size and count * self.item_size > r.end - r.pos and r.window is None:
             return r.short(count * self.item_size)
-        return min(count, 1 << 62)
+        return count if count < 1 << 62 else 1 << 62
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -78,8 +78,7 @@ class RepeatOp(Op):
         if total is FAIL:
             return FAIL
         count: cython.longlong = total
-        items: Items = Items.__new__(Items)
-        items._origin = r.origin
+        items: Items = new_items(r.origin)
         if r.tracing:
             r.trace.value = items
         index: cython.Py_ssize_t = 0
@@ -199,7 +198,7 @@ class RepeatOp(Op):
             self.prefix.write_part(w, "$count", len(value))
         if len(value) < self.minimum:
             w.object(f"expected at least {counted(self.minimum, 'item')}, found {len(value)}")
-        items: Items = Items.__new__(Items)
+        items: Items = new_items(None)
         spelling, source = w.spelling, w.source
         measured: cython.bint = w.frame.measured
         frame: Frame = w.push(None, False)

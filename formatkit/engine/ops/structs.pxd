@@ -2,5 +2,5 @@ from formatkit.engine.op cimport Op
 from formatkit.engine.primitives cimport integer_at, slot_get, slot_set
 from formatkit.engine.reader cimport Reader, Trace
 from formatkit.engine.scope cimport Frame, Scope
-from formatkit.engine.values cimport Items, Origin, Record, Shape, field_value, new_record, spelling_of
+from formatkit.engine.values cimport Items, Origin, Record, Shape, field_value, new_items, new_record, spelling_of
 from formatkit.engine.writer cimport Writer

@@ -11,14 +11,14 @@ from formatkit.engine import reader
 from formatkit.engine.op import Op
 from formatkit.engine.reader import Reader, Trace
 from formatkit.engine.scope import Frame
-from formatkit.engine.values import Items, Origin, Record, Shape, equal, suggestion
+from formatkit.engine.values import Origin, Record, Shape, equal, suggestion
 from formatkit.engine.writer import Writer
 from formatkit.errors import quoted
 from formatkit.plan import analysis, nodes
 
 if not cython.compiled:
     from formatkit.engine.primitives import integer_at, slot_get, slot_set
-    from formatkit.engine.values import field_value, new_record, spelling_of
+    from formatkit.engine.values import field_value, new_items, new_record, spelling_of
 
 FAIL = cython.declare(object, reader.FAIL)
 
@@ -114,7 +114,7 @@ class StructOp(Op):
                 member = member.following
             return record
 
-        result: Any = record if self.is_record else self.new_list(r.origin) if self.is_list else None
+        result: Any = record if self.is_record else new_items(r.origin) if self.is_list else None
         if r.tracing:
             r.trace.value = result
         r.depth += self.is_record
@@ -141,12 +141,6 @@ class StructOp(Op):
         r.frame = frame.parent
         return result
 
-    @cython.cfunc
-    def new_list(self, origin: Any) -> Any:
-        items: Items = Items.__new__(Items)
-        items._origin = origin
-        return items
-
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
         record: Record = new_record(self.shape)
@@ -158,7 +152,7 @@ class StructOp(Op):
             value = self.take_parts(w, value, record)
         if w.depth >= w.deepest:
             raise w.error(w.too_deep().message)
-        result: Any = record if self.is_record else self.new_list(None) if self.is_list else None
+        result: Any = record if self.is_record else new_items(None) if self.is_list else None
         w.depth += self.is_record
         frame: Frame = w.push(record, self.is_record)
         member: Member | None = self.first
