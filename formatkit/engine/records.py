@@ -9,7 +9,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, BinaryIO
 
 from formatkit.engine.parsing import Parse
-from formatkit.errors import FormatError
+from formatkit.engine.reader import FAIL
+from formatkit.errors import FormatError, SchemaError
 
 WINDOW_SIZE = 1 << 21
 _CLEAR_OF_THE_END = 1 << 16  # an error this far before a window's end was not caused by it
@@ -44,16 +45,17 @@ def stream_items(template: Parse, node: Any, file: BinaryIO, make_origin: Any) -
         window = Window(node, index)
         parse = replace(template, data=data, window=window)
         origin = make_origin(parse)
-        outcome = parse.plain(origin)
-        origin.irregular = outcome.reader.irregular
-        items, ends, error = window.items, window.ends, outcome.error
-        is_clear = error and error.span and error.span.end + _CLEAR_OF_THE_END < len(data)
-        if len(more) < wanted or (is_clear and not outcome.reader.starved):
-            yield from items
-            if error:
-                raise _moved(error, skipped_bytes, skipped_lines)
-            return
-        del outcome
+        is_last = len(more) < wanted
+        if is_last or _fails_early(parse, origin):
+            outcome = parse.plain(origin)
+            origin.irregular, error = outcome.reader.irregular, outcome.error
+            if is_last or (error and (not error.span or error.span.end + _CLEAR_OF_THE_END < len(data))):
+                yield from window.items
+                if error:
+                    raise _moved(error, skipped_bytes, skipped_lines)
+                return
+            del outcome
+        items, ends = window.items, window.ends
         if len(items) < 2 or window.start is None:
             wanted = len(data)
             if 2 * len(data) > template.limits.decoded:
@@ -65,6 +67,22 @@ def stream_items(template: Parse, node: Any, file: BinaryIO, make_origin: Any) -
         skipped_bytes += cut.offset - start
         data, wanted, index = data[:start] + data[cut.offset :], WINDOW_SIZE, index + len(items) - 1
         yield from items[:-1]
+
+
+def _fails_early(parse: Parse, origin: Any) -> bool:
+    """Read a window, and tell whether it may have an error that its end did not cause. Explaining one is slow."""
+    reader = parse.reader(origin)
+    try:
+        failed = parse.read(reader) is FAIL
+    except (SchemaError, MemoryError):
+        raise
+    except Exception:
+        failed = True
+    origin.irregular = reader.irregular
+    if not failed or reader.starved:
+        return False
+    place = min(max(reader.pos, reader.furthest), len(reader.data))
+    return reader.stream.locate(place, place).offset + _CLEAR_OF_THE_END < len(parse.data)
 
 
 def _read(file: BinaryIO, size: int) -> bytes:

@@ -129,6 +129,18 @@ def fixed_start(node: n.Node) -> str:
     return ""
 
 
+def usual_text(node: n.Node) -> str:
+    """Text that the node is certain to match whole, with no value or finding; empty if none is known."""
+    match node:
+        case t.Literal():
+            return node.text
+        case t.LineEnd():
+            return "\n"
+        case t.Filler(inner=t.Alternatives(options=[first, *_])):
+            return usual_text(first)
+    return ""
+
+
 def expectations(node: n.Node) -> list[str]:
     """What the node can start with, in the words of the grammar."""
     match node:

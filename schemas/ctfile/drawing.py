@@ -9,7 +9,7 @@ from typing import Any
 import formatkit as fk
 
 from .tables import tables_in
-from .views import bond_ends, charges_and_isotopes
+from .views import atom_columns, bond_columns
 
 _CELL, _MARGIN, _BOND, _COLUMNS = 320, 28, 36, 4
 _COLORS = {"N": "#1f4fd8", "O": "#d01818", "S": "#a07800", "P": "#c05800", "F": "#188038", "Cl": "#188038"}
@@ -44,7 +44,8 @@ def _molecule(table: Any) -> Iterator[str]:
     points = [complex(atom.x, -atom.y) for atom in table.atoms]
     if not points:
         return
-    ends = [(a - 1, b - 1) for a, b in zip(*bond_ends([table], table.bonds), strict=True)]
+    atoms, bonds = atom_columns([table]), bond_columns([table])
+    ends = list(zip(bonds["begin"] - 1, bonds["end"] - 1, strict=True))
     if any(not 0 <= end < len(points) for pair in ends for end in pair):
         raise fk.FormatError("a bond refers to an atom that its molecule does not have")
     low, high = (complex(pick(p.real for p in points), pick(p.imag for p in points)) for pick in (min, max))
@@ -53,7 +54,7 @@ def _molecule(table: Any) -> Iterator[str]:
     points = [(point - (low + high) / 2) * scale + complex(_CELL, _CELL) / 2 for point in points]
     size = max(usual * scale * 0.4, 3)
 
-    charges, isotopes = charges_and_isotopes([table], *fk.flatten([table], "atoms"))
+    charges, isotopes = atoms["charge"], atoms["isotope"]
     bonded = {end for pair in ends for end in pair}
     labelled = [
         atom.symbol != "C" or bool(charges[place] or isotopes[place]) or place not in bonded

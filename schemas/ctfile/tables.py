@@ -13,6 +13,7 @@ ELEMENTS = tuple(
     Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr
     Rf Db Sg Bh Hs Mt Ds Rg Cn Nh Fl Mc Lv Ts Og""".split()  # noqa: SIM905
 )
+SYMBOLS = (*ELEMENTS, "L", "A", "Q", "*", "LP", "R#", "D", "T")
 CHARGE_OF_CODE = (0, 3, 2, 1, 0, -1, -2, -3)
 DOUBLET_CODE = 4
 

@@ -1,11 +1,14 @@
 """Tables of the atoms, bonds and data in a file."""
 
+from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import formatkit as fk
 
-from .tables import CHARGE_OF_CODE, V2000, V3000, tables_in
+from .tables import CHARGE_OF_CODE, SYMBOLS, V2000, V3000, tables_in
 
+_LARGEST = (1 << 31) - 1
 _MOLECULE = "Counts every connection table of the file from 0: Rgroup members, templates and empty ones too."
 _RECORD = "The index of the record."
 _ITEM_COLUMNS = {"name": "The name of the field; else `DT` and its number.", "value": "Its lines, joined."}
@@ -18,21 +21,46 @@ def _table(columns: dict[str, Any]) -> Any:
     return pa.table({k: pa.array(v, pa.string()) if isinstance(v, list) else v for k, v in columns.items()})
 
 
-def charges_and_isotopes(tables: list[Any], atoms: list[Any], molecule: Any) -> tuple[Any, Any]:
-    """For the atoms of the tables, as `fk.flatten` gives them."""
-    import numpy as np
+class _Rows:
+    """The atoms or the bonds of all tables. Joining them in a list would cost two more passes over them."""
 
-    codes = fk.column(atoms, "charge_code", np.int64)
-    charge = np.array([*CHARGE_OF_CODE, 0])[np.where((codes < 0) | (codes > 7), -1, codes)]
-    isotope = np.zeros(len(atoms), np.int64)
-    if "V3000" in fk.column(tables, "version"):
-        charge += fk.column(atoms, "charge", np.int64)
-        isotope += fk.column(atoms, "mass", np.float64).round().astype(np.int64)
+    def __init__(self, tables: list[Any], name: str) -> None:
+        import numpy as np
+
+        self.lists = fk.column(tables, name)
+        self.molecule = np.repeat(np.arange(len(tables)), np.fromiter(map(len, self.lists), int))
+
+    def __len__(self) -> int:
+        return len(self.molecule)
+
+    def __iter__(self) -> Iterator[Any]:
+        return chain.from_iterable(self.lists)
+
+
+def atom_columns(tables: list[Any]) -> dict[str, Any]:
+    import numpy as np
+    import pyarrow as pa
+
+    rows: Any = _Rows(tables, "atoms")
+    found = fk.columns(
+        rows, symbol=SYMBOLS, x=float, y=float, z=float, charge_code=int, charge=int, mass=float
+    )
+    molecule, symbols, codes = rows.molecule, found["symbol"], found.pop("charge_code")
+    starts = np.searchsorted(molecule, np.arange(len(tables) + 1))
+    odd = np.flatnonzero(symbols < 0)
+    places = zip(molecule[odd].tolist(), (odd - starts[molecule[odd]]).tolist(), strict=True)
+    symbols[odd] = len(SYMBOLS) + np.arange(len(odd))
+    found["symbol"] = pa.array([*SYMBOLS, *(rows.lists[m][place].symbol for m, place in places)]).take(
+        symbols
+    )
+
+    charge, isotope = found["charge"], found.pop("mass").round().clip(-_LARGEST, _LARGEST).astype(np.int32)
+    coded = np.flatnonzero((codes > 0) & (codes < len(CHARGE_OF_CODE)))
+    charge[coded] = np.take(CHARGE_OF_CODE, codes[coded])
 
     lines, owner = fk.flatten(tables, "properties")
     kinds = np.array(fk.column(lines, "kind"), object)
-    charge[np.isin(molecule, owner[(kinds == "charge") | (kinds == "radical")])] = 0
-    starts = np.searchsorted(molecule, np.arange(len(tables) + 1))
+    charge[coded[np.isin(molecule[coded], owner[(kinds == "charge") | (kinds == "radical")])]] = 0
     for kind, column in [("charge", charge), ("isotope", isotope)]:
         chosen = np.flatnonzero(kinds == kind)
         entries, line = fk.flatten([lines[index] for index in chosen.tolist()], "entries")
@@ -41,7 +69,7 @@ def charges_and_isotopes(tables: list[Any], atoms: list[Any], molecule: Any) -> 
         for bad in np.flatnonzero((row < starts[table]) | (row >= starts[table + 1]))[:1]:
             raise fk.FormatError(f"molecule {table[bad]} has no atom {entries[bad].atom} for its {kind}")
         column[row] = fk.column(entries, "value", np.int64)
-    return charge, isotope
+    return {"molecule": molecule, **found, "isotope": isotope}
 
 
 @fk.view(
@@ -58,29 +86,27 @@ def charges_and_isotopes(tables: list[Any], atoms: list[Any], molecule: Any) -> 
 )
 def atoms(root: Any) -> Any:
     """A row for each atom."""
-    tables = tables_in(root)
-    rows, molecule = fk.flatten(tables, "atoms")
-    charge, isotope = charges_and_isotopes(tables, rows, molecule)
-    place = {axis: fk.column(rows, axis, "float64") for axis in "xyz"}
-    symbol = fk.column(rows, "symbol")
-    return _table({"molecule": molecule, "symbol": symbol, **place, "charge": charge, "isotope": isotope})
+    return _table(atom_columns(tables_in(root)))
 
 
-def bond_ends(tables: list[Any], bonds: list[Any]) -> tuple[Any, Any]:
-    """The positions of the atoms of each bond, from 1. V3000 names atoms by index instead."""
-    begin, end = (fk.column(bonds, name, "int64") for name in ("begin", "end"))
-    start = 0
-    for molecule, table in enumerate(tables if "V3000" in fk.column(tables, "version") else ()):
-        stop = start + len(table.bonds)
-        if table.version == "V3000":
-            positions = {index: place for place, index in enumerate(fk.column(table.atoms, "index"), 1)}
-            try:
-                for ends in (begin, end):
-                    ends[start:stop] = [positions[index] for index in ends[start:stop].tolist()]
-            except KeyError as error:
-                raise fk.FormatError(f"molecule {molecule} has no atom {error} for a bond") from None
-        start = stop
-    return begin, end
+def bond_columns(tables: list[Any]) -> dict[str, Any]:
+    """V3000 names atoms by index; here they are named by position."""
+    import numpy as np
+
+    rows: Any = _Rows(tables, "bonds")
+    found = fk.columns(rows, begin=float, end=float, type=int)  # floats, since an index may pass 32 bits
+    molecule = rows.molecule
+    starts = np.searchsorted(molecule, np.arange(len(tables) + 1)).tolist()
+    for number, version in enumerate(fk.column(tables, "version")):
+        if version == "V3000":
+            indexes = fk.column(tables[number].atoms, "index")
+            positions = {index: place for place, index in enumerate(indexes, 1)}
+            for ends in (found[name][starts[number] : starts[number + 1]] for name in ("begin", "end")):
+                try:
+                    ends[:] = [positions[index] for index in ends.tolist()]
+                except KeyError as error:
+                    raise fk.FormatError(f"molecule {number} has no atom {error} for a bond") from None
+    return {"molecule": molecule, **{name: values.astype(np.int32) for name, values in found.items()}}
 
 
 @fk.view(
@@ -94,12 +120,7 @@ def bond_ends(tables: list[Any], bonds: list[Any]) -> tuple[Any, Any]:
 )
 def bonds(root: Any) -> Any:
     """A row for each bond."""
-    tables = tables_in(root)
-    rows, molecule = fk.flatten(tables, "bonds")
-    begin, end = bond_ends(tables, rows)
-    return _table(
-        {"molecule": molecule, "begin": begin, "end": end, "type": fk.column(rows, "type", "int64")}
-    )
+    return _table(bond_columns(tables_in(root)))
 
 
 @fk.view(

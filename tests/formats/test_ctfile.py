@@ -156,6 +156,13 @@ def test_data_headers():
     assert fk.parse(text.encode()).view("fields")["name"].to_pylist() == ["A.B", "DT7", "a>b"]
 
 
+def test_lines_of_blanks_in_a_value():
+    values = [
+        field["value"] for field in read("datfile", "> <a>\n \nb \n \n> <c>\nd \n \n> <e>\n \n\n")["fields"]
+    ]
+    assert values == [" \nb ", "d", " "]
+
+
 def test_rdfile_identifiers_and_data():
     molecule, reaction, long = v2000(), sample("rxnfile").decode(), "w" * 73
     text = (

@@ -76,12 +76,25 @@ class Option:
         return value
 
     @cython.cfunc
+    def holds(self, value: Any, present: cython.Py_ssize_t) -> cython.bint:
+        """`present` is the number of members in the whole choice that have a value."""
+        return (not present or self.count(self.names, value) == present) and self.op.fits(value)
+
+    @cython.cfunc
+    def lacks(self, value: Any) -> cython.Py_ssize_t:
+        return len(self.needed) - self.count(self.needed, value)
+
+    @cython.cfunc
     def count(self, names: Any, fields: Any) -> cython.Py_ssize_t:
         """How many of the names have a value among the fields."""
         if not names or (type(fields) is not Record and not isinstance(fields, Mapping)):
             return 0
         values = [given(fields, name) for name in names]
         return len([value for value in values if value is not None and value is not False])
+
+
+def _preference(option: Option) -> Any:
+    return option.is_quirk, not option.is_constant
 
 
 @cython.cclass
@@ -91,6 +104,7 @@ class OptionsOp(Op):
     program: Any
     first: Option | None
     options: list[Any]
+    preferred: list[Any]  # the options in the order in which a build tries them
     names: Any  # of the members of all options, in a rule's body
 
     def __init__(self, node: Any, program: Any) -> None:
@@ -104,6 +118,7 @@ class OptionsOp(Op):
         for index, node in reversed(list(enumerate(self.node.options))):
             options.insert(0, Option(node, index, options[0] if options else None, self.program))
         self.names = list(dict.fromkeys([member.field for member in analysis.members(self.node)]))
+        self.preferred = sorted(options, key=_preference)
         self.options, self.first = options, options[0]
         return options[0]  # type: ignore[no-any-return]
 
@@ -148,15 +163,20 @@ class AlternativesOp(OptionsOp):
         """The option for a value: of those that hold all of it, the one that was read, or the best fit."""
         option: Option = self.prepare() if self.first is None else self.first
         present: cython.Py_ssize_t = option.count(self.names, value)
+        if type(kept) is int and 0 <= kept < len(self.options):
+            option = self.options[kept]
+            if option.holds(value, present) and not option.lacks(value):
+                return option
         best: Option | None = None
         lowest: Any = None
-        for option in self.options:
-            if (not present or option.count(option.names, value) == present) and option.op.fits(value):
-                lacking = len(option.needed) - option.count(option.needed, value)
-                if not lacking and type(kept) is int and kept == option.index:
+        for option in self.preferred:
+            if option.holds(value, present):
+                lacking: cython.Py_ssize_t = option.lacks(value)
+                is_final: cython.bint = not lacking and (present or not self.names)
+                if is_final and best is None:
                     return option
-                rank = option.is_quirk, lacking, not option.is_constant, len(option.slots) * (not present)
-                if lowest is None or rank < lowest:
+                rank = option.is_quirk, lacking, len(option.slots) * (not present)
+                if best is None or rank < lowest:
                     best, lowest = option, rank
         return best
 
@@ -242,7 +262,7 @@ class AnyOrderOp(OptionsOp):
         order: list[Any] = []
         traces: Any = {} if r.tracing else None
         items: Items
-        for member, _ in self.lists.values():
+        for member, _ in self.lists.values() if self.lists else ():
             items = Items.__new__(Items)
             items._origin = r.origin
             slot_set(record._slots, member.slot, items)

@@ -67,7 +67,7 @@ class TextOp(WrapperOp):
             _set_apart(r, logged)
         if value is not FAIL and (r.keeping or r.lenient):
             self.describe(r, page, start, encoding, outer)
-        r.latest[PAGE] = outer
+        r.latest[PAGE], r.furthest = outer, text.parent_offset(r.furthest)
         parent.has_blocks |= text.has_blocks
         r.stream, r.data, r.pos, r.end = parent, parent.data, text.parent_offset(r.pos), end
         return value

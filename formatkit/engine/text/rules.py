@@ -20,14 +20,15 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import quoted
 from formatkit.plan import analysis
 from formatkit.plan import text as t
-from formatkit.plan.text_analysis import members
+from formatkit.plan.text_analysis import members, usual_text
 
 if not cython.compiled:
-    from formatkit.engine.primitives import slot_get, slot_set
+    from formatkit.engine.primitives import slot_get, slot_set, starts_with
     from formatkit.engine.text.characters import ascii_text, plain_decimal, plain_integer
     from formatkit.engine.values import new_record, spelling_of
 
 FAIL = cython.declare(object, reader.FAIL)
+_DIGITS = cython.declare(tuple, tuple(range(10)))
 
 
 def given(fields: Any, name: Any) -> Any:
@@ -194,38 +195,55 @@ class MemberOp(WrapperOp):
 @cython.final
 @cython.cclass
 class Part:
-    """One of a sequence. For a member that is a column, `width` is above 0 and the rest describes it."""
+    """One of a sequence. A plain parse reads the usual forms of a `quick` one without calling its op."""
 
     op: Op
     following: "Part | None"
     is_focus: cython.bint
-    width: cython.Py_ssize_t
+    quick: cython.bint
+    usual: bytes | None  # text without a value that is known to match
+    width: cython.Py_ssize_t  # this and the rest describe a member that is a column
     slot: cython.Py_ssize_t
     is_text: cython.bint
     is_integer: cython.bint
     blank: Any
 
     def __init__(self, node: Any, following: "Part | None", is_focus: Any, program: Any) -> None:
-        self.op, self.following, self.is_focus, self.width = program.op(node), following, is_focus, 0
-        watched = program.measured | program.remembered
-        if type(node) is t.Member and type(node.inner) is t.Column and node.field not in watched:
+        self.op, self.following, self.is_focus = program.op(node), following, is_focus
+        self.usual = usual_text(node).encode() or None
+        self.quick = self.usual is not None
+        if type(node) is t.Member and type(node.inner) is t.Column:
+            self.quick = node.field not in program.measured and node.field not in program.remembered
             self.width, self.slot, self.blank = node.inner.width, node.slot, program.op(node.inner).blank
             self.is_text, self.is_integer = node.inner.kind == "trimmed", node.inner.kind == "integer"
 
 
 @cython.cfunc
-def _read_columns(r: Reader, part: Part | None) -> Part | None:
-    """Read a run of columns in one loop. Returns the first part that is none, or that needs its op."""
+@cython.boundscheck(False)
+def _read_quickly(r: Reader, part: Part | None) -> Part | None:
+    """Read a run of columns and fixed text in one loop. Returns the first part that needs its op."""
     record: Record = r.frame.record
     data: bytes = r.data
     pos: cython.Py_ssize_t = r.pos
+    limit: cython.Py_ssize_t = r.end
     start: cython.Py_ssize_t
     end: cython.Py_ssize_t
-    while part is not None and part.width:
-        start, end = pos, min(pos + part.width, r.end)
+    digit: cython.int
+    if not 0 <= pos <= limit <= len(data):  # the bounds check for the whole loop
+        return part
+    while part is not None and part.quick:
+        if part.usual is not None:
+            if not starts_with(data, pos, limit, part.usual):
+                break
+            pos, part = pos + len(part.usual), part.following
+            continue
+        start, end = pos, min(pos + part.width, limit)
         while start < end and data[start] == 32:
             start += 1
-        if start == end or data[start] == 10 or data[start] == 13:
+        digit = data[start] - 48 if start + 1 == end else -1
+        if part.is_integer and 0 <= digit <= 9:
+            value = _DIGITS[digit]
+        elif start == end or data[start] == 10 or data[start] == 13:
             value, end = part.blank, start
         else:
             if part.is_integer:
@@ -272,8 +290,8 @@ class SequenceOp(Op):
         part: Part | None = self.first
         result: Any = None
         while part is not None:
-            if part.width and not r.careful:
-                part = _read_columns(r, part)
+            if part.quick and not r.careful:
+                part = _read_quickly(r, part)
                 if part is None:
                     break
             value = part.op.read(r)

@@ -67,6 +67,15 @@ class ValueOp(Op):
 
     @cython.cfunc
     @cython.final
+    def taken_as(self, value: Any) -> Any:
+        if (self.is_text and type(value) is str) or (
+            self.is_integer and type(value) is int and abs(value) < 1e18
+        ):
+            return value
+        return conversions.taken_as(value, self.kind)
+
+    @cython.cfunc
+    @cython.final
     def encoded(self, w: Writer, text: str) -> bytes:
         try:
             return page_of(w).encode(text)
@@ -126,7 +135,7 @@ class TerminalOp(ValueOp):
             if self.width or not self.is_text:
                 w.missing(self.expected)
             return "" if self.is_text else 0
-        taken = conversions.taken_as(value, self.kind)
+        taken = self.taken_as(value)
         if taken is None:
             raise w.wrong(conversions.NOUNS.get(self.kind, "text"), value)
         data = recalled(w, "text")
@@ -144,7 +153,7 @@ class TerminalOp(ValueOp):
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
-        taken = conversions.taken_as(value, self.kind)
+        taken = self.taken_as(value)
         return taken is not None and self.text_of(taken) is not None
 
 
@@ -152,11 +161,12 @@ class TerminalOp(ValueOp):
 @cython.cclass
 class ColumnOp(ValueOp):
     width: cython.Py_ssize_t
+    optional: cython.bint
     blank = cython.declare(object, visibility="readonly")
 
     def __init__(self, node: Any, program: Any) -> None:
         ValueOp.__init__(self, node, program)
-        self.width = node.width
+        self.width, self.optional = node.width, node.optional
         self.blank = "" if self.is_text else None if node.optional else 0 if self.is_integer else 0.0
 
     @cython.cfunc
@@ -170,8 +180,10 @@ class ColumnOp(ValueOp):
 
     @cython.cfunc
     def text_of(self, value: Any) -> str:
-        if self.node.optional and (self.is_text or value is None):
+        if self.optional and (self.is_text or value is None):
             return value or ""
+        if self.is_integer:
+            return str(value).rjust(self.width)
         return conversions.column_text(value, self.width, self.node.decimals)
 
     @cython.ccall
@@ -199,7 +211,7 @@ class ColumnOp(ValueOp):
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
         page: Page = page_of(w)
-        taken = self.blank if value is None else conversions.taken_as(value, self.kind)
+        taken = self.blank if value is None else self.taken_as(value)
         if taken is None and value is not None:
             raise w.wrong(self.expected, value)
         data = recalled(w, "text")
@@ -217,7 +229,7 @@ class ColumnOp(ValueOp):
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
-        return value is None or conversions.taken_as(value, self.kind) is not None
+        return value is None or self.taken_as(value) is not None
 
 
 @cython.final

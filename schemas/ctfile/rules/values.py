@@ -6,13 +6,13 @@ from typing import Any
 
 import formatkit as fk
 
-from ..tables import ELEMENTS, FEATURES, V2000, V3000, features_of, listed_elements
+from ..tables import ELEMENTS, FEATURES, SYMBOLS, V2000, V3000, features_of, listed_elements
 
 Problems = Iterator[fk.Problem]
 Ranges = Mapping[str, Collection[Any]]
 _TABLES = (V2000, V3000)
 
-_SYMBOLS = frozenset([*ELEMENTS, "L", "A", "Q", "*", "LP", "R#", "D", "T"])
+_SYMBOLS = frozenset(SYMBOLS)
 _FLAG, _POSITIVE, _RGROUP, _CHARGE = range(2), range(1, 1 << 31), range(1, 33), range(-15, 16)
 _CENTERS = (-1, 0, 1, 2, 4, 5, 8, 9, 12, 13)
 _SGROUP_TYPES = (
@@ -129,12 +129,21 @@ _OCCURRENCE = re.compile(r"( *([<>] *\d+|\d+( *- *\d+)?) *(,|$))*+")
 def outside(records: Iterable[Any], ranges: Ranges) -> Problems:
     """Of a word only the first three letters count, in either case."""
     for name, allowed in ranges.items():
-        for record, value in zip(records, fk.column(records, name), strict=True):
-            if value is None or (type(value) is int and value in allowed):
-                continue
-            for each in value if isinstance(value, list) else [value]:
+        values = fk.column(records, name)
+        if _all_within(values, allowed):
+            continue
+        for record, value in zip(records, values, strict=True):
+            for each in value if isinstance(value, list) else [] if value is None else [value]:
                 if (each[:3].upper() if isinstance(each, str) else each) not in allowed:
                     yield fk.Problem(f"expected {_spoken(allowed)}, found {fk.quoted(each)}", name, record)
+
+
+def _all_within(values: list[Any], allowed: Collection[Any]) -> bool:
+    """A quick test that settles nearly every column."""
+    try:
+        return all(type(value) is int and value in allowed for value in set(values) - {None})
+    except TypeError:  # it holds lists
+        return False
 
 
 def _spoken(allowed: Collection[Any]) -> str:
