@@ -78,9 +78,9 @@ def book(*sheets, common=b"", names=None, head=None, frame=(DIMENSIONS, WINDOW),
 def bundle(*sheets):
     """A BIFF4 workbook, whose sheets are named A, B and so on."""
     start = bof(4, 0x100) + record(0x42, "H", 1252)
-    start += b"".join(record(0x85, "BB", 1, 65 + index) for index in range(len(sheets)))
+    listed = b"".join(record(0x85, "BB", 1, 65 + index) for index in range(len(sheets)))
     body = b""
     for index, sheet in enumerate(sheets):
         substream = bof(4) + sheet + EOF
         body += record(0x8F, "IBB", len(substream), 1, 65 + index) + substream
-    return start + record(0x8E, "I", len(start) + 8) + body + EOF
+    return start + record(0x8E, "I", len(start) + 8 + len(listed)) + listed + body + EOF

@@ -34,7 +34,7 @@ class Tagged(Declared):
     def lower(self, lower: Any) -> n.Node:
         tag, labels = lower(self.tag), {}
         if isinstance(tag, n.Enumerated):
-            tag, labels = tag.inner, tag.labels
+            labels, tag = tag.labels, tag.inner
         places: dict[n.Node, int] = {}
         cases = {
             labels.get(key, key): places.setdefault(lower(case), len(places))

@@ -29,7 +29,8 @@ def members(entries: Any) -> dict[int, list[int]]:
     found: dict[int, list[int]] = {}
     storages = [0]
     for storage in storages:
-        inside, above, index = found.setdefault(storage, []), [], child[storage]
+        inside, index = found.setdefault(storage, []), child[storage]
+        above: list[int] = []
         while index in unseen or above:
             if index in unseen:
                 unseen.remove(index)

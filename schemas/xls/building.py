@@ -90,7 +90,7 @@ class _Cells:
         except fk.BuildError as error:
             raise fk.BuildError(f"cell {cell_name(row, column)}: {error.message}") from None
         if self.biff == 2:
-            fields["type"] = "biff2_" + fields["type"]
+            fields["type"] = f"biff2_{fields['type']}"
         return {"row": row, "column": column} | fields
 
     def content(self, sheet: Sheet, value: Any, look: Any) -> dict[str, Any]:

@@ -114,7 +114,7 @@ def size_of_next(given: Any, records: Records, position: int, places: list[int],
 def lowest(given: Any, records: Records, axis: str) -> int:
     """The given row or column, or the first that holds a cell if that is lower."""
     first = records.area.get(axis, (given or 0, 0))[0]
-    return first if given is None else min(given, first)  # type: ignore[no-any-return]
+    return first if given is None else min(given, first)
 
 
 def beyond(given: Any, records: Records, axis: str) -> int:
@@ -161,7 +161,7 @@ def _string_count(records: Records) -> int:
 def bucket_size(given: Any, records: Records) -> int:
     """The given size while one record can hold the buckets, and else one that makes 128 of them."""
     count = _string_count(records)
-    return given if given and count <= given * _MOST_BUCKETS else min(max(8, count // 128 + 1), 0xFFFF)  # type: ignore[no-any-return]
+    return given if given and count <= given * _MOST_BUCKETS else min(max(8, count // 128 + 1), 0xFFFF)
 
 
 def _piece_starts(stored: bytes) -> Iterator[int]:

@@ -46,7 +46,7 @@ def number_text(value: float) -> str:
 
 def _constant(value: Any, kind: str) -> str:
     if kind in ("str", "text"):
-        return '"' + value.replace('"', '""') + '"'
+        return '"' + str(value).replace('"', '""') + '"'
     if kind in ("err", "error") and not isinstance(value, str):
         raise Undecodable(f"{value} is no error code")
     return "" if value is None else number_text(value) if type(value) is float else str(value).upper()

@@ -55,16 +55,15 @@ class _Table:
         found = fk.columns(
             records, type=_KINDS, row=int, column=int, xf_index=int, value=float, sst_index=float
         )
-        self.kinds, self.sst_indexes = found["type"], found["sst_index"]
-        self.present = np.bincount(self.kinds + 1, minlength=len(_KINDS) + 1)[1:]
+        self.kinds, self.sst_indexes = found["type"].astype("i1"), found["sst_index"]
         self.xf_indexes = found["xf_index"]
         self.cells = Cells(found["row"], found["column"], np.zeros(len(records), "i1"), found["value"], None)
 
     def at(self, *kinds: str) -> Any:
-        found = [
-            np.flatnonzero(self.kinds == code) for code in map(_KINDS.index, kinds) if self.present[code]
-        ]
-        return found[0] if len(found) == 1 else np.sort(np.concatenate([np.zeros(0, np.intp), *found]))
+        found = np.zeros(len(self.kinds), bool)
+        for kind in kinds:
+            found |= self.kinds == _KINDS.index(kind)
+        return np.flatnonzero(found)
 
     def pick(self, positions: Any) -> list[Any]:
         return list(map(self.records.__getitem__, positions.tolist()))
@@ -143,12 +142,15 @@ class Gatherer:
                 fk.column(table.pick(old), "attributes.format_index", "i4", -1), formats
             )
         counts, runs = _IS_CELL[table.kinds], table.at("mulrk")
-        if not len(runs):
-            return table.cells[counts]
-        records, counts = table.pick(runs), counts.astype(np.intp)
+        cells = table.cells
+        records = table.pick(runs)
+        del table
+        if not records:
+            return cells[counts]
+        counts = counts.astype("i4")
         members, owners = fk.flatten(records, "cells")
         counts[runs] = np.bincount(owners, minlength=len(runs))
-        cells = table.cells[np.repeat(np.arange(len(counts)), counts)]
+        cells = Cells(*(np.repeat(array, counts) for array in vars(cells).values()))
         steps = np.arange(len(members)) - (np.cumsum(counts[runs]) - counts[runs])[owners]
         at, found = (
             (np.cumsum(counts) - counts)[runs][owners] + steps,

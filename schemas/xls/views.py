@@ -46,15 +46,14 @@ def _table(columns: Iterable[str], rows: list[tuple[Any, ...]]) -> Any:
 
 def _texts(gatherer: Gatherer, cells: Cells) -> Any:
     import pyarrow as pa
-    import pyarrow.compute as pc
 
     texts, has_text = _strings(gatherer.texts), (cells.type == TEXT) | (cells.type == ERROR)
-    positions = np.where(has_text, cells.value, gatherer.empty_text).astype("i4")
-    size = int(pc.binary_length(texts).to_numpy()[positions].sum(dtype="i8"))
+    positions = np.zeros(len(has_text), "i4")
+    np.copyto(positions, cells.value, "unsafe", has_text)
+    size = int(np.fromiter(map(len, gatherer.texts), "i4")[positions].sum(dtype="i8", where=has_text))
     fk.check_size(size, "the text of the cells")
-    return (texts if size < 1 << 31 else texts.cast(pa.large_string())).take(
-        pa.array(positions, mask=~has_text)
-    )
+    texts = texts if size < 1 << 29 else texts.cast(pa.large_string())  # a character takes up to 4 bytes
+    return texts.take(pa.array(positions, mask=~has_text))
 
 
 def _moment_text(moment: Any, days: float) -> str:
@@ -206,7 +205,7 @@ def hyperlinks(root: Any) -> Any:
                 tips.get(_corners(link)),
             )
             fk.check_size(
-                size := size + 4 * sum(len(text or "") for text in row[5:]), "the text of the hyperlinks"
+                size := size + 4 * sum(len(str(text)) for text in row[5:]), "the text of the hyperlinks"
             )
             rows.append(row)
     return _table(_HYPERLINKS, rows)

@@ -43,7 +43,7 @@ CASES = [
     ("sheet-name", b.book(b"", names=["a:"]), LISTING + 10, 4),
     ("missing-record", b.book(b"", frame=(b"", b.WINDOW)), SHEET, 20),
     patched("sheet-offset", GOOD, LISTING + 4, pack("<I", 7)),
-    patched("sheet-offset", BUNDLE, 32, pack("<I", 7)),
+    patched("sheet-offset", BUNDLE, 20, pack("<I", 7)),
     patched("sheet-offset", BUNDLE, 40, pack("<I", 7)),
     patched("sheet-kind", GOOD, LISTING + 9, b"\x09"),
     patched("substream-kind", GOOD, SHEET + 6, b"\x11\0"),

@@ -18,6 +18,7 @@ if not cython.compiled:
 
 FAIL = cython.declare(object, reader.FAIL)
 _NOWHERE = cython.declare(cython.Py_ssize_t, sys.maxsize)
+CUTTER = "$cutter"  # its key in `latest` while a record that can be cut is written
 _NOT_ZERO = re.compile(rb"[^\0]|\Z")
 
 
@@ -176,7 +177,7 @@ class CharactersOp(Op):
         start: cython.Py_ssize_t = w.pos if self.wide is None else w.frame.start
         if self.prefix is not None:
             self.prefix.write_part(w, "$length", len(units) // 2)
-        else:
+        elif self.count is not None:
             self.require(w, self.count, len(units) // 2, "characters")
         if self.wide is not None:
             flags = int(bool(self.wide.evaluate(w)))
@@ -193,7 +194,7 @@ class CharactersOp(Op):
     @cython.cfunc
     def write_units(self, w: Writer, units: bytes, wide: cython.bint, start: cython.Py_ssize_t) -> None:
         """`start` is that of the fields that lead up to the text. They stay with its first character."""
-        cutter: Cutter | None = w.latest.get(Cutter)
+        cutter: Cutter | None = w.latest.get(CUTTER)
         if cutter is None:
             if not wide and any(units[1::2]):
                 w.object("expected characters that take one byte each, as the other fields say")
@@ -231,5 +232,5 @@ def _needs_width(text: Any) -> Any:
 
 @cython.cfunc
 def _follows_kept_cuts(w: Writer) -> cython.bint:
-    cutter: Cutter | None = w.latest.get(Cutter)
+    cutter: Cutter | None = w.latest.get(CUTTER)
     return cutter is not None and cutter.kept is not None

@@ -13,7 +13,7 @@ from typing import Any
 import cython
 
 from formatkit.engine import reader
-from formatkit.engine.framed.characters import Cuts, Cutter
+from formatkit.engine.framed.characters import CUTTER, Cuts, Cutter
 from formatkit.engine.op import Op, WrapperOp
 from formatkit.engine.reader import Reader
 from formatkit.engine.streams import ChunkedStream
@@ -235,17 +235,17 @@ class FramedOp(WrapperOp):
         kept = w.recall(self.facet + "-cuts") if w.spelling is not None else None
         if kept is not None:
             checkpoint = w.checkpoint()
-            w.latest[Cutter] = Cutter(first, largest, self.node.grain, list(kept["sizes"]))
+            w.latest[CUTTER] = Cutter(first, largest, self.node.grain, list(kept["sizes"]))
             written = self.write_fields(w, value)
             if sum(kept["sizes"]) == w.pos - first and zlib.crc32(w.buffer[first : w.pos]) == kept["crc32"]:
                 cuts = list(accumulate(kept["sizes"], initial=first))[1:-1]
             else:
                 w.roll_back(checkpoint)
         if cuts is None:
-            cutter = w.latest[Cutter] = Cutter(first, largest, self.node.grain, None)
+            cutter = w.latest[CUTTER] = Cutter(first, largest, self.node.grain, None)
             written = self.write_fields(w, value)
             cuts = cutter.finish(w.pos)
-        del w.latest[Cutter]
+        del w.latest[CUTTER]
         if not cuts:
             return self.with_size(w, start, w.pos - first, written)
         self.cut_up(w, cuts, measured)

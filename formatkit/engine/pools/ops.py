@@ -135,7 +135,13 @@ class ChainOp(_PiecesOp):
         walk = area.table.walk(first)
         r.spend(len(walk.runs) * _STEP_WORK)
         if (
-            self.check(r, area, walk, size if whole else min(size, walk.count * area.unit), pool.node.end)
+            self.check(
+                r,
+                area,
+                walk,
+                size if whole or size is None else min(size, walk.count * area.unit),
+                pool.node.end,
+            )
             is FAIL
         ):
             return FAIL
@@ -217,7 +223,7 @@ class UnitsOp(Op):
         self.chain: ChainOp = program.op(node.chain)
 
     def read(self, r: Reader) -> Any:
-        stream = self.chain.find(r, whole=self.chain.size is None)  # only units in use have to exist
+        stream = self.chain.find(r, whole=False)  # only units in use have to exist
         if stream is FAIL:
             return FAIL
         r.latest[self.node.pool] = Area(stream)
@@ -242,7 +248,9 @@ class VolumeOp(WrapperOp):
             fields += getattr(part, "lists", [])
             program.solvable.update(field.last_name for field in fields if isinstance(field, Lookup))
         super().__init__(node, program)
-        self.inner_pools = list(dict.fromkeys(part.pool for part in parts if isinstance(part, pools.Units)))
+        self.inner_pools: list[Any] = list(
+            dict.fromkeys(part.pool for part in parts if isinstance(part, pools.Units))
+        )
         self.keeps("units", program)
 
     @contextmanager
@@ -270,7 +278,7 @@ class VolumeOp(WrapperOp):
                 if r.keeping:
                     r.note(self.facet, kept)
                 if r.lenient:
-                    _report(r, areas[-1], taken)
+                    _report(r, r.latest[self.node.pool], taken)
         r.pos = r.end
         return value
 
