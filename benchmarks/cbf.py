@@ -77,7 +77,7 @@ def run() -> Iterator[Result]:
                 elapsed = [
                     [timeit(partial(read, path), number=1) for read in (our_image, theirs)] for _ in range(25)
                 ]
-                ours, other = np.min(elapsed, axis=0)
+                ours, other = np.min(elapsed, axis=0).tolist()
                 yield Result(f"{job}, elapsed time", ours, peer, other, goal)
 
         path = Path(folder, "large.cif")
