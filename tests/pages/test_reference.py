@@ -15,6 +15,7 @@ from construct import (
     FlagsEnum,
     Float32b,
     If,
+    IfThenElse,
     Int16ul,
     LazyBound,
     PrefixedArray,
@@ -123,6 +124,12 @@ def test_a_long_run_of_fields_that_structures_share_is_listed_once():
     assert page.count("Doc of c.") == 1
     assert ["0", "", "as in first", "6 fields", "a, b, c, d, e, f"] in rows(page)
     assert ["6", "2", "u16le", "second", ""] in rows(page)
+
+
+def test_a_field_that_may_lie_elsewhere_has_no_offset():
+    data = IfThenElse(this.at > 0, fk.Placed(this.at, Byte[2]), Byte[2])
+    table = rows(reference(Struct("at" / Byte, "data" / data), markdown=True))
+    assert ["", "", "list of u8", "data", "count: 2<br>if at > 0: at offset at"] in table
 
 
 def test_quirks_are_kept_out_of_the_regular_syntax_and_its_columns():

@@ -1,50 +1,50 @@
-"""A node in words. One of a kind that is not known here is described from its dataclass fields and docstring."""
+"""A node in words. Values and containers are described here, and the other node kinds in `kinds`."""
 
-import dataclasses
 import inspect
 from dataclasses import dataclass, field
 from typing import Any
 
-from formatkit.errors import counted
 from formatkit.pages.reference.catalog import (
     Catalog,
     Entry,
-    bits_of,
     is_constant,
     optional_part,
     slug,
     sole_check,
 )
-from formatkit.pages.reference.phrases import Phrase, Piece, code, joined, link, phrase, prose
+from formatkit.pages.reference.kinds.frames import of_frames
+from formatkit.pages.reference.kinds.grammars import of_grammars
+from formatkit.pages.reference.kinds.storage import of_pools, of_records
+from formatkit.pages.reference.kinds.unknown import of_unknown, own_doc
+from formatkit.pages.reference.phrases import Phrase, Word, code, joined, link, phrase, plain, prose
+from formatkit.pages.reference.quirks import is_fault, quirk_of, regular_options
 from formatkit.pages.reference.spelling import (
     array_item_type,
     code_number,
-    column_type,
     constant_text,
     formula,
     literal,
     number_type,
     terminal_name,
 )
-from formatkit.pages.reference.storage import of_pools, of_records
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.expressions import Call, Expression, Fixed
 
-_VALUE_KINDS = {"integer": "an integer", "decimal": "a number", "number": "a number"}
-_LOOKS = {"peek": "a look ahead at ", "require": "next comes ", "forbid": "next is not "}
-_UNSPOKEN = (t.Member, t.Filler, t.Spaced, t.Text, t.Embedded)
+_SHORT = 60  # characters
 
 
 @dataclass
 class Description:
-    """`when` has conditions, counts and places; `bits` the fields, if it is a run of bits."""
+    """`when` has conditions, counts and places. Where it `has_rows` below it, those show its `bits` or `parts`."""
 
     type: Phrase = ()
     when: list[Phrase] = field(default_factory=list)
     notes: list[Phrase] = field(default_factory=list)
+    has_rows: bool = False
     bits: n.Bits | None = None
+    parts: list[n.Field] = field(default_factory=list)
 
 
 class Describer:
@@ -57,8 +57,8 @@ class Describer:
         self.terminals: dict[str, t.Terminal] = {}
         self._defining: Entry | None = None
 
-    def describe(self, node: n.Node) -> Description:
-        found = Description()
+    def describe(self, node: n.Node, has_rows: bool = False) -> Description:
+        found = Description(has_rows=has_rows)
         found.type = self.within(node, found)
         return found
 
@@ -110,10 +110,11 @@ class Describer:
             return code(entry.name, entry.target)
         if entry and node is entry.body and isinstance(node, n.Struct | n.Switch | n.Choice):
             return phrase("these fields" if isinstance(node, n.Struct) else "one of these")
-        for describe in (self._leaf, self._meaning, self._frame, self._container, self._text):
-            if (words := describe(node, into)) is not None:
+        families = (Describer._leaf, Describer._meaning, Describer._container, of_frames, of_grammars)
+        for describe in (*families, of_pools, of_records):
+            if (words := describe(self, node, into)) is not None:
                 return words
-        return of_pools(self, node, into) or of_records(self, node, into) or self._unknown(node, into)
+        return of_unknown(self, node, into)
 
     def _leaf(self, node: n.Node, into: Description) -> Phrase | None:
         match node:
@@ -128,7 +129,7 @@ class Describer:
             case n.Raw(size=None):
                 return phrase("bytes", " to the end")
             case n.Raw(size=Expression() as size):
-                return self._bytes(size)
+                return self.byte_count(size)
             case n.Numbers():
                 into.when.append(self._count(node.count) if node.count else phrase("to the end"))
                 return phrase(
@@ -142,7 +143,7 @@ class Describer:
             case n.Computed() if type(node) is n.Computed:
                 return phrase("computed: ", self.formula(node.value))
             case n.Foreign():
-                into.notes += [prose(_own_doc(node.construct))]
+                into.notes += [prose(own_doc(node.construct))]
                 return phrase(code(type(node.construct).__name__), ", read by construct")
         return None
 
@@ -220,73 +221,7 @@ class Describer:
         content = phrase(", holding ", self.type_of(node.content)) if node.content else ()
         return phrase(self._codec(node.codec), stored, content)
 
-    def _frame(self, node: n.Node, into: Description) -> Phrase | None:
-        def framed(*words: Piece) -> Phrase:
-            assert isinstance(node, n.Wrapper)
-            inner = self.within(node.inner, into)
-            if isinstance(node, n.Sized | n.Prefixed | n.Delimited):  # which say where the end is
-                into.when[:] = [each for each in into.when if each != phrase("to the end")]
-            if isinstance(node.inner, n.Choice | n.Struct) and len(inner) > 1:
-                return phrase("(", inner, ")", *words)
-            return phrase(inner[:1] if inner == phrase("bytes", " to the end") else inner, *words)
-
-        match node:
-            case n.Bits() if bits_of(node) and not self.catalog.entry_of(node):
-                into.bits = node
-                return phrase("bits", ", little-endian" * (node.little and node.size != 1))
-            case n.Bits():
-                return framed(", as bits", " of a little-endian number" * node.little)
-            case n.Sized(inner=n.Nothing()):
-                return phrase("padding of ", self._bytes(node.size))
-            case n.Sized():
-                return framed(" in " if node.confines else " padded to ", self._bytes(node.size))
-            case n.Prefixed():
-                return framed(
-                    " after a ",
-                    self.type_of(node.length),
-                    " size",
-                    " that counts itself" * node.includes_length,
-                )
-            case n.Aligned():
-                return framed(", padded to a multiple of ", self.formula(node.modulus))
-            case n.Delimited():
-                return framed(
-                    " ended by ", code(literal(node.terminator)), " or the end" * (not node.required)
-                )
-            case n.Stripped():
-                return framed(" less trailing ", code(literal(node.pad)))
-            case n.Placed():
-                aligned = (
-                    ()
-                    if analysis.constant(node.align) == 1
-                    else phrase(", aligned to ", self.formula(node.align))
-                )
-                into.when.append(phrase("at offset ", self.formula(node.offset), aligned))
-                return self.within(node.inner, into)
-            case n.Scattered():
-                pieces = Description(notes=into.notes)
-                words = framed(" in ", self.within(node.pieces, pieces))
-                into.when[:] = [
-                    each for each in into.when if not pieces.when or each != phrase("to the end")
-                ] + pieces.when
-                return words
-            case n.Chunks():
-                marker = (
-                    phrase(", each further one after ", code(literal(node.marker)))
-                    if node.marker
-                    else ", up to an empty one"
-                )
-                return phrase(
-                    f"pieces of at most {counted(node.largest, 'byte')} after a ",
-                    self.type_of(node.length),
-                    " size",
-                    marker,
-                )
-            case n.Ahead():
-                return phrase(_LOOKS[node.mode], self.type_of(node.inner))
-        return None
-
-    def _bytes(self, size: Expression) -> Phrase:
+    def byte_count(self, size: Expression) -> Phrase:
         return phrase(self.formula(size), " byte" if analysis.constant(size) == 1 else " bytes")
 
     def _count(self, count: Expression) -> Phrase:
@@ -315,13 +250,12 @@ class Describer:
                 into.when.append(phrase("if " if part is node.then else "unless ", self.formula(node.test)))
                 return self.within(part, into)
             case n.Condition():
-                test = self.formula(node.test)
-                return phrase(self.type_of(node.then), " if ", test, ", else ", self.type_of(node.otherwise))
+                return self._either(node, into)
             case n.Choice() if part := optional_part(node):
                 into.when.append(phrase("optional"))
                 return self.within(part, into)
             case n.Choice():
-                return joined(dict.fromkeys(map(self._option, node.options)), ", ", " or ")
+                return self._choice(node, into)
             case n.Switch() if check := sole_check(node):
                 return self.within(check, into)
             case n.Switch():
@@ -340,72 +274,48 @@ class Describer:
                 checks = [
                     self.within(each.node, into) for each in node.fields if isinstance(each.node, n.Check)
                 ]
-                stored = [self._part(each) for each in node.fields if not isinstance(each.node, n.Check)]
+                stored = [self.named(each) for each in node.fields if not isinstance(each.node, n.Check)]
+                if into.has_rows and len(stored) > 1 and sum(len(plain(each)) for each in stored) > _SHORT:
+                    into.parts = [each for each in node.fields if not isinstance(each.node, n.Check)]
+                    return phrase(
+                        "these parts", phrase(", for the value of ", code(node.focus)) if node.focus else ""
+                    )
                 return joined(stored or checks[:1], ", then ") or phrase("nothing")
         return None
 
-    def _option(self, node: n.Node) -> Phrase:
-        is_quirk = isinstance(node, n.Quirk)
-        return phrase(self.type_of(node), phrase(" (", self.finding(node.code), ")") if is_quirk else "")  # type: ignore[attr-defined]
-
-    def _part(self, part: n.Field) -> Phrase:
-        return phrase(phrase(code(part.name), ": ") if part.name else "", self.type_of(part.node))
-
-    def _text(self, node: n.Node, into: Description) -> Phrase | None:
-        match node:
-            case t.Column():
-                into.notes += [phrase("May be blank.")] * node.optional
-                return code(column_type(node))
-            case t.Terminal():
-                is_plain = node.name or node.kind not in _VALUE_KINDS
-                return phrase(self.terminal(node), "" if is_plain else f" as {_VALUE_KINDS[node.kind]}")
-            case t.Literal():
-                return code(literal(node.text) + "i" * node.ignore_case)
-            case t.LineEnd():
-                return code("EOL")
-            case t.Sequence():
-                parts = [
-                    self.within(part, into) if place == node.focus else self.type_of(part)
-                    for place, part in enumerate(node.parts)
-                    if node.focus in (None, place) or isinstance(part, t.Literal)
-                ]
-                return joined((part for part in parts if part != phrase("nothing")), " ") or phrase("nothing")
-            case t.Meaning():
-                inner = self.within(node.inner, into)
-                is_itself = node.value is None or inner == code(literal(node.value))
-                return inner if is_itself else phrase(inner, " for ", code(literal(node.value)))
-            case t.Continued():
-                into.notes += [phrase("The line goes on after ", code(f"/{node.joint}/"), ".")]
-                return self.within(node.inner, into)
-        return self.within(node.inner, into) if isinstance(node, _UNSPOKEN) else None
-
-    def _unknown(self, node: n.Node, into: Description) -> Phrase:
-        kind = type(node).__name__
-        self.terms.setdefault(kind, _own_doc(node))
-        details = []
-        for member in dataclasses.fields(node):
-            value = getattr(node, member.name)
-            if (
-                member.name not in ("name", "doc", "inner", "key")
-                and value is not None
-                and value is not member.default
-            ):
-                details.append(phrase(f"{member.name} ", self._member(value)))
-        words = phrase(
-            link(kind, f"#{slug('term', kind)}"), phrase(" (", joined(details, "; "), ")") if details else ""
+    def _either(self, node: n.Condition, into: Description) -> Phrase:
+        test, then, otherwise = (
+            self.formula(node.test),
+            self.describe(node.then),
+            self.describe(node.otherwise),
         )
-        return phrase(self.within(node.inner, into), " as ", words) if isinstance(node, n.Wrapper) else words
+        into.notes += then.notes + otherwise.notes
+        if len(then.type) > len(otherwise.type) > 1 and then.type[: len(otherwise.type)] == otherwise.type:
+            frame = then.type[len(otherwise.type) :]  # the same content, with a frame or without
+            if frame[0] == Word(" in "):
+                then.type, then.when = otherwise.type, [phrase("in ", frame[1:]), *then.when]
+        if then.type != otherwise.type or then.when == otherwise.when:
+            joint = ", else " if len(plain(then.type + test)) < _SHORT else phrase(";", "\n", "else ")
+            return phrase(self.type_of(node.then), " if ", test, joint, self.type_of(node.otherwise))
+        into.when += [each for each in then.when if each in otherwise.when]
+        for word, own, other in (("if ", then, otherwise), ("unless ", otherwise, then)):
+            if only := [each for each in own.when if each not in other.when]:
+                into.when.append(phrase(word, test, ": ", joined(only)))
+        return then.type
 
-    def _member(self, value: Any) -> Phrase:
-        if isinstance(value, n.Node):
-            return self.type_of(value)
-        if isinstance(value, n.Field):
-            return self._part(value)
-        if isinstance(value, Expression):
-            return self.formula(value)
-        if isinstance(value, dict):
-            return joined(phrase(self._member(key), ": ", self._member(each)) for key, each in value.items())
-        return joined(map(self._member, value)) if isinstance(value, list | tuple) else code(literal(value))
+    def _choice(self, node: n.Choice, into: Description) -> Phrase:
+        regular = regular_options(node.options)
+        for option in node.options:
+            if option not in regular and (quirk := quirk_of(option)) and not is_fault(option):
+                form = self.type_of(option)
+                form = form if len(plain(form)) < _SHORT else phrase("another form")
+                into.notes.append(phrase("Also accepted: ", form, " (", self.finding(quirk.code), ")."))
+        if len(regular) == 1:
+            return self.within(regular[0], into)
+        return joined(dict.fromkeys(map(self.type_of, regular)), ", ", " or ")
+
+    def named(self, part: n.Field) -> Phrase:
+        return phrase(phrase(code(part.name), ": ") if part.name else "", self.type_of(part.node))
 
 
 def terminal_anchor(name: str) -> str:
@@ -419,11 +329,3 @@ def _is_telling(default: Any) -> bool:
     if isinstance(default, bytes | list | tuple):
         return any(default)
     return isinstance(default, int | float | str) and bool(default)
-
-
-def _own_doc(thing: Any) -> str:
-    """The docstring of its class, unless that is one of construct's or what `dataclass` makes up."""
-    kind = type(thing)
-    doc = vars(kind).get("__doc__") or ""
-    is_stock = kind.__module__.partition(".")[0] == "construct"
-    return "" if is_stock or doc.startswith(f"{kind.__name__}(") else inspect.cleandoc(doc)

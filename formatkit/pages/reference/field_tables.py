@@ -9,6 +9,7 @@ from formatkit.pages.reference.catalog import Entry, bits_of, optional_part
 from formatkit.pages.reference.describing import Describer, Description
 from formatkit.pages.reference.diagrams import bit_strips
 from formatkit.pages.reference.phrases import Phrase, code, joined, phrase, prose, styled
+from formatkit.pages.reference.quirks import regular_options
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
@@ -25,6 +26,8 @@ def doc_of(node: n.Node, describer: Describer) -> str:
         return (node.doc or entry.body.doc).partition("\n\n")[0]
     if node.doc and not isinstance(node, t.Terminal | t.Column):
         return node.doc
+    if isinstance(node, n.Choice) and len(regular := regular_options(node.options)) == 1:
+        return doc_of(regular[0], describer)
     inner = optional_part(node) if isinstance(node, n.Condition | n.Choice) else getattr(node, "inner", None)
     return doc_of(inner, describer) if inner else ""
 
@@ -40,12 +43,22 @@ def from_to(first: int, last: int) -> str:
 def _size_if_present(node: n.Node) -> int | None:
     if isinstance(node, n.Condition | n.Choice) and (part := optional_part(node)):
         return _size_if_present(part)
+    if isinstance(node, n.Choice) and len(regular := regular_options(node.options)) == 1:
+        return _size_if_present(regular[0])
     return _size_if_present(node.inner) if isinstance(node, n.Placed) else analysis.fixed_size(node)
+
+
+def _may_lie_elsewhere(node: n.Node) -> bool:
+    if isinstance(node, n.Placed) or (isinstance(node, n.Scattered) and type(node.pieces) is not n.Chunks):
+        return True
+    return isinstance(node, n.Wrapper | n.Condition | n.Choice | n.Switch) and any(
+        map(_may_lie_elsewhere, analysis.children(node))
+    )
 
 
 @dataclass
 class _Described:
-    """A field's row, followed by those of its bits."""
+    """A field's row, followed by those of its bits or parts."""
 
     rows: list[Row]
     strips: list[Block] = field(default_factory=list)
@@ -64,7 +77,7 @@ class FieldTables:
         self._bits: dict[Hashable, tuple[Entry, str]] = {}
 
     def of(self, entry: Entry, struct: n.Struct) -> list[Block]:
-        fields = [self._of_bits(struct, "", 0)] if entry.in_bits else self._of_bytes(struct)
+        fields = [self._of_bits(struct, "", 0)] if entry.in_bits else self._of_bytes(struct.fields, 0)
         fields = self._without_repeats(entry, fields)
         table = Table(_HEADINGS, [row for each in fields for row in each.rows], "Name")
         focus = [Paragraph(phrase("Its value is that of ", code(struct.focus), "."))] if struct.focus else []
@@ -82,17 +95,21 @@ class FieldTables:
         ]
         return Row(cells, depth, style="inner" * bool(depth))
 
-    def _of_bytes(self, struct: n.Struct) -> list[_Described]:
+    def _of_bytes(self, parts: list[n.Field], depth: int) -> list[_Described]:
         fields = []
-        offset: int | None = 0
-        for part in struct.fields:
-            taken, found = analysis.fixed_size(part.node), self.describer.describe(part.node)
+        offset: int | None = None if depth else 0
+        for part in parts:
+            taken, found = analysis.fixed_size(part.node), self.describer.describe(part.node, has_rows=True)
             inner = found.bits and bits_of(found.bits)
-            fields.append(self._of_bits(inner, part.name or "", 1) if inner else _Described([]))
-            place = "" if offset is None or taken == 0 else str(offset)
-            fields[-1].rows.insert(
-                0, self._row(part, found, place, str(_size_if_present(part.node) or ""), 0)
+            described = self._of_bits(inner, part.name or "", depth + 1) if inner else _Described([])
+            for each in self._of_bytes(found.parts, depth + 1):
+                described.rows += each.rows
+                described.strips += each.strips
+            place = "" if offset is None or taken == 0 or _may_lie_elsewhere(part.node) else str(offset)
+            described.rows.insert(
+                0, self._row(part, found, place, str(_size_if_present(part.node) or ""), depth)
             )
+            fields.append(described)
             offset = None if offset is None or taken is None else offset + taken
         return fields
 

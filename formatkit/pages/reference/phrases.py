@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from markupsafe import Markup, escape
 
 _MARKDOWN_SIGNS = re.compile(r"[\\`*<|~$]|(?<!\w)_|_(?!\w)|&(?=#?\w+;)|\](?=[(:\[])|^[#>+-](?= )")
+_CODE = re.compile(r"(?<!`)(`+)(?!`)(.+?)(?<!`)\1(?!`)")
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -50,8 +51,8 @@ def joined(pieces: Iterable[Piece], between: str = ", ", last: str | None = None
 
 def prose(doc: str | None) -> Phrase:
     """A doc on one line, with what it has in backticks as code."""
-    pieces = re.split(r"`([^`]+)`", re.sub(r"\s*\n\s*", " ", (doc or "").strip()))
-    return phrase(*(code(each) if place % 2 else each for place, each in enumerate(pieces)))
+    pieces = _CODE.split(re.sub(r"\s*\n\s*", " ", (doc or "").strip()))
+    return phrase(*(code(each) if place % 3 else each for place, each in enumerate(pieces) if place % 3 != 1))
 
 
 def _visible(text: str) -> str:

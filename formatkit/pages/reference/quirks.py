@@ -6,19 +6,26 @@ from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 
 
-def severity_of(node: n.Node) -> n.Severity | None:
-    """That of the finding which every match of the node gives, short of one within a record of its own."""
+def quirk_of(node: n.Node) -> n.Quirk | None:
+    """The gravest finding that every match of the node gives, short of one deep within a record."""
     if isinstance(node, n.Quirk) and not isinstance(node, t.LineLimit):
-        return node.severity
+        return node
     if isinstance(node, t.Sequence):
-        return min(filter(None, map(severity_of, node.parts)), default=None)  # "error" sorts first
+        return min(
+            filter(None, map(quirk_of, node.parts)), key=lambda each: each.severity != "error", default=None
+        )
     if type(node) is n.Struct and node.fields:
-        return severity_of(node.fields[0].node)
-    return severity_of(node.inner) if isinstance(node, n.Wrapper) and not isinstance(node, n.Ahead) else None
+        return quirk_of(node.fields[0].node)
+    return quirk_of(node.inner) if isinstance(node, n.Wrapper) and not isinstance(node, n.Ahead) else None
+
+
+def is_fault(node: n.Node) -> bool:
+    """Whether it is an alternative that is there only to put an error in better words."""
+    return (quirk := quirk_of(node)) is not None and quirk.severity == "error"
 
 
 def regular_options(options: list[n.Node]) -> list[n.Node]:
-    return [option for option in options if not severity_of(option)] or options
+    return [option for option in options if not quirk_of(option)] or options
 
 
 def regular_body(body: n.Node) -> n.Node:

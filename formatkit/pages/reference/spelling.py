@@ -29,7 +29,7 @@ def literal(value: Any) -> str:
     if isinstance(value, list | tuple):
         if len(value) > 3 and len(set(map(literal, value))) == 1:
             return f"{len(value)} times {literal(value[0])}"
-        return f"({', '.join(map(literal, value))})"
+        return f"[{', '.join(map(literal, value))}]"
     if isinstance(value, range) and value.step == 1:
         return f"{value.start}..{value.stop - 1}"
     if type(value) is int and value >= 0x7FFF and "FFF" in f"{value:X}":

@@ -23,6 +23,7 @@ from formatkit.plan.framed import Tagged
 from formatkit.plan.text_analysis import members, needed_fields
 
 _MOST_USERS = 12
+_MOST_EXCEPTIONS = 6
 
 
 def structure_section(entry: Entry, syntax: Syntax, with_quirks: Syntax, tables: FieldTables) -> Section:
@@ -118,49 +119,48 @@ def _rule(rule: t.Rule, describer: Describer) -> list[Block]:
     ]
 
 
-def _option_row(first: Phrase, node: n.Node, describer: Describer) -> Row:
-    found = describer.describe(node)
-    said = meaning(doc_of(node, describer), found)
-    return Row([first, found.type, joined(found.when, "\n"), said])
+def _options(
+    lead: Phrase, heading: str, options: list[tuple[Phrase, n.Node]], describer: Describer
+) -> list[Block]:
+    """What is to be said of nearly all of them is said once, before the table."""
+    described = [describer.describe(node) for _, node in options]
+    blocks: list[Block] = [Paragraph(lead, "definition")]
+    for note in dict.fromkeys(note for found in described for note in found.notes):
+        others = [found.type for found in described if note not in found.notes]
+        if len(others) <= min(_MOST_EXCEPTIONS, len(described) // 4) and len(described) > 1:
+            scope = phrase("For all but ", joined(dict.fromkeys(others))) if others else "For all"
+            blocks.append(Paragraph(phrase(scope, ": ", note), "dim"))
+            for found in described:
+                found.notes = [each for each in found.notes if each != note]
+    rows = [
+        Row([first, found.type, joined(found.when, "\n"), meaning(doc_of(node, describer), found)])
+        for (first, node), found in zip(options, described, strict=True)
+    ]
+    return [*blocks, Table([heading, "Type", "Condition or count", "Meaning"], rows, "Type")]
 
 
 def _switch(switch: n.Switch, describer: Describer) -> list[Block]:
-    rows = [_option_row(joined(keys), case, describer) for case, keys in describer.cases_of(switch)]
-    rows.append(_option_row(phrase("any other"), switch.default, describer))
-    return [
-        Paragraph(phrase("Chosen by ", describer.formula(switch.key), "."), "definition"),
-        Table(["Case", "Type", "Condition or count", "Meaning"], rows, "Type"),
-    ]
+    cases = [(joined(keys), case) for case, keys in describer.cases_of(switch)]
+    lead = phrase("Chosen by ", describer.formula(switch.key), ".")
+    return _options(lead, "Case", [*cases, (phrase("any other"), switch.default)], describer)
 
 
 def _tagged(choice: Tagged, describer: Describer) -> list[Block]:
-    names = {number: name for name, number in choice.labels.items()}
     keys: dict[int, list[Phrase]] = {}
     for number, position in sorted(choice.cases.items()):
-        name = names.get(number, "")
-        entry = describer.catalog.entry_of(choice.options[position])
-        label = code(name) if entry is None or entry.name != name else ()
-        keys.setdefault(position, []).append(
-            joined([code(f"0x{number:0{2 * choice.tag.size}X}"), label], " ")
-        )
+        keys.setdefault(position, []).append(code(f"0x{number:0{2 * choice.tag.size}X}"))
     if choice.default is not None:
         keys[choice.default] = [*keys.pop(choice.default, []), phrase("any other")]
-    rows = [_option_row(joined(each), choice.options[position], describer) for position, each in keys.items()]
-    words = phrase(
+    cases = [(joined(each), choice.options[position]) for position, each in keys.items()]
+    lead = phrase(
         "Chosen by the ", describer.type_of(choice.tag), " that comes next, its ", code(choice.field), "."
     )
-    return [
-        Paragraph(words, "definition"),
-        Table(["Case", "Type", "Condition or count", "Meaning"], rows, "Type"),
-    ]
+    return _options(lead, "Case", cases, describer)
 
 
 def _choice(choice: n.Choice, describer: Describer) -> list[Block]:
-    rows = [_option_row(joined(_tags(option), " "), option, describer) for option in choice.options]
-    return [
-        Paragraph(phrase("The first of these that matches."), "definition"),
-        Table(["Starts with", "Type", "Condition or count", "Meaning"], rows, "Type"),
-    ]
+    options = [(joined(_tags(option), " "), option) for option in choice.options]
+    return _options(phrase("The first of these that matches."), "Starts with", options, describer)
 
 
 def _tags(node: n.Node) -> Iterator[Phrase]:

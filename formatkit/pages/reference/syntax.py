@@ -7,7 +7,7 @@ from formatkit.pages.reference.catalog import Entry
 from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.lark_rules import Instance
 from formatkit.pages.reference.phrases import plain
-from formatkit.pages.reference.quirks import regular_options, severity_of
+from formatkit.pages.reference.quirks import is_fault, regular_options
 from formatkit.pages.reference.spelling import column_type, constant_text, formula, literal
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
@@ -198,9 +198,8 @@ class Grammarian:
         return self._leaf(node, label) if in_text else self._other(node, label)
 
     def _options(self, choices: list[n.Node]) -> list[n.Node]:
-        """One that is there only to put an error in better words is never shown."""
         if self.with_quirks:
-            return [each for each in choices if severity_of(each) != "error"]
+            return [each for each in choices if not is_fault(each)]
         return regular_options(choices)
 
     def _field(self, field: n.Field, label: str) -> Syntax:

@@ -1,0 +1,47 @@
+"""Words for the node kinds of a grammar."""
+
+from typing import TYPE_CHECKING
+
+from formatkit.pages.reference.phrases import Phrase, code, joined, phrase
+from formatkit.pages.reference.spelling import (
+    column_type,
+    literal,
+)
+from formatkit.plan import nodes as n
+from formatkit.plan import text as t
+
+if TYPE_CHECKING:
+    from formatkit.pages.reference.describing import Describer, Description
+
+_VALUE_KINDS = {"integer": "an integer", "decimal": "a number", "number": "a number"}
+
+_UNSPOKEN = (t.Member, t.Filler, t.Spaced, t.Text, t.Embedded)
+
+
+def of_grammars(d: "Describer", node: n.Node, into: "Description") -> Phrase | None:
+    match node:
+        case t.Column():
+            into.notes += [phrase("May be blank.")] * node.optional
+            return code(column_type(node))
+        case t.Terminal():
+            is_plain = node.name or node.kind not in _VALUE_KINDS
+            return phrase(d.terminal(node), "" if is_plain else f" as {_VALUE_KINDS[node.kind]}")
+        case t.Literal():
+            return code(literal(node.text) + "i" * node.ignore_case)
+        case t.LineEnd():
+            return code("EOL")
+        case t.Sequence():
+            parts = [
+                d.within(part, into) if place == node.focus else d.type_of(part)
+                for place, part in enumerate(node.parts)
+                if node.focus in (None, place) or isinstance(part, t.Literal)
+            ]
+            return joined((part for part in parts if part != phrase("nothing")), " ") or phrase("nothing")
+        case t.Meaning():
+            inner = d.within(node.inner, into)
+            is_itself = node.value is None or inner == code(literal(node.value))
+            return inner if is_itself else phrase(inner, " for ", code(literal(node.value)))
+        case t.Continued():
+            into.notes += [phrase("The line goes on after ", code(f"/{node.joint}/"), ".")]
+            return d.within(node.inner, into)
+    return d.within(node.inner, into) if isinstance(node, _UNSPOKEN) else None
