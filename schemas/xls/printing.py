@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import formatkit as fk
+
 from .record_types import ARRAYS, FORMULAS
 from .references import Links, Undecodable
 from .sheets import Book, Sheet
@@ -182,7 +184,7 @@ def formulas_of(book: Book, sheet: Sheet, *, once: bool = False) -> Iterator[tup
 
     With `once`, only the first cell of a shared or array formula is given.
     """
-    seen = set()
+    seen, size = set(), 0
     links, definitions = Links(book, sheet), _definitions(sheet)
     for record in sheet.all(*FORMULAS):
         source, tokens = record, record.tokens
@@ -191,6 +193,8 @@ def formulas_of(book: Book, sheet: Sheet, *, once: bool = False) -> Iterator[tup
         if once and id(source) in seen:
             continue
         seen.add(id(source))
+        size += 0 if source.type == "table" else 16 * source.formula_size
+        fk.check_size(size, "the formulas of the sheet")
         try:
             if source.type == "table":
                 yield record, _table(source)

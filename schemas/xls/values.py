@@ -9,7 +9,7 @@ import formatkit as fk
 
 from . import dates
 from .parts import ERRORS
-from .record_types import BOOLERRS, FORMULAS, LABELS, NUMBERS, STRINGS
+from .record_types import BOOLERRS, FORMATS, FORMULAS, LABELS, NUMBERS, STRINGS, XFS
 from .sheets import Book, Sheet
 
 TYPES = ("number", "text", "bool", "error")
@@ -126,7 +126,7 @@ class Gatherer:
 
     def _date_look(self, sheet: Sheet) -> tuple[Any, list[int]]:
         """For each XF record whether it shows a date, and the number formats that do."""
-        key = id(sheet) if self.book.biff < 5 else 0
+        key = id(sheet) if self.book.biff < 5 and sheet.all(*XFS, *FORMATS) else 0
         if key not in self._date_looks:
             formats = list(dates.date_formats(self.book, sheet))
             by_xf = np.append(np.isin(dates.xf_formats(self.book, sheet), formats), False)
