@@ -13,7 +13,7 @@ from formatkit.engine.values import Deferred, Items, Record, Shape, equal
 from formatkit.paths import split_path
 
 if not cython.compiled:
-    from formatkit.engine.primitives import slot_get
+    from formatkit.engine.primitives import slot_get, slot_has_float, slot_has_integer, slots_same
     from formatkit.engine.values import field_value
 
 
@@ -166,6 +166,8 @@ def _visit(scope: Scope, value: Any, visitor: Any, known: dict[Any, Any]) -> Non
         record = value
         frame = scope.push(record, True)
         for slot in range(record._shape.size):
+            if slot_has_integer(record._slots, slot) or slot_has_float(record._slots, slot):
+                continue
             item = slot_get(record._slots, slot)
             if type(item) is Record or type(item) is Items:
                 _visit(scope, item, visitor, known)
@@ -202,8 +204,8 @@ def _difference(written: Any, read: Any, loose: cython.bint) -> Any:
         if first._shape is second._shape and first._shape.node is not None:
             unchecked = first._shape.unchecked
             for index in range(first._shape.size):
-                one, other = slot_get(first._slots, index), slot_get(second._slots, index)
-                if one is not other:
+                if not slots_same(first._slots, second._slots, index):
+                    one, other = slot_get(first._slots, index), slot_get(second._slots, index)
                     found = _difference(one, other, len(unchecked) > 0 and index in unchecked)
                     if found is not None:
                         return [*found, first._shape.names[index]]

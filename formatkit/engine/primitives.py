@@ -9,12 +9,53 @@ from typing import Any
 _FLOATS = {2: "e", 4: "f", 8: "d"}
 
 
-def slots_new(count: int) -> Any:
-    return [None] * count
+def manage_records(kind: Any) -> None:
+    """The C twin takes over the freeing of records; a Python object needs no help."""
 
 
-def slots_free(owner: Any, slots: Any, count: int) -> None:
-    """The C twin releases its memory here; a list needs no help."""
+def record_new(kind: Any, shape: Any, count: int) -> Any:
+    record = kind.__new__(kind)
+    record._shape, record._origin, record._slots, record._serial = shape, None, [None] * count, 0
+    return record
+
+
+def slots_renew(record: Any, count: int) -> None:
+    record._slots = [None] * count
+
+
+def slot_has_integer(slots: Any, index: int) -> bool:
+    """Whether the slot holds an integer without an object. Where it is false, `slot_get` may still give one."""
+    return type(slots[index]) is int and abs(slots[index]) < 1 << 61
+
+
+def slot_has_float(slots: Any, index: int) -> bool:
+    return type(slots[index]) is float
+
+
+def slot_is(slots: Any, index: int, value: object) -> bool:
+    return slots[index] is value
+
+
+def slots_same(one: Any, other: Any, index: int) -> bool:
+    return one[index] is other[index]
+
+
+def read_run(slots: Any, data: bytes, start: int, run: bytes) -> bool:
+    """Read numbers that lie in a row into their slots. True if one is NaN. `run_step` makes the `run`."""
+    has_nan = False
+    for index, size, kind in struct.iter_unpack("<HBB", run):
+        little = bool(kind & 2)
+        value = (
+            float_at(data, start, size, little)
+            if kind & 4
+            else integer_at(data, start, size, kind & 1, little)
+        )
+        slots[index], start, has_nan = value, start + size, has_nan or value != value
+    return has_nan
+
+
+def run_step(slot: int, size: int, signed: bool, little: bool, is_float: bool) -> bytes:
+    return struct.pack("<HBB", slot, size, signed | little << 1 | is_float << 2)
 
 
 def slot_get(slots: Any, index: int) -> Any:
@@ -23,6 +64,10 @@ def slot_get(slots: Any, index: int) -> Any:
 
 def slot_set(slots: Any, index: int, value: object) -> None:
     slots[index] = value
+
+
+slot_integer = slot_float = slot_get
+slot_set_integer = slot_set_float = slot_set
 
 
 def take(data: bytes, start: int, size: int) -> bytes:

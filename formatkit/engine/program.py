@@ -96,7 +96,7 @@ class Program:
             self.learns |= not (node.code and node.severity == "error" and node.checked is None)
         if unknown := analysis.unknown_of_node(node):
             self.solvable.add(unknown.last_name)
-        only_builds = isinstance(node, n.Default) or (isinstance(node, n.Derived) and not node.code)
+        only_builds = not analysis.read_expressions(node)
         for expression in analysis.expressions(node):
             for part in expression.walk():
                 if isinstance(part, Measure):

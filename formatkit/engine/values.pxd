@@ -1,6 +1,6 @@
 cimport cython
 
-from formatkit.engine.primitives cimport new_with_slots, slot_get, slot_set, slots_behind, slots_free, slots_new
+from formatkit.engine.primitives cimport manage_records, record_new, slot_get, slot_set, slots_renew
 
 
 cdef class Origin:
@@ -20,10 +20,11 @@ cdef class Shape:
 
 @cython.final
 cdef class Record:
+    # fk_record in primitives.pxd has the same fields
     cdef Shape _shape
-    cdef object _origin  # new_record relies on the two objects coming first
+    cdef object _origin
     cdef void *_slots
-    cdef Py_ssize_t _serial
+    cdef int _serial, _count
 
 
 @cython.final

@@ -15,7 +15,7 @@ import cython
 from formatkit.errors import FormatError, PathError, quoted
 
 if not cython.compiled:
-    from formatkit.engine.primitives import slot_get, slot_set, slots_free, slots_new
+    from formatkit.engine.primitives import manage_records, record_new, slot_get, slot_set, slots_renew
 
 _OWN = frozenset(["_shape", "_slots", "_origin", "_serial"])
 _edits = [0]
@@ -76,10 +76,6 @@ class Record:
         self._origin: Any = spelling
         self._serial: int = -1
 
-    def __dealloc__(self) -> None:
-        if self._shape is not None:
-            slots_free(self, self._slots, self._shape.size)
-
     def __getattribute__(self, name: Any) -> Any:
         if not cython.compiled and name in _OWN:
             return object.__getattribute__(self, name)
@@ -111,7 +107,6 @@ class Record:
             if self._shape.node is not None:
                 raise PathError(_no_field(self, name))
             values = stored_values(self)
-            slots_free(self, self._slots, self._shape.size)
             _lay_out(self, _free_shape((*self._shape.names, name)), values)
         slot_set(self._slots, self._shape.slots[name], adopt(value, self._origin))
         _touch(self._origin)
@@ -150,6 +145,7 @@ class Record:
     _slots: Any
 
 
+manage_records(Record)
 Mapping.register(Record)
 
 
@@ -256,14 +252,7 @@ class Deferred:
 
 
 def new_record(shape: Shape) -> Record:
-    record: Record
-    if cython.compiled:  # one allocation holds the record and its slots
-        record = cython.cast(Record, new_with_slots(Record, 2, shape.size))  # type: ignore[name-defined]  # noqa: F821
-        record._slots = slots_behind(record)  # type: ignore[name-defined]  # noqa: F821
-    else:
-        record = Record.__new__(Record)
-        record._slots, record._origin, record._serial = slots_new(shape.size), None, 0
-    record._shape = shape
+    record: Record = record_new(Record, shape, shape.size)
     return record
 
 
@@ -318,7 +307,7 @@ def _is_internal(name: Any) -> bool:
 
 
 def _lay_out(record: Record, shape: Shape, values: Any) -> None:
-    record._slots = slots_new(shape.size)
+    slots_renew(record, shape.size)
     record._shape = shape
     for slot, value in enumerate(values):
         slot_set(record._slots, slot, value)

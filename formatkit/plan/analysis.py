@@ -171,7 +171,9 @@ def _primes(struct: n.Struct) -> str:
     """Tells a struct's hidden fields from those of structs inside it that have the same path."""
     if struct.result != "focus":
         return ""
-    inside = [part for field in struct.fields if field.name == struct.focus for part in _sharing_path(field.node)]
+    inside = [
+        part for field in struct.fields if field.name == struct.focus for part in _sharing_path(field.node)
+    ]
     return max((_primes(part) + "'" for part in inside), default="")
 
 
@@ -211,12 +213,35 @@ def is_tag(node: n.Node) -> bool:
     return is_tag(node.inner) if isinstance(node, n.Enumerated | n.Default) else isinstance(node, n.Constant)
 
 
+def _only_builds(node: n.Node) -> bool:
+    return isinstance(node, n.Default) or (isinstance(node, n.Derived) and not node.code)
+
+
+def plain_number(node: n.Node) -> Any:
+    """If reading the node is reading one number: the number's node, and the one that labels it or None."""
+    enumerated = None
+    while isinstance(node, n.Wrapper) and (
+        _only_builds(node) or (type(node) is n.Enumerated and not enumerated)
+    ):
+        enumerated, node = node if type(node) is n.Enumerated else enumerated, node.inner
+    if type(node) is n.Integer and node.size <= (4 if enumerated else 8):
+        return node, enumerated
+    return (node, None) if type(node) is n.Float and not enumerated else None
+
+
+def read_expressions(node: n.Node) -> list[Expression]:
+    """Those of the node's expressions that a parse evaluates."""
+    return [] if _only_builds(node) else expressions(node)
+
+
 def is_self_contained(node: n.Node) -> bool:
     """Whether reading the node neither looks at other fields nor opens a structure."""
-    if not all(isinstance(part, Fixed) for part in expressions(node)):
+    if not all(isinstance(part, Fixed) for part in read_expressions(node)):
         return False
     if isinstance(node, n.Integer | n.Float | n.BitField | n.Raw | n.Numbers | n.Nothing):
         return True
+    if isinstance(node, n.Derived):
+        return not node.code and is_self_contained(node.inner)
     wrappers = n.Constant | n.Boolean | n.Enumerated | n.Flags | n.String | n.Default | n.Coded
     return isinstance(node, wrappers | n.Sized | n.Prefixed | n.Stripped | n.Delimited) and all(
         map(is_self_contained, children(node))

@@ -149,3 +149,11 @@ def test_a_size_is_computed_where_its_content_starts():
 def test_content_knows_its_place_after_a_length_of_varying_size(size, offset):
     layout = c.Prefixed(c.VarInt, c.Struct("at" / c.Rebuild(c.Byte, fk.here), "rest" / c.GreedyBytes))
     assert fk.build({"rest": bytes(size)}, layout)[offset] == offset
+
+
+def test_numbers_of_every_magnitude_come_out_of_a_record_as_they_went_in():
+    floats = [0.0, 5e-324, 1.5, 1e308, float("inf")] + [2.0**power for power in (-256, -255, -254, 256, 257)]
+    integers = [0, 1, 65536, 2**61 - 1, 2**61, 2**61 + 1, 2**63 - 1]
+    layout = c.Struct("f" / c.Float64b, "i" / c.Int64sl, "u" / c.Int64ub)[2 * len(floats) * len(integers)]
+    values = [{"f": s * f, "i": s * i, "u": 2 * i + 1} for f in floats for i in integers for s in (1, -1)]
+    assert lossless(layout.build(values), layout).root == values

@@ -84,6 +84,8 @@ class CodedOp(Op):
             return r.reject(error.message, error.code)
         if r.wants_spelling() and not self.follows(r, stored, value):
             r.note(self.facet, stored)
+        if type(value) is float or type(value) is int:
+            return value
         if type(value) is bytes:
             r.decoded += len(value)
             if r.decoded > r.limits.decoded:

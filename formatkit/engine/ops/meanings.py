@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import cython
@@ -29,6 +30,15 @@ class Label(EnumIntegerString):
 
     def __repr__(self) -> str:
         return str.__repr__(self)
+
+
+@lru_cache(maxsize=4096)
+def labels_of(node: Any) -> Any:
+    labels = {}
+    for name, number in node.labels.items():
+        labels[number] = Label(name)
+        labels[number].intvalue = number
+    return labels
 
 
 @cython.final
@@ -106,10 +116,7 @@ class EnumeratedOp(TransparentOp):
 
     def __init__(self, node: Any, program: Any) -> None:
         WrapperOp.__init__(self, node, program)
-        self.numbers, self.labels = dict(node.labels), {}
-        for name, number in node.labels.items():
-            label = self.labels[number] = Label(name)
-            label.intvalue = number
+        self.numbers, self.labels = dict(node.labels), labels_of(node)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import groupby
 from typing import Any
 
 import cython
 
 from formatkit.engine import reader
 from formatkit.engine.op import Op
+from formatkit.engine.ops.meanings import labels_of
+from formatkit.engine.primitives import run_step
 from formatkit.engine.reader import Reader, Trace
 from formatkit.engine.scope import Frame
 from formatkit.engine.values import Origin, Record, Shape, equal, suggestion
@@ -17,7 +20,7 @@ from formatkit.errors import quoted
 from formatkit.plan import analysis, nodes
 
 if not cython.compiled:
-    from formatkit.engine.primitives import integer_at, slot_get, slot_set
+    from formatkit.engine.primitives import read_run, slot_get, slot_integer, slot_set, slot_set_float
     from formatkit.engine.values import field_value, new_items, new_record, spelling_of
 
 FAIL = cython.declare(object, reader.FAIL)
@@ -34,9 +37,7 @@ class Member:
     position: cython.Py_ssize_t
     slot: cython.Py_ssize_t  # -1 if it has no name
     name: Any
-    width: cython.int  # of a plain integer, which is read without a call; else 0
-    is_signed: cython.bint
-    is_little: cython.bint
+    run: Run | None  # the numbers in a row that start with this one
     hidden: cython.bint
     measured: cython.bint
     measured_on_read: cython.bint
@@ -55,9 +56,63 @@ class Member:
         self.solvable = field.name in program.solvable
         self.measured_on_read = field.name in program.measured_on_read
         self.special = self.hidden or self.measured_on_read or self.remembered
-        self.name, self.width = field.name, 0
-        if type(field.node) is nodes.Integer and field.node.size <= 8:
-            self.width, self.is_signed, self.is_little = field.node.size, field.node.signed, field.node.little
+        self.name, self.run = field.name, None
+
+
+@cython.final
+@cython.cclass
+class Labelled:
+    """A slot of a run whose number has a label. The last one is kept, since a struct mostly has the same."""
+
+    slot: cython.Py_ssize_t
+    labels: dict[Any, Any]
+    number: cython.longlong
+    label: Any
+    following: Labelled | None
+
+    def __init__(self, slot: Any, labels: Any, following: Labelled | None) -> None:
+        self.slot, self.labels, self.following = slot, labels, following
+        self.number, self.label = 0, labels.get(0, 0)
+
+
+@cython.final
+@cython.cclass
+class Run:
+    """Fields of plain numbers in a row. A plain parse reads them in one step, and makes no objects for them."""
+
+    steps: bytes
+    size: cython.Py_ssize_t
+    labelled: Labelled | None
+    following: Member | None
+
+    def __init__(self, members: Any) -> None:
+        member: Member
+        self.steps, self.size, self.labelled = b"", 0, None
+        for member in members:
+            number, enumerated = analysis.plain_number(member.field.node)
+            is_float = type(number) is nodes.Float
+            self.steps += run_step(
+                member.slot, number.size, not is_float and number.signed, number.little, is_float
+            )
+            self.size += number.size
+            self.following = member.following
+            if enumerated:
+                self.labelled = Labelled(member.slot, labels_of(enumerated), self.labelled)
+
+    @cython.cfunc
+    @cython.inline
+    def read(self, r: Reader, record: Record) -> cython.int:
+        if read_run(record._slots, r.data, r.pos, self.steps):
+            r.irregular = True
+        r.pos += self.size
+        labelled: Labelled | None = self.labelled
+        while labelled is not None:
+            if slot_integer(record._slots, labelled.slot) != labelled.number:
+                labelled.number = slot_integer(record._slots, labelled.slot)
+                labelled.label = labelled.labels.get(labelled.number, labelled.number)
+            slot_set(record._slots, labelled.slot, labelled.label)
+            labelled = labelled.following
+        return 0
 
 
 @cython.final
@@ -91,6 +146,10 @@ class StructOp(Op):
                 self.tags.append(member)
             if member.special or not analysis.is_self_contained(member.field.node):
                 self.is_flat = False
+        for in_a_run, neighbours in groupby(self.members, _is_plain_number) if self.is_record else ():
+            if in_a_run:
+                member, *others = neighbours
+                member.run = Run([member, *others])
         self.shape.steps, self.shape.unchecked = tuple(reversed(steps)) or (None,), frozenset(unchecked)
 
     def first_bytes(self) -> Any:
@@ -106,13 +165,7 @@ class StructOp(Op):
             raise r.too_deep()
         member: Member | None = self.first
         if self.is_flat and not r.careful:
-            while member is not None:
-                value = _read(r, member)
-                if value is FAIL:
-                    return FAIL
-                slot_set(record._slots, member.slot, value)
-                member = member.following
-            return record
+            return record if _read_flat(r, member, record) else FAIL
 
         result: Any = record if self.is_record else new_items(r.origin) if self.is_list else None
         if r.tracing:
@@ -120,8 +173,12 @@ class StructOp(Op):
         r.depth += self.is_record
         frame: Frame = r.push(record, self.is_record)
         while member is not None:
+            if member.run is not None and member.run.size <= r.end - r.pos and not r.careful:
+                member.run.read(r, record)
+                member = member.run.following
+                continue
             frame.position = member.position
-            value = _read_member(r, frame, member) if r.tracing or member.special else _read(r, member)
+            value = _read_member(r, frame, member) if r.tracing or member.special else member.op.read(r)
             if value is FAIL:
                 if not r.stopping:
                     return FAIL
@@ -276,13 +333,29 @@ class StructOp(Op):
         return all([name in self.shape.slots or str(name).startswith("_") for name in value])
 
 
+def _is_plain_number(member: Member) -> bool:
+    return (
+        not member.special and member.slot < 1 << 16 and analysis.plain_number(member.field.node) is not None
+    )
+
+
 @cython.cfunc
 @cython.inline
-def _read(r: Reader, member: Member) -> Any:
-    if member.width == 0 or member.width > r.end - r.pos:
-        return member.op.read(r)
-    r.pos += member.width
-    return integer_at(r.data, r.pos - member.width, member.width, member.is_signed, member.is_little)
+def _read_flat(r: Reader, member: Member | None, record: Record) -> cython.bint:
+    while member is not None:
+        if member.run is not None and member.run.size <= r.end - r.pos:
+            member.run.read(r, record)
+            member = member.run.following
+            continue
+        value = member.op.read(r)
+        if value is FAIL:
+            return False
+        if type(value) is float:
+            slot_set_float(record._slots, member.slot, value)
+        else:
+            slot_set(record._slots, member.slot, value)
+        member = member.following
+    return True
 
 
 @cython.cfunc
