@@ -137,7 +137,9 @@ class _Comparison:
             if new.is_bits:  # shared bytes tell nothing of how one field is spelled
                 found = [each for each in found if each.kind != "spelling"]
             yield from (_as_derived(found) if new.field in self.followers else found)
-            if found or (are_equal and (not is_calm or _reaches_elsewhere(new.node))):
+            if are_equal and (found or not is_calm or _reaches_elsewhere(new.node)):
+                return
+            if any(each.kind != "spelling" for each in found):
                 return
         if not are_equal:
             yield _difference("derived" if new.field in self.followers else "changed", old, new)

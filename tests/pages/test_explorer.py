@@ -8,8 +8,6 @@ from construct import Byte, Bytes, Int16ul, Int32ul, Struct
 import formatkit as fk
 from formatkit.cli import main
 from formatkit.pages.explorer.fields import Fields
-from formatkit.pages.explorer.page import explore
-from formatkit.pages.notebook import folded_tree
 from formatkit.schema.registry import as_format
 
 GIF = as_format("gif").sample.read_bytes()
@@ -57,7 +55,7 @@ def test_the_columns_place_every_leaf_where_the_document_does(name):
 
 
 def test_choosing_a_field_marks_its_bytes_and_choosing_a_byte_finds_its_field(browser):
-    browser.open(explore(GIF))
+    browser.open(fk.explore(GIF))
     browser.click("#tree .row", "height")
     assert marked(browser) == "04 00"
     assert chosen(browser) == {
@@ -78,7 +76,7 @@ def test_choosing_a_field_marks_its_bytes_and_choosing_a_byte_finds_its_field(br
 
 
 def test_keys_search_and_theme(browser):
-    browser.open(explore(GIF))
+    browser.open(fk.explore(GIF))
     browser.press(DOWN, DOWN, DOWN, RIGHT)
     assert chosen(browser)["Field"] == "screen.width"
     browser.press(LEFT, LEFT, DOWN)
@@ -116,7 +114,7 @@ def test_html_in_a_file_and_in_its_name_stays_text(browser, tmp_path):
 def test_findings_and_gaps_lead_to_their_place(browser):
     document = fk.parse(GIF + b"tail")
     document.set("screen.background_index", 9)
-    browser.open(explore(document))
+    browser.open(fk.explore(document))
     browser.click("#findings-tab")
     browser.click("#findings .entry", "gif.background-index")
     assert (chosen(browser)["Field"], marked(browser)) == ("screen.background_index", "09")
@@ -126,7 +124,7 @@ def test_findings_and_gaps_lead_to_their_place(browser):
 
 
 def test_a_damaged_file_shows_its_partial_tree(browser):
-    browser.open(explore(GIF[:76]), width=400)
+    browser.open(fk.explore(GIF[:76]), width=400)
     assert "damaged" in browser.texts("#trouble")[0]
     assert chosen(browser)["Field"] == "blocks[3].width"
     assert "cut short" in browser.texts("#tree")[0]
@@ -138,7 +136,7 @@ def test_a_damaged_file_shows_its_partial_tree(browser):
 def test_a_view_of_a_part_that_was_not_read_says_so(browser):
     body = fk.View("body", "bytes", lambda root: root.body)
     browser.open(
-        explore(b"\1", fk.Format("short", Struct("size" / Int16ul, "body" / Bytes(2)), views=[body]))
+        fk.explore(b"\1", fk.Format("short", Struct("size" / Int16ul, "body" / Bytes(2)), views=[body]))
     )
     assert "was not read" in browser.texts("#preview")[0]
 
@@ -146,7 +144,7 @@ def test_a_view_of_a_part_that_was_not_read_says_so(browser):
 def test_a_wrong_checksum_does_not_hide_what_follows(browser):
     first = bytearray(gzip.compress(b"first"))
     first[-8] ^= 1
-    browser.open(explore(bytes(first) + gzip.compress(b"second")))
+    browser.open(fk.explore(bytes(first) + gzip.compress(b"second")))
     assert chosen(browser)["Field"] == "members[0].crc32"
     search(browser, "second")
     assert chosen(browser)["Field"] == "members[1].data"
@@ -156,7 +154,7 @@ def test_text_is_shown_as_lines(browser):
     grammar = fk.Grammar(
         '%import bff (WORD, INT, _EOL)\nstart: row+\nrow: name " " age _EOL\nname: WORD\nage: INT'
     )
-    browser.open(explore("Zoë 31\r\nAl 7\r\n".encode(), grammar))
+    browser.open(fk.explore("Zoë 31\r\nAl 7\r\n".encode(), grammar))
     assert [text.split() for text in browser.texts("#bytes .row")] == [["1Zoë", "31"], ["2Al", "7"]]
     browser.click("#bytes [data-at]", "7")
     assert (chosen(browser)["Field"], chosen(browser)["Place"]) == (
@@ -170,7 +168,7 @@ def test_fields_in_pieces_and_in_decoded_data(browser):
         "cut" / fk.Scattered(fk.Chunks(Byte, 3), PAIR), "packed" / fk.Coded(Zlib(), Bytes(12), PAIR)
     )
     packed = zlib.compress(b"\5\6\7\x08")
-    browser.open(explore(b"\3\xa1\xa2\xa3\1\xa4\0" + packed, layout))
+    browser.open(fk.explore(b"\3\xa1\xa2\xa3\1\xa4\0" + packed, layout))
     search(browser, "cut.second")
     assert marked(browser) == "a3 a4" and "2 pieces" in chosen(browser)["Place"]
     search(browser, "packed.second")
@@ -181,7 +179,7 @@ def test_fields_in_pieces_and_in_decoded_data(browser):
 
 def test_only_the_rows_in_view_are_elements_also_where_a_list_scrolls_to_scale(browser):
     layout = Struct("items" / Int32ul[20_000], "rest" / Bytes(8_000_000), "last" / Byte)
-    browser.open(explore(bytes(8_080_000) + b"\xee", layout))
+    browser.open(fk.explore(bytes(8_080_000) + b"\xee", layout))
     browser.click("#tree .row", "items")
     browser.press(END)
     assert (chosen(browser)["Field"], marked(browser)) == ("last", "ee")
@@ -199,7 +197,7 @@ def test_a_file_of_no_known_format_leaves_no_page(tmp_path):
 
 
 def test_a_notebook_shows_a_folded_tree(browser):
-    browser.open(folded_tree(with_comment(HOSTILE)))
+    browser.open(with_comment(HOSTILE)._repr_html_())
     visible = "document.body.innerText"
     assert "signature" in browser.evaluate(visible) and "graphic_control" not in browser.evaluate(visible)
     browser.click("summary", "blocks")
@@ -208,5 +206,5 @@ def test_a_notebook_shows_a_folded_tree(browser):
 
 
 def test_a_notebook_gets_only_the_start_of_a_long_list():
-    html = folded_tree(fk.parse(bytes(5000), Struct("items" / Byte[5000])))
+    html = fk.parse(bytes(5000), Struct("items" / Byte[5000]))._repr_html_()
     assert "[19]" in html and "[20]" not in html and "4980 more" in html

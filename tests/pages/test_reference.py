@@ -27,7 +27,7 @@ from construct import (
 
 import formatkit as fk
 from formatkit.cli import main
-from formatkit.pages.reference.site import reference, site_files
+from formatkit.pages.reference.site import site_files
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Expression, Fixed
 from formatkit.schema.registry import as_format
@@ -67,7 +67,7 @@ def docs(*arguments):
 
 
 def test_a_structure_is_a_table_with_offsets_for_as_long_as_they_are_fixed():
-    page = reference(fk.Format("shape", shape), markdown=True)
+    page = fk.reference(fk.Format("shape", shape), markdown=True)
     table = rows(page)
     assert ["0", "1", "u8", "kind", "", "1 dot, 2 path."] in table
     assert ["bits 6\N{EN DASH}0", "", "u7", "· count", "", ""] in table
@@ -82,25 +82,25 @@ def test_a_structure_is_a_table_with_offsets_for_as_long_as_they_are_fixed():
 
 
 def test_a_field_that_leaves_the_schema_leaves_the_page():
-    assert "origin" in reference(shape)
-    assert "origin" not in reference(Struct(*(each for each in shape.subcons if each.name != "origin")))
+    assert "origin" in fk.reference(shape)
+    assert "origin" not in fk.reference(Struct(*(each for each in shape.subcons if each.name != "origin")))
 
 
 def test_a_grammar_has_columns_productions_and_railroads():
-    page = reference(fk.Grammar(ATOMS), markdown=True)
+    page = fk.reference(fk.Grammar(ATOMS), markdown=True)
     assert ["1\N{EN DASH}10", "F10.4", "x", "Across, in angstroms."] in rows(page)
     assert "aaaaaaaaaa bbb\na=x  b=symbol" in page
     assert '<atom> ::= x:F10.4 " " symbol:A3 EOL' in page and "<atom>{atom_count}" in page
-    assert reference(fk.Grammar(ATOMS)).count('class="railroad-diagram"') == 2
+    assert fk.reference(fk.Grammar(ATOMS)).count('class="railroad-diagram"') == 2
 
 
 def test_a_bare_lark_grammar_has_productions_and_railroads():
     parser = lark.Lark(
         'sum: sum "+" term | term\nterm: NUMBER | "(" sum ")"\nNUMBER: /[0-9]+/', start="sum", parser="lalr"
     )
-    page = reference(parser, markdown=True)
+    page = fk.reference(parser, markdown=True)
     assert '<sum> "+" <term>' in page and '"(" <sum> ")"' in page and "[0-9]+" in page
-    assert reference(parser).count('class="railroad-diagram"') == 2
+    assert fk.reference(parser).count('class="railroad-diagram"') == 2
 
 
 def test_a_structure_that_holds_itself_and_one_that_is_made_again_are_each_shown_once():
@@ -110,7 +110,7 @@ def test_a_structure_that_holds_itself_and_one_that_is_made_again_are_each_shown
     tree = Struct(
         "a" / made(), "b" / made(), "size" / VarInt, "below" / PrefixedArray(Byte, LazyBound(lambda: tree))
     )
-    page = reference(
+    page = fk.reference(
         Struct("kind" / Byte, "top" / Switch(this.kind, dict.fromkeys(range(9), tree))), markdown=True
     )
     assert page.count("Made by a function.") == 1 and page.count("`below`") == 1
@@ -120,7 +120,7 @@ def test_a_structure_that_holds_itself_and_one_that_is_made_again_are_each_shown
 def test_a_long_run_of_fields_that_structures_share_is_listed_once():
     head = [name / Byte * f"Doc of {name}." for name in "abcdef"]
     first, second = (fk.Named(name, Struct(*head, name / Int16ul)) for name in ("first", "second"))
-    page = reference(Struct("one" / first, "two" / second), markdown=True)
+    page = fk.reference(Struct("one" / first, "two" / second), markdown=True)
     assert page.count("Doc of c.") == 1
     assert ["0", "", "as in first", "6 fields", "a, b, c, d, e, f"] in rows(page)
     assert ["6", "2", "u16le", "second", ""] in rows(page)
@@ -128,13 +128,15 @@ def test_a_long_run_of_fields_that_structures_share_is_listed_once():
 
 def test_a_field_that_may_lie_elsewhere_has_no_offset():
     data = IfThenElse(this.at > 0, fk.Placed(this.at, Byte[2]), Byte[2])
-    table = rows(reference(Struct("at" / Byte, "data" / data), markdown=True))
+    table = rows(fk.reference(Struct("at" / Byte, "data" / data), markdown=True))
     assert ["", "", "list of u8", "data", "count: 2<br>if at > 0: at offset at"] in table
 
 
 def test_quirks_are_kept_out_of_the_regular_syntax_and_its_columns():
     source = ATOMS.replace("(times,", "(times, quirk,").replace('x " " symbol', 'x (" " | _odd) symbol')
-    page = reference(fk.Grammar(source + '_odd: quirk{"--", "dashes", "2", "it has dashes"}'), markdown=True)
+    page = fk.reference(
+        fk.Grammar(source + '_odd: quirk{"--", "dashes", "2", "it has dashes"}'), markdown=True
+    )
     regular, _, folded = page.partition("<details>")
     assert '<atom> ::= x:F10.4 " " symbol:A3 EOL' in regular and '"--" /* warning: dashes */' in folded
     assert ["12\N{EN DASH}14", "A3", "symbol", ""] in rows(page)
@@ -152,13 +154,13 @@ def test_an_unknown_node_kind_is_described_from_its_fields_and_docstring():
     format = fk.Format("odd", Byte)
     inner = n.Struct([n.Field("deep", n.Integer(2, False, True))], name="inside")
     format.plan = n.Struct([n.Field("data", Rotated(inner, Fixed(3), n.Integer(1, False, False)))])
-    page = reference(format, markdown=True)
+    page = fk.reference(format, markdown=True)
     assert "as [Rotated](#term-rotated) (bits 3; check `u8`)" in page
     assert ["Rotated", "Bytes that are turned left by bits."] in rows(page) and "`deep`" in page
 
 
 def test_a_page_has_what_is_declared_beside_the_layout_and_the_sample():
-    page = reference("gif", markdown=True)
+    page = fk.reference("gif", markdown=True)
     table = rows(page)
     assert "`.gif`" in page and "GIF8[0-9][a-z]" in page and "(https://www.w3.org/Graphics/GIF/" in page
     assert ["gif.color-index", "warning", "22"] in [row[:3] for row in table]
@@ -174,7 +176,7 @@ def test_a_page_has_what_is_declared_beside_the_layout_and_the_sample():
 
 @pytest.mark.parametrize("name", [each.name for each in fk.formats()])
 def test_every_link_within_a_bundled_page_leads_somewhere(name):
-    page = reference(name)
+    page = fk.reference(name)
     anchors = re.findall(r' id="([^"]+)"', page)
     assert len(anchors) == len(set(anchors))
     assert set(re.findall(r'href="#([^"]+)"', page)) <= set(anchors)
@@ -216,6 +218,6 @@ def test_html_in_a_schema_stays_text(browser):
     format = fk.Format(
         "<u>", Struct("shape" / shape, "text" / grammar), doc=HOSTILE, sources={"spec": "javascript:alert(1)"}
     )
-    browser.open(reference(format))
+    browser.open(fk.reference(format))
     assert browser.texts("main")[0].count(HOSTILE) == 2 and '"<b>&"' in browser.texts("svg text")
     assert not browser.texts("script, img, u, td i, svg b, a[href^=javascript]")

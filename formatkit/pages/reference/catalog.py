@@ -62,7 +62,6 @@ class Catalog:
         self._anchors: Counter[str] = Counter()
         self._seen: set[Hashable] = set()
         nodes = list(analysis.walk(plan))
-        self._struct_names = _struct_names(nodes)
         self._recursive = {self._identity(node.target) for node in nodes if isinstance(node, n.Reference)}
         distinct = {self._identity(node): node for node in nodes}.values()
         self._uses = Counter(self._identity(child) for node in distinct for child in analysis.children(node))
@@ -74,16 +73,12 @@ class Catalog:
     def labels_of(self, node: n.Enumerated | n.Flags) -> Entry | None:
         return self.labels.get(_labels_key(node))
 
-    def _name_of(self, node: n.Node) -> str:
-        return self._struct_names.get(id(node.fields), node.name) if isinstance(node, n.Struct) else node.name
-
     def _identity(self, value: Any) -> Hashable:
         if isinstance(value, n.Reference):
             return id(value.target)
         if isinstance(value, n.Node):
             if value not in self._identities:
-                named = vars(value) | {"name": self._name_of(value)}
-                members = (each for name, each in named.items() if name not in _NOT_IDENTITY)
+                members = (each for name, each in vars(value).items() if name not in _NOT_IDENTITY)
                 content = (type(value), *map(self._identity, members))
                 self._identities[value] = (self._interned.setdefault(content, len(self._interned)),)
             return self._identities[value]
@@ -155,7 +150,7 @@ class Catalog:
             inner = _innermost(node)
             body = inner if isinstance(inner, n.Struct | n.Choice | n.Switch) or inner.name else body
         chain = _chain(node, body)
-        entry = self._new(self._name_of(node) or body.name, "structure", node, body, place)
+        entry = self._new(node.name or body.name, "structure", node, body, place)
         entry.in_bits = place.in_bits or any(isinstance(each, n.Bits) for each in chain)
         entry.in_text = place.in_text or any(isinstance(each, t.Text) for each in chain)
         self.structures.append(entry)
@@ -182,13 +177,6 @@ class Catalog:
         anchor = slug(prefix, name)
         self._anchors[anchor] += 1
         return Entry(name, anchor + f"-{self._anchors[anchor]}" * (self._anchors[anchor] > 1), node, body)
-
-
-def _struct_names(nodes: list[n.Node]) -> dict[int, str]:
-    """A variable that holds a field, `center = "center" / point`, names a copy of the struct; here it is `point`."""
-    structs = [node for node in nodes if isinstance(node, n.Struct)]
-    copies = {each.node for struct in structs for each in struct.fields if each.name == each.node.name}
-    return {id(each.fields): each.name for each in reversed(structs) if each.name and each not in copies}
 
 
 def _stored_count(struct: n.Struct) -> int:

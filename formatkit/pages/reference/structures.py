@@ -5,7 +5,7 @@ from typing import Any
 
 from formatkit.errors import counted
 from formatkit.pages.reference.blocks import Block, Paragraph, Railroad, Row, Section, Table, paragraphs
-from formatkit.pages.reference.catalog import Entry, bits_of, is_constant
+from formatkit.pages.reference.catalog import Entry, is_constant
 from formatkit.pages.reference.columns import Columns
 from formatkit.pages.reference.describing import Describer, Description
 from formatkit.pages.reference.diagrams import bit_strips, flag_fields
@@ -53,7 +53,8 @@ def structure_section(entry: Entry, syntax: Syntax, with_quirks: Syntax, tables:
         blocks += _tagged(body, describer)
     elif isinstance(body, n.Choice):
         blocks += _choice(body, describer)
-    unit = "bit" if entry.in_bits and not bits_of(entry.node) else "byte"
+    has_edge = any(isinstance(node, n.Bits) for node in analysis.within_field(entry.node))
+    unit = "bit" if entry.in_bits and not has_edge else "byte"
     return Section(
         entry.name, entry.anchor, [*blocks, *_users(entry)], aside=counted(size, unit) if size else ""
     )
