@@ -216,6 +216,7 @@ CASES = {
         Struct(N, "x" / c.ProcessXor(1, Struct("at" / c.Tell, N))), b"\1\2", ("x.n", 5)
     ),
     "RawCopy": Case(then(c.RawCopy(PADDED_PAIR), N), b"n\1p\2!", ("x.value.a", 3), b"n\3p\2!"),
+    "RawCopy framed": Case(c.Prefixed(c.VarInt, c.RawCopy(PAIR)), b"\2ab", ("value.a", 1), b"\2\1b"),
     "RawCopy data": Case(c.RawCopy(PAIR)[2], b"abcd", ("[1].data", b"xy"), b"abxy"),
     "Rebuffered": Case(c.Rebuffered(PAIR), b"\1\2", ("a", 3), b"\3\2"),
     "Rebuild": Case(
