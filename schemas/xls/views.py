@@ -50,9 +50,14 @@ def _texts(gatherer: Gatherer, cells: Cells) -> Any:
     texts, has_text = _strings(gatherer.texts), (cells.type == TEXT) | (cells.type == ERROR)
     positions = np.zeros(len(has_text), "i4")
     np.copyto(positions, cells.value, "unsafe", has_text)
-    size = int(np.fromiter(map(len, gatherer.texts), "i4")[positions].sum(dtype="i8", where=has_text))
-    fk.check_size(size, "the text of the cells")
-    texts = texts if size < 1 << 29 else texts.cast(pa.large_string())  # a character takes up to 4 bytes
+    lengths = np.fromiter(map(len, gatherer.texts), "i4")
+    size = int(lengths.max()) * int(np.count_nonzero(has_text))
+    try:
+        fk.check_size(size, "the text of the cells")
+    except fk.LimitError:  # that was a quick bound
+        fk.check_size(size := int(lengths[positions[has_text]].sum(dtype="i8")), "the text of the cells")
+    if size >= 1 << 29 and lengths[positions[has_text]].sum(dtype="i8") >= 1 << 29:
+        texts = texts.cast(pa.large_string())  # a character takes up to 4 bytes
     return texts.take(pa.array(positions, mask=~has_text))
 
 
