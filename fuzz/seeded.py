@@ -1,4 +1,4 @@
-"""Damage each format's sample and its dump, the same way on every run, and keep one input for each kind of fault."""
+"""Damage samples, their dumps and what their codecs get, repeatably, and keep an input for each kind of fault."""
 
 import faulthandler
 import resource
@@ -8,7 +8,6 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -16,8 +15,11 @@ from typing import Any
 import click
 
 import formatkit as fk
+from fuzz.codec_calls import codec_calls
 from fuzz.mutation import damaged_dump, damaged_file, with_huge_numbers
 from fuzz.promises import BrokenPromiseError, examine_dump, examine_file, kind_of
+
+Trial = tuple[str, bytes, Callable[[bytes], None]]  # the name to keep it under, the input, and its check
 
 _CPU_SECONDS = 10
 _HANG_SECONDS = 300
@@ -70,55 +72,77 @@ def seeds_of(format: fk.Format, folder: Path | None) -> list[bytes]:
     return seeds
 
 
-def random_trials(
-    format: fk.Format, seeds: list[bytes], rounds: int, seed: int
-) -> Iterator[tuple[str, bytes]]:
-    """Inputs, each with the name to keep it under."""
+def _picks(format: fk.Format, rounds: int, seed: int, extension: str) -> Iterator[tuple[str, Random]]:
+    for number in range(rounds):
+        name = f"{format.name}-{seed}-{number}.{extension}"
+        yield name, Random(name)
+
+
+def file_trials(format: fk.Format, seeds: list[bytes], rounds: int, seed: int) -> Iterator[Trial]:
+    for name, pick in _picks(format, rounds if seeds else 0, seed, "bin"):
+        yield name, damaged_file(pick.choice(seeds), pick), partial(examine_file, format=format)
+
+
+def dump_trials(format: fk.Format, seeds: list[bytes], rounds: int, seed: int) -> Iterator[Trial]:
     dumps = []
     for data in seeds:
         with suppress(fk.FormatError):
             dumps.append(fk.parse(data, format).to_json().encode())
-    for extension, originals, damaged in (("bin", seeds, damaged_file), ("json", dumps, damaged_dump)):
-        for number in range(rounds if originals else 0):
-            name = f"{format.name}-{seed}-{number}.{extension}"
-            pick = Random(name)
-            yield name, damaged(pick.choice(originals), pick)
+    for name, pick in _picks(format, rounds if dumps else 0, seed, "json"):
+        yield name, damaged_dump(pick.choice(dumps), pick), partial(examine_dump, format=format)
 
 
-def sweep_trials(format: fk.Format, sample: bytes) -> Iterator[tuple[str, bytes]]:
-    for number, data in enumerate(with_huge_numbers(sample)):
-        yield f"{format.name}-sweep-{number}.bin", data
+def codec_trials(format: fk.Format, seeds: list[bytes], rounds: int, seed: int) -> Iterator[Trial]:
+    calls = codec_calls(format, seeds)
+    for name, pick in _picks(format, rounds if calls else 0, seed, "stored"):
+        call = pick.choice(calls)
+        yield name, damaged_file(call.stored, pick), call.examine
 
 
-def count_faults(format: fk.Format, trials: Iterable[tuple[str, bytes]], out: Path) -> int:
-    kinds = set()
-    for name, data in trials:
-        is_dump = name.endswith(".json")
-        examine = partial(examine_dump if is_dump else examine_file, format=format)
+def sweep_trials(format: fk.Format, seeds: list[bytes], rounds: int, seed: int) -> Iterator[Trial]:
+    for number, data in enumerate(with_huge_numbers(seeds[0]) if seeds else ()):
+        yield f"{format.name}-sweep-{number}.bin", data, partial(examine_file, format=format)
+
+
+_TARGETS = {"files": file_trials, "dumps": dump_trials, "codecs": codec_trials, "sweep": sweep_trials}
+
+
+def run_trials(trials: Iterable[Trial], out: Path) -> tuple[int, int]:
+    """The number of inputs, and of kinds of fault."""
+    count, kinds = 0, set()
+    for name, data, examine in trials:
         (out / "in-hand").write_bytes(data)  # all that a crash would leave
-        fault = fault_of(examine, data)
+        count, fault = count + 1, fault_of(examine, data)
         if fault and (kind := kind_of(fault)) not in kinds:
             kinds.add(kind)
-            (out / name).write_bytes(data if is_dump or kind == _QUICKLY else shrunk(examine, data, kind))
+            (out / name).write_bytes(
+                data if name.endswith(".json") or kind == _QUICKLY else shrunk(examine, data, kind)
+            )
             print(
                 f"{out / name}: {kind}\n    {traceback.format_exception_only(fault)[-1].strip()[:300]!a}",
                 flush=True,
             )
-    return len(kinds)
+    return count, len(kinds)
 
 
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1)
-@click.option(
-    "--rounds", default=1000, show_default=True, help="Damaged files, and as many dumps, for each format."
-)
+@click.option("--rounds", default=1000, show_default=True, help="Inputs for each format and target.")
 @click.option("--seed", default=0, show_default=True)
-@click.option("--sweep", is_flag=True, help="Also put a huge number at each place of the sample.")
+@click.option(
+    "--target", "targets", multiple=True, type=click.Choice(_TARGETS), help="By default all but sweep."
+)
 @click.option("--samples", type=Path, help="A folder of further files to start from.")
 @click.option("--out", type=Path, default="build/fuzz", show_default=True, help="Where faulty inputs go.")
 @click.option("--memory", default=2048, show_default=True, help="Megabytes to allow; 0 for no limit.")
 def main(
-    names: tuple[str, ...], rounds: int, seed: int, sweep: bool, samples: Path | None, out: Path, memory: int
+    names: tuple[str, ...],
+    rounds: int,
+    seed: int,
+    targets: tuple[str, ...],
+    samples: Path | None,
+    out: Path,
+    memory: int,
 ) -> None:
     formats = [format for format in fk.formats() if not names or format.name in names]
     if unknown := set(names) - {format.name for format in formats}:
@@ -131,10 +155,12 @@ def main(
     faults = 0
     for format in formats:
         seeds = seeds_of(format, samples)
-        swept = sweep_trials(format, seeds[0]) if sweep and seeds else ()
-        count = count_faults(format, chain(random_trials(format, seeds, rounds, seed), swept), out)
-        print(f"{format.name}: {rounds} rounds from {len(seeds)} samples, {count} kinds of fault", flush=True)
-        faults += count
+        makers = [_TARGETS[target] for target in targets or ("files", "dumps", "codecs")]
+        count, kinds = run_trials(
+            (trial for make in makers for trial in make(format, seeds, rounds, seed)), out
+        )
+        print(f"{format.name}: {count} inputs from {len(seeds)} samples, {kinds} kinds of fault", flush=True)
+        faults += kinds
     (out / "in-hand").unlink(missing_ok=True)
     sys.exit(faults > 0)
 

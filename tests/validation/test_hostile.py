@@ -1,3 +1,4 @@
+import re
 import runpy
 import subprocess
 import sys
@@ -27,5 +28,6 @@ def test_a_clear_refusal_within_a_gigabyte(case, tmp_path):
 def test_damaged_samples_and_dumps_of_every_format(tmp_path):
     command = [sys.executable, "-m", "fuzz.seeded", "--rounds", "40", "--out", tmp_path]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=1200)
-    expected = [f"{format.name}: 40 rounds from 1 samples, 0 kinds of fault" for format in fk.formats()]
-    assert (result.stdout + result.stderr).splitlines() == expected
+    assert result.returncode == 0, result.stdout + result.stderr
+    tried = re.findall(r"(.+): (?:80|120) inputs from 1 samples, 0 kinds of fault", result.stdout)
+    assert tried == [format.name for format in fk.formats()]
