@@ -194,6 +194,16 @@ def test_check_tells_when_the_pages_are_stale(tmp_path):
     assert stale.exit_code == 1 and "tile.md is out of date" in stale.stderr
 
 
+def test_check_tells_of_the_page_of_a_format_that_is_gone(tmp_path, monkeypatch):
+    known = [fk.Format("kept", Byte), fk.Format("gone", Byte)]
+    monkeypatch.setattr("formatkit.cli.commands.docs.formats", lambda: known)
+    (tmp_path / "notes.md").write_text("Written by someone.")
+    docs("--markdown", "-o", tmp_path)
+    known.pop()
+    faults = docs("--markdown", "-o", tmp_path, "--check").stderr
+    assert "gone.md is the page of no known format" in faults and "notes.md" not in faults
+
+
 def test_a_format_cannot_name_a_page_outside_the_folder_or_the_index():
     names = site_files([fk.Format("../up", Byte), fk.Format("index", Byte)])
     assert list(names) == ["index.html", "-up.html", "index-format.html"]
