@@ -168,7 +168,8 @@ class Catalog:
 
     def _new(self, name: str, prefix: str, node: n.Node, body: n.Node, place: _Place) -> Entry:
         if not name:
-            name = f"{place.owner.name}.{place.field or 'part'}" if place.owner else "root"
+            only = body.fields[0].name if isinstance(body, n.Struct) and len(body.fields) == 1 else None
+            name = f"{place.owner.name}.{place.field or only or 'part'}" if place.owner else "root"
         elif self._names[prefix + name] and place.owner and place.owner.name != name:
             name = f"{place.owner.name}.{name}"
         self._names[prefix + name] += 1

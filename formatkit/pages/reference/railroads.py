@@ -6,7 +6,18 @@ from typing import Any
 import railroad
 
 from formatkit.pages.reference.phrases import phrase, plain
-from formatkit.pages.reference.syntax import NOTHING, Many, Maybe, Note, Options, Series, Syntax, Token, Use
+from formatkit.pages.reference.syntax import (
+    ANY_ORDER,
+    NOTHING,
+    Many,
+    Maybe,
+    Note,
+    Options,
+    Series,
+    Syntax,
+    Token,
+    Use,
+)
 
 _WIDTH = 960  # of a diagram, in its own units; a longer series goes on in the next row
 _TURN = 40  # what the rails around a branch or a loop take
@@ -48,7 +59,7 @@ def _item(syntax: Syntax, room: int) -> Any:
             loop = railroad.OneOrMore(
                 _item(item, room - 2 * _TURN), railroad.Sequence(*back) if back else None
             )
-            return railroad.Optional(loop) if may_be_none and not count else loop
+            return railroad.Optional(loop) if may_be_none and count in ("", ANY_ORDER) else loop
 
 
 def _rows(items: list[Any], room: int) -> Any:

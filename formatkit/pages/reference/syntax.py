@@ -225,7 +225,11 @@ class Grammarian:
                 token = Token(word.text, node.kind != "none", word.target)
             case _:
                 return self._other(node, label)
-        return replace(token, text=f"{label}:{token.text}") if label and token.is_value else token
+        return (
+            replace(token, text=f"{label}:{token.text}")
+            if label not in ("", token.text) and token.is_value
+            else token
+        )
 
     def _other(self, node: n.Node, label: str) -> Syntax:
         inner = series([self._syntax(child, label, False) for child in analysis.children(node)])
