@@ -3,6 +3,7 @@
 import difflib
 import gzip
 import io
+import re
 from xml.etree import ElementTree
 
 import lark
@@ -160,7 +161,7 @@ def test_lines_of_blanks_in_a_value():
     values = [
         field["value"] for field in read("datfile", "> <a>\n \nb \n \n> <c>\nd \n \n> <e>\n \n\n")["fields"]
     ]
-    assert values == [" \nb ", "d", " "]
+    assert values == [" \nb ", "d ", " "]
 
 
 def test_rdfile_identifiers_and_data():
@@ -219,16 +220,18 @@ SAVED = {
     "utf-16": lambda text: text.encode("utf-16"),
     "windows": lambda text: text.encode("cp1252"),
     "padded": lambda text: text.replace("\n", "  \n").encode(),
+    "padded text": lambda text: re.sub("(?<=.)\n", " \n", text).encode(),
     "unterminated": lambda text: text.removesuffix("\n").encode(),
     "no separator": lambda text: text.removesuffix("\n$$$$\n").encode(),
 }
 
 
+@pytest.mark.parametrize("name", ["sdfile", "rdfile", "rgfile"])
 @pytest.mark.parametrize("form", SAVED)
-def test_saved_forms_read_alike(form):
-    text = sample("sdfile").decode().replace("an ion", "un ión")
-    assert fk.detect(SAVED[form](text)).name == "sdfile"
-    assert read("sdfile", SAVED[form](text)) == read("sdfile", text)
+def test_saved_forms_read_alike(form, name):
+    text = sample(name).decode().replace("tha", "thá")
+    assert fk.detect(SAVED[form](text)).name == name
+    assert read(name, SAVED[form](text)) == plain(fk.parse(text.encode()).root)
 
 
 @pytest.mark.parametrize(

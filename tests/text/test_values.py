@@ -58,6 +58,7 @@ CASES = [
     ("start: tags rows\ntags: /[a-z]/+\nrows: row*\nrow: times{tags, /\\d/}", "ab1234",
      {"tags": ["a", "b"], "rows": [["1", "2"], ["3", "4"]]}, None),
     ('start: item*\nitem: every{"2", _EOL} /\\d/', "12\n34\n5", list("12345"), None),
+    ('start: any_order{_keys}\n_keys: "A" a | "X" x\na: INT | "?"' + XY, "X1A?", {"a": None, "x": 1}, "X1"),
     (KEYWORDS + XY, "a b Y=1 c X=2", {"x": 2, "y": 1, "other": ["b", "c"]}, "a X=2 Y=1 b c"),
     ('start: word* "END"\nword: not_ahead{"END"} /[A-Z]/', "AEEND", ["A", "E"], None),
     ('start: INT _GAP _OPEN\n_GAP: /( |\\s)+/\n_OPEN: /^;/', "1\n;", 1, None),

@@ -1,6 +1,8 @@
 # cython: wraparound=False
 """Alternatives, parts in any order, and looking ahead."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,7 +13,7 @@ from formatkit.engine.op import Op, WrapperOp
 from formatkit.engine.reader import Reader
 from formatkit.engine.terms import make_term
 from formatkit.engine.text.matcher import byte_table
-from formatkit.engine.values import Items, Record
+from formatkit.engine.values import Record
 from formatkit.engine.writer import Writer
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
@@ -21,6 +23,7 @@ if not cython.compiled:
     from formatkit.engine.primitives import slot_get, slot_set, starts_with
     from formatkit.engine.text.page import mismatch
     from formatkit.engine.text.rules import given
+    from formatkit.engine.values import new_items
 
 FAIL = cython.declare(object, reader.FAIL)
 _MOST_WORDS = 12
@@ -30,7 +33,7 @@ _MOST_WORDS = 12
 @cython.cclass
 class Option:
     op: Op
-    following: "Option | None"
+    following: Option | None
     index: cython.Py_ssize_t
     starts: bytes  # whether it is worth trying, for each byte
     opening: bytes
@@ -41,7 +44,7 @@ class Option:
     is_quirk: cython.bint
     is_leaf: cython.bint  # it leaves the reader as it was when it fails
 
-    def __init__(self, node: Any, index: Any, following: "Option | None", program: Any) -> None:
+    def __init__(self, node: Any, index: Any, following: Option | None, program: Any) -> None:
         self.op, self.index, self.following = program.op(node), index, following
         self.starts, self.opening = (
             byte_table(analysis.first_bytes(node)),
@@ -239,6 +242,7 @@ class AnyOrderOp(OptionsOp):
     """The order is spelling: the index of an option for each part, and for each item of one that recurs."""
 
     lists: dict[Any, Any]  # for each option that recurs, its member and the op of one item
+    list_slots: list[Any]
     defaults: dict[Any, Any]
 
     def __init__(self, node: Any, program: Any) -> None:
@@ -248,7 +252,7 @@ class AnyOrderOp(OptionsOp):
             for index, option in enumerate(node.options)
             if type(option) is t.Member and type(option.inner) is n.Repeat and option.inner.lenient
         }
-        self.defaults = {}
+        self.list_slots, self.defaults = [member.slot for member, _ in self.lists.values()], {}
         for member in analysis.members(node):
             inner = member.inner.inner if type(member.inner) is t.Embedded else member.inner
             if type(inner) is n.Default:
@@ -259,16 +263,15 @@ class AnyOrderOp(OptionsOp):
         record: Record = r.frame.record
         first: Option = self.prepare() if self.first is None else self.first
         option: Option | None = first
-        order: list[Any] = []
+        singles: list[Any] = []
+        order: list[Any] | None = [] if r.keeping else None
         traces: Any = {} if r.tracing else None
-        items: Items
-        for member, _ in self.lists.values() if self.lists else ():
-            items = Items.__new__(Items)
-            items._origin = r.origin
-            slot_set(record._slots, member.slot, items)
+        for slot in self.list_slots:
+            slot_set(record._slots, slot, new_items(r.origin))
         while option is not None:
-            if option.may_match(r) and self.takes(r, option, order, traces):
-                order.append(option.index)
+            if option.may_match(r) and self.takes(r, option, singles, traces):
+                if order is not None:
+                    order.append(option.index)
                 option = first
             else:
                 option = option.following
@@ -281,13 +284,18 @@ class AnyOrderOp(OptionsOp):
         return [slot for slot in self.defaults if slot_get(record._slots, slot) is None]
 
     @cython.cfunc
-    def takes(self, r: Reader, option: Option, order: list[Any], traces: Any) -> cython.bint:
+    def takes(self, r: Reader, option: Option, singles: list[Any], traces: Any) -> cython.bint:
         start: cython.Py_ssize_t = r.pos
         if option.index not in self.lists:
+            if option.index in singles:
+                return False
             for slot in option.slots:
                 if slot_get(r.frame.record._slots, slot) is not None:
                     return False
-            return option.index not in order[:64] and option.attempt(r) is not FAIL
+            if option.attempt(r) is FAIL:
+                return False
+            singles.append(option.index)
+            return True
         member, item = self.lists[option.index]
         frame, trace, logged = r.frame, r.trace, len(r.log)
         record: Record = r.frame.record
@@ -321,7 +329,8 @@ class AnyOrderOp(OptionsOp):
                 items = given(fields, option.names[0])
                 left.append(len(items) if isinstance(items, (list, tuple)) else 0)
             else:
-                left.append(min(option.count(option.names, fields), 1))
+                was_empty = not option.needed and type(kept) is list and option.index in kept
+                left.append(min(option.count(option.names, fields) + was_empty, 1))
         order = []
         for index in kept if type(kept) is list else ():
             if type(index) is int and 0 <= index < len(left) and left[index]:
@@ -338,7 +347,7 @@ class AnyOrderOp(OptionsOp):
             for slot, default in [(slot, self.defaults[slot].evaluate(w)) for slot in self.lacking(record)]:
                 slot_set(record._slots, slot, default)
         order = self.arranged(value, kept)
-        written: dict[Any, Any] = {index: Items() for index in self.lists}
+        written: dict[Any, Any] = {index: new_items(None) for index in self.lists}
         for index in order:
             option = self.options[index]
             if index not in self.lists:

@@ -3,7 +3,7 @@ from formatkit.engine.primitives cimport slot_get, slot_set, starts_with
 from formatkit.engine.reader cimport Reader, Trace
 from formatkit.engine.scope cimport Frame
 from formatkit.engine.text.characters cimport ascii_text, plain_decimal, plain_integer
-from formatkit.engine.values cimport Items, Origin, Record, Shape, new_record, spelling_of
+from formatkit.engine.values cimport Origin, Record, Shape, new_items, new_record, spelling_of
 from formatkit.engine.writer cimport Writer
 
 

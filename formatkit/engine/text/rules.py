@@ -5,6 +5,8 @@ The parts of a rule's body are given the rule's record as their value, and its m
 from that. Between members the frame stands one past the last field, where the path is the record's own.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,7 +17,7 @@ from formatkit.engine.op import Op, WrapperOp
 from formatkit.engine.reader import Reader, Trace
 from formatkit.engine.scope import Frame
 from formatkit.engine.text.page import SPACE
-from formatkit.engine.values import Items, Origin, Record, Shape, equal, suggestion
+from formatkit.engine.values import Origin, Record, Shape, equal, suggestion
 from formatkit.engine.writer import Writer
 from formatkit.errors import quoted
 from formatkit.plan import analysis
@@ -25,14 +27,18 @@ from formatkit.plan.text_analysis import members, usual_text
 if not cython.compiled:
     from formatkit.engine.primitives import slot_get, slot_set, starts_with
     from formatkit.engine.text.characters import ascii_text, plain_decimal, plain_integer
-    from formatkit.engine.values import new_record, spelling_of
+    from formatkit.engine.values import new_items, new_record, spelling_of
 
 FAIL = cython.declare(object, reader.FAIL)
 _DIGITS = cython.declare(tuple, tuple(range(10)))
 
 
 def given(fields: Any, name: Any) -> Any:
-    """A field of a record or any mapping; None if it is absent."""
+    """A field of a record or any mapping; None if it is absent. A lazy block stays undecoded."""
+    if type(fields) is Record:
+        record: Record = fields
+        slot = record._shape.slots.get(name)
+        return None if slot is None else slot_get(record._slots, slot)
     return fields[name] if name in fields else None  # noqa: SIM401, since a field can hide `get`
 
 
@@ -41,11 +47,13 @@ def given(fields: Any, name: Any) -> Any:
 class RuleOp(Op):
     shape = cython.declare(Shape, visibility="readonly")
     body: Op
+    line: Part | None  # the first part of a body that has only quick ones, and so needs no frame
 
     def __init__(self, node: Any, program: Any) -> None:
         Op.__init__(self, node, program)
         self.shape, self.body = Shape([field.name for field in node.fields], node), program.op(node.body)
         self.shape.steps = (*self.shape.names, None)
+        self.line = _all_quick(self.body) if type(self.body) is SequenceOp else None
         embedding = [member for member in members(node.body) if _embeds(member.inner)]
         self.shape.unchecked = frozenset(
             [m.slot for m in embedding if analysis.may_read_back_changed(m.inner)]
@@ -61,6 +69,11 @@ class RuleOp(Op):
             raise r.too_deep()
         if r.tracing:
             r.trace.value = record
+        elif self.line is not None and not r.careful:
+            start: cython.Py_ssize_t = r.pos
+            if _read_quickly(r, record, self.line) is None:
+                return record
+            r.pos = start
         r.depth += 1
         frame: Frame = r.push(record, True)
         frame.position = self.shape.size
@@ -100,8 +113,8 @@ class RuleOp(Op):
         fields: Any = {} if value is None else value
         for name in fields:
             if name in self.shape.slots:
-                slot_set(record._slots, self.shape.slots[name], fields[name])
-            elif fields[name] is not None:
+                slot_set(record._slots, self.shape.slots[name], given(fields, name))
+            elif given(fields, name) is not None:
                 raise w.error(f"no field {quoted(name)}; {suggestion(name, self.shape.names)}")
         return record
 
@@ -122,7 +135,7 @@ class RuleOp(Op):
         if type(value) is not Record and not isinstance(value, Mapping):
             return False
         for name in value:
-            if name not in self.shape.slots and value[name] is not None:
+            if name not in self.shape.slots and given(value, name) is not None:
                 return False
         return self.body.fits(value)
 
@@ -198,31 +211,41 @@ class Part:
     """One of a sequence. A plain parse reads the usual forms of a `quick` one without calling its op."""
 
     op: Op
-    following: "Part | None"
+    following: Part | None
     is_focus: cython.bint
     quick: cython.bint
     usual: bytes | None  # text without a value that is known to match
+    ends_line: cython.bint
     width: cython.Py_ssize_t  # this and the rest describe a member that is a column
     slot: cython.Py_ssize_t
     is_text: cython.bint
     is_integer: cython.bint
     blank: Any
+    zeros: bytes  # this integer column and those right after it, if each holds 0
+    zero_count: cython.Py_ssize_t
+    after_zeros: Part | None
 
-    def __init__(self, node: Any, following: "Part | None", is_focus: Any, program: Any) -> None:
+    def __init__(self, node: Any, following: Part | None, is_focus: Any, program: Any) -> None:
         self.op, self.following, self.is_focus = program.op(node), following, is_focus
         self.usual = usual_text(node).encode() or None
-        self.quick = self.usual is not None
+        self.quick, self.zero_count = self.usual is not None, 0
+        self.ends_line = self.usual == b"\n"
         if type(node) is t.Member and type(node.inner) is t.Column:
             self.quick = node.field not in program.measured and node.field not in program.remembered
             self.width, self.slot, self.blank = node.inner.width, node.slot, program.op(node.inner).blank
             self.is_text, self.is_integer = node.inner.kind == "trimmed", node.inner.kind == "integer"
+            if self.quick and self.is_integer:
+                self.zeros, self.zero_count, self.after_zeros = b"0".rjust(self.width), 1, following
+                if following is not None and following.zero_count and following.slot == self.slot + 1:
+                    self.zeros += following.zeros
+                    self.zero_count, self.after_zeros = following.zero_count + 1, following.after_zeros
 
 
 @cython.cfunc
 @cython.boundscheck(False)
-def _read_quickly(r: Reader, part: Part | None) -> Part | None:
+def _read_quickly(r: Reader, holder: Any, part: Part | None) -> Part | None:
     """Read a run of columns and fixed text in one loop. Returns the first part that needs its op."""
-    record: Record = r.frame.record
+    record: Record = holder  # None in a list, which has no columns of its own
     data: bytes = r.data
     pos: cython.Py_ssize_t = r.pos
     limit: cython.Py_ssize_t = r.end
@@ -233,9 +256,17 @@ def _read_quickly(r: Reader, part: Part | None) -> Part | None:
         return part
     while part is not None and part.quick:
         if part.usual is not None:
+            if part.ends_line and pos + 1 < limit and data[pos] == 13 and data[pos + 1] == 10:
+                pos += 1
             if not starts_with(data, pos, limit, part.usual):
                 break
             pos, part = pos + len(part.usual), part.following
+            continue
+        if part.zero_count > 3 and starts_with(data, pos, limit, part.zeros):  # most flags are off
+            value = _DIGITS[0]
+            for start in range(part.slot, part.slot + part.zero_count):
+                slot_set(record._slots, start, value)
+            pos, part = pos + len(part.zeros), part.after_zeros
             continue
         start, end = pos, min(pos + part.width, limit)
         while start < end and data[start] == 32:
@@ -291,7 +322,7 @@ class SequenceOp(Op):
         result: Any = None
         while part is not None:
             if part.quick and not r.careful:
-                part = _read_quickly(r, part)
+                part = _read_quickly(r, r.frame.record, part)
                 if part is None:
                     break
             value = part.op.read(r)
@@ -323,6 +354,14 @@ class SequenceOp(Op):
         return True
 
 
+@cython.cfunc
+def _all_quick(sequence: SequenceOp) -> Part | None:
+    part: Part | None = sequence.first
+    while part is not None and part.quick:
+        part = part.following
+    return sequence.first if part is None else None
+
+
 @cython.final
 @cython.cclass
 class MeaningOp(WrapperOp):
@@ -334,11 +373,7 @@ class MeaningOp(WrapperOp):
 
     @cython.cfunc
     def fresh(self, origin: Any) -> Any:
-        if type(self.value) is not list:
-            return self.value
-        items: Items = Items.__new__(Items)
-        items._origin = origin
-        return items
+        return new_items(origin) if type(self.value) is list else self.value
 
     @cython.ccall
     def read(self, r: Reader) -> Any:

@@ -9,6 +9,7 @@ from construct import this
 import formatkit as fk
 
 Problems = Iterator[fk.Problem]
+_FIELDS = ("field", "field__padded")
 
 
 @fk.rule("reserved-name", "warning", on="header", section="3, The Header Block")
@@ -25,14 +26,14 @@ def no_date(query: Any, root: Any) -> Problems:
         yield fk.Problem("expected a date after $MDL  REV  1, found none", "date")
 
 
-@fk.rule("unnamed-field", "warning", on="field", section="5")
+@fk.rule("unnamed-field", "warning", on=_FIELDS, section="5")
 def unnamed_field(field: Any, root: Any) -> Problems:
     """A data header has the name of its field, its number, or both."""
     if field.name is None and field.field_number is None:
         yield fk.Problem("expected a name in angle brackets or a number after DT, found neither")
 
 
-@fk.rule("blank-data-line", "warning", on="field", section="5")
+@fk.rule("blank-data-line", "warning", on=_FIELDS, section="5")
 def blank_data_line(field: Any, root: Any) -> Problems:
     """No line of a value has only blanks. Some readers take such a line for the end of the value."""
     if any(line.isspace() for line in field.value.split("\n")):

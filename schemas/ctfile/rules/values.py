@@ -233,21 +233,30 @@ def feature(ctab: Any, root: Any) -> Problems:
             yield fk.Problem("the table has a set of fixed atoms already", "", each)
 
 
+_ENTRIES = (V3000, "atom__v3000", "bond__v3000", "defaults", "sgroup", "object", "collection", "template")
 _DECISIVE_KEYWORDS = ("CHG", "RAD", "MASS")
+_MOST_NAMED = 8  # keywords of one entry
 
 
-@fk.rule("keyword-value", "error", on="other_keyword", section="10, table 10-1")
-def keyword_value(keyword: Any, root: Any) -> Problems:
+@fk.rule("keyword-value", "error", on="atom__v3000", section="10, table 10-1")
+def keyword_value(atom: Any, root: Any) -> Problems:
     """A charge, radical or mass is given once, as a number."""
-    if keyword.name.upper() in _DECISIVE_KEYWORDS:
-        yield fk.Problem(f"expected {keyword.name} once and as a number, found {fk.quoted(keyword.value)}")
+    for each in [each for each in atom.other_keywords if each.name.upper() in _DECISIVE_KEYWORDS][
+        :_MOST_NAMED
+    ]:
+        yield fk.Problem(
+            f"expected {each.name} once and as a number, found {fk.quoted(each.value)}", "", each
+        )
 
 
-@fk.rule("unknown-keyword", "warning", on="other_keyword", section="10")
-def unknown_keyword(keyword: Any, root: Any) -> Problems:
+@fk.rule("unknown-keyword", "warning", on=_ENTRIES, section="10")
+def unknown_keyword(entry: Any, root: Any) -> Problems:
     """A keyword is one that its entry can have, with a value of the right kind, and is not repeated."""
-    if keyword.name.upper() not in _DECISIVE_KEYWORDS:
-        yield fk.Problem(f"the keyword {fk.quoted(keyword.name)} is unknown, repeated or unreadable here")
+    for each in entry.other_keywords[:_MOST_NAMED]:
+        if "symbol" not in entry or each.name.upper() not in _DECISIVE_KEYWORDS:
+            yield fk.Problem(
+                f"the keyword {fk.quoted(each.name)} is unknown, repeated or unreadable here", "", each
+            )
 
 
 @fk.rule("list-length", "warning", on=("sgroup", "atom__v3000"), section="10, tables 10-1 and 10-4")
