@@ -4,6 +4,7 @@ import difflib
 import gzip
 import io
 import re
+from pathlib import Path
 from xml.etree import ElementTree
 
 import lark
@@ -256,3 +257,10 @@ def test_a_bad_record_is_placed_in_the_whole_file(monkeypatch):
     with pytest.raises(fk.FormatError) as caught:
         seen.extend(fk.records(data))
     assert (len(seen), caught.value.path, caught.value.span) == (18, findings[0].path, findings[0].span)
+
+
+def test_the_guide_s_example(tmp_path, monkeypatch):
+    guide = (Path(__file__).parents[2] / "docs" / "guides" / "ctfile.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", guide, re.S)[1], {})
+    assert smiles(Path("ethoxide.mol").read_bytes()) == "CC[O-]"

@@ -16,7 +16,9 @@ _CR = cython.declare(cython.int, 13)
 _SHARED = cython.declare(list, [""] * 4096)
 _KEYS = cython.declare(cython.ulonglong[4096], [0] * 4096)
 _POWERS = cython.declare(cython.double[16], [10.0**power for power in range(16)])
-_ZERO = cython.declare(object, 0.0)
+_NAN = cython.declare(cython.double, float("nan"))
+NO_INTEGER = 10**18
+_NO_INTEGER = cython.declare(cython.longlong, NO_INTEGER)
 
 
 def character_end(data: bytes, pos: cython.Py_ssize_t, end: cython.Py_ssize_t) -> cython.Py_ssize_t:
@@ -93,31 +95,31 @@ def ascii_text(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) ->
     return _SHARED[index]
 
 
-def plain_integer(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:
-    """The value of up to 18 digits, with or without a minus sign. None for anything else."""
+def plain_integer(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> cython.longlong:
+    """The value of up to 18 digits, with or without a minus sign. `NO_INTEGER` for anything else."""
     value: cython.longlong = 0
     index: cython.Py_ssize_t
     digit: cython.int
     negative: cython.bint = start < end and data[start] == 45
     if not 0 < end - start - negative <= 18:
-        return None
+        return _NO_INTEGER
     for index in range(start + negative, end):
         digit = data[index] - 48
         if digit < 0 or digit > 9:
-            return None
+            return _NO_INTEGER
         value = value * 10 + digit
     return -value if negative else value
 
 
-def plain_decimal(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:
-    """The value of up to 15 digits around a point, which one division rounds correctly. Else None."""
+def plain_decimal(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> cython.double:
+    """The value of up to 15 digits around a point, which one division rounds correctly. Else NaN."""
     digits: cython.longlong = 0
     point: cython.Py_ssize_t = -1
     index: cython.Py_ssize_t
     digit: cython.int
     negative: cython.bint = start < end and data[start] == 45
     if not 0 < end - start - negative <= 15:
-        return None
+        return _NAN
     for index in range(start + negative, end):
         digit = data[index] - 48
         if 0 <= digit <= 9:
@@ -125,8 +127,6 @@ def plain_decimal(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t)
         elif digit == -2 and point < 0 and end - start - negative > 1:
             point = index
         else:
-            return None
-    if digits == 0 and not negative:
-        return _ZERO
+            return _NAN
     value: cython.double = digits / _POWERS[0 if point < 0 else end - point - 1]
     return -value if negative else value

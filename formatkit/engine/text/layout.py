@@ -15,7 +15,7 @@ from formatkit.engine.text.streams import LogicalLine
 from formatkit.engine.writer import Writer
 from formatkit.plan import patterns
 from formatkit.plan import text as t
-from formatkit.plan.text_analysis import can_be_empty, canonical_text
+from formatkit.plan.text_analysis import can_be_empty, canonical_text, expectations
 
 if not cython.compiled:
     from formatkit.engine.text.characters import at_line_end, character_end, line_end
@@ -28,8 +28,9 @@ FAIL = cython.declare(object, reader.FAIL)
 @cython.cclass
 class FillerOp(WrapperOp):
     canonical: str
-    matcher: Any
+    matcher: Matcher | None
     starts_line: cython.bint
+    expected: Any
     is_blank: cython.bint
     is_slack: cython.bint  # its blanks may be left out at the end of a line
 
@@ -37,13 +38,22 @@ class FillerOp(WrapperOp):
         WrapperOp.__init__(self, node, program)
         self.facet, self.canonical = node.key, canonical_text(node.inner)
         self.matcher = program.op(node.inner).matcher if type(node.inner) is t.Terminal else None
+        self.expected = self.matcher and expectations(node.inner)[0]
         self.is_blank = set(self.canonical) == {" "}
         self.is_slack = self.is_blank and can_be_empty(node.inner)
-        self.starts_line = self.matcher and patterns.starts_line(patterns.pieces_of(node.inner.pattern))
+        self.starts_line = self.matcher is not None and patterns.starts_line(
+            patterns.pieces_of(node.inner.pattern)
+        )
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
         if not r.careful:
+            if self.matcher is not None:
+                end: cython.Py_ssize_t = self.matcher.match(r, r.pos)
+                if end < 0:
+                    return mismatch(r, self.expected)
+                r.pos = end
+                return None
             return FAIL if self.inner.read(r) is FAIL else None
         start: cython.Py_ssize_t = r.pos
         keeping, tracing = r.keeping, r.tracing

@@ -16,6 +16,7 @@ from formatkit.engine import reader
 from formatkit.engine.op import Op, WrapperOp
 from formatkit.engine.reader import Reader, Trace
 from formatkit.engine.scope import Frame
+from formatkit.engine.text import characters
 from formatkit.engine.text.page import SPACE
 from formatkit.engine.values import Origin, Record, Shape, equal, suggestion
 from formatkit.engine.writer import Writer
@@ -25,12 +26,12 @@ from formatkit.plan import text as t
 from formatkit.plan.text_analysis import members, usual_text
 
 if not cython.compiled:
-    from formatkit.engine.primitives import slot_get, slot_set, starts_with
+    from formatkit.engine.primitives import slot_get, slot_set, slot_set_float, slot_set_integer, starts_with
     from formatkit.engine.text.characters import ascii_text, plain_decimal, plain_integer
     from formatkit.engine.values import new_items, new_record, spelling_of
 
 FAIL = cython.declare(object, reader.FAIL)
-_DIGITS = cython.declare(tuple, tuple(range(10)))
+NO_INTEGER = cython.declare(cython.longlong, characters.NO_INTEGER)
 
 
 def given(fields: Any, name: Any) -> Any:
@@ -251,7 +252,8 @@ def _read_quickly(r: Reader, holder: Any, part: Part | None) -> Part | None:
     limit: cython.Py_ssize_t = r.end
     start: cython.Py_ssize_t
     end: cython.Py_ssize_t
-    digit: cython.int
+    integer: cython.longlong
+    number: cython.double
     if not 0 <= pos <= limit <= len(data):  # the bounds check for the whole loop
         return part
     while part is not None and part.quick:
@@ -263,29 +265,36 @@ def _read_quickly(r: Reader, holder: Any, part: Part | None) -> Part | None:
             pos, part = pos + len(part.usual), part.following
             continue
         if part.zero_count > 3 and starts_with(data, pos, limit, part.zeros):  # most flags are off
-            value = _DIGITS[0]
             for start in range(part.slot, part.slot + part.zero_count):
-                slot_set(record._slots, start, value)
+                slot_set_integer(record._slots, start, 0)
             pos, part = pos + len(part.zeros), part.after_zeros
             continue
         start, end = pos, min(pos + part.width, limit)
         while start < end and data[start] == 32:
             start += 1
-        digit = data[start] - 48 if start + 1 == end else -1
-        if part.is_integer and 0 <= digit <= 9:
-            value = _DIGITS[digit]
-        elif start == end or data[start] == 10 or data[start] == 13:
-            value, end = part.blank, start
-        else:
-            if part.is_integer:
-                value = plain_integer(data, start, end)
-            elif part.is_text:
-                value = _word(data, start, end)
+        if start == end or data[start] == 10 or data[start] == 13:
+            end = start
+            if part.zero_count and part.blank is not None:
+                slot_set_integer(record._slots, part.slot, 0)
             else:
-                value = plain_decimal(data, start, end)
-            if value is None:
+                slot_set(record._slots, part.slot, part.blank)
+        elif part.is_integer:
+            integer = data[start] - 48
+            if start + 1 != end or not 0 <= integer <= 9:
+                integer = plain_integer(data, start, end)
+                if integer == NO_INTEGER:
+                    break
+            slot_set_integer(record._slots, part.slot, integer)
+        elif part.is_text:
+            word = _word(data, start, end)
+            if word is None:
                 break
-        slot_set(record._slots, part.slot, value)
+            slot_set(record._slots, part.slot, word)
+        else:
+            number = plain_decimal(data, start, end)
+            if number != number:
+                break
+            slot_set_float(record._slots, part.slot, number)
         pos, part = end, part.following
     r.pos = pos
     return part

@@ -8,7 +8,7 @@ import cython
 from formatkit.engine import reader
 from formatkit.engine.op import Op
 from formatkit.engine.reader import Reader
-from formatkit.engine.text import conversions
+from formatkit.engine.text import characters, conversions
 from formatkit.engine.text.conversions import decoded
 from formatkit.engine.text.matcher import Matcher
 from formatkit.engine.text.page import PUNCTUATION, Page
@@ -31,6 +31,7 @@ if not cython.compiled:
     from formatkit.engine.text.page import keep, label, mismatch, page_of, recalled
 
 FAIL = cython.declare(object, reader.FAIL)
+NO_INTEGER = cython.declare(cython.longlong, characters.NO_INTEGER)
 
 
 @cython.cclass
@@ -60,9 +61,13 @@ class ValueOp(Op):
             if self.trims and value is not None and "\n" in value:
                 value = None
         elif self.is_integer:
-            value = plain_integer(data, start, end)
+            integer: cython.longlong = plain_integer(data, start, end)
+            if integer != NO_INTEGER:
+                return integer
         elif self.is_decimal:
-            value = plain_decimal(data, start, end)
+            number: cython.double = plain_decimal(data, start, end)
+            if number == number:
+                return number
         return conversions.value_of(decoded(data[start:end]), self.kind) if value is None else value
 
     @cython.cfunc
