@@ -48,13 +48,14 @@ def test_indexes_become_positions():
 
 @pytest.mark.parametrize("name", ["rgfile", "rxnfile", "sdfile", "rdfile", "mdlct"])
 def test_every_kind_of_file(name):
-    data = fk.build(SAMPLES[name], name).replace(b"\nethanol", b"\n").replace(b"\nethanal", b"\n")
+    data = fk.build(SAMPLES[name], name)
     there = convert(data, "v3000")
     back = convert(there, "v2000")
     assert (b"9 V2000" in there, b"9 V3000" in back, fk.detect(back).name) == (False, False, name)
     assert fk.parse(there).view("atoms") == fk.parse(back).view("atoms") == fk.parse(data).view("atoms")
     if name == "rxnfile":
         assert AllChem.ReactionToSmiles(AllChem.ReactionFromRxnBlock(there.decode())) == "CCO>>CC=O"
+        assert fk.parse(back).root.products[0].header.name == "ethanal"
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ def _converted(document: fk.Document, version: str, lossy: bool) -> bytes:
         _convert_within(root, losses)
     elif "reactants" in root:
         copy.root = _reaction(root, losses)
-    else:
+    elif root.ctab.version != version:
         converted = _structure(root, losses)
         if ("date" in converted) != ("date" in root):
             losses.refuse()
@@ -63,7 +63,9 @@ def _converted(document: fk.Document, version: str, lossy: bool) -> bytes:
 def _convert_within(holder: Any, losses: Losses) -> None:
     if holder.get("rxnfile"):
         holder.rxnfile = _reaction(holder.rxnfile, losses)
-    elif structure := holder.get("molfile") or holder.get("rgfile"):
+    elif (
+        structure := holder.get("molfile") or holder.get("rgfile")
+    ) and structure.ctab.version != losses.version:
         converted = _structure(structure, losses)
         if "rgfile" in holder:
             holder.molfile, holder.rgfile = (None, converted) if "date" in converted else (converted, None)
@@ -77,7 +79,7 @@ def _convert_within(holder: Any, losses: Losses) -> None:
 
 def _structure(structure: Any, losses: Losses) -> Any:
     if structure.ctab.version == losses.version:
-        return structure
+        return fields_of(structure)
     convert = structure_v2000 if losses.version == "V2000" else structure_v3000
     kept = {name: value for name, value in fields_of(structure).items() if name in ("header", "trailer")}
     return kept | convert(structure, losses)
@@ -94,7 +96,8 @@ def _reaction(reaction: Any, losses: Losses) -> Any:
     for side in _SIDES:
         converted[side] = [_structure(each, losses) for each in reaction[side]]
         for each in converted[side] if losses.version == "V3000" else ():
-            header = each.pop("header", None)
-            if header and (header.name or header.comment):
-                losses.add("the name or comment of a molecule in a reaction")
+            header = each.pop("header")
+            each["ctab"] = {**each["ctab"], "name": header.name or None}
+            if header.comment:
+                losses.add("the comment of a molecule in a reaction")
     return converted

@@ -38,7 +38,9 @@ def structure_v2000(structure: Any, losses: Losses) -> Values:
         losses.add("templates", vital=True)
     if structure.collections:
         losses.add("collections")
-    ctab = _Table(structure.ctab, losses).converted()
+    # A molecule of a reaction has no header, and its table holds the name.
+    named: Values = {} if "header" in structure else {"header": {"name": structure.ctab.name}}
+    ctab = _Table(structure.ctab, losses).converted(keeps_name=bool(named))
     for rgroup in structure.rgroups:
         if rgroup.then_rgroup is not None:
             logic = {name: rgroup[name] for name in ("then_rgroup", "rest_h", "occurrence")}
@@ -49,7 +51,7 @@ def structure_v2000(structure: Any, losses: Losses) -> Values:
         if rgroup.members
     ]
     date = fk.column([structure], "header.date_time", default="")[0]
-    return {"ctab": ctab, "date": date, "rgroups": rgroups} if rgroups else {"ctab": ctab}
+    return named | ({"ctab": ctab, "date": date, "rgroups": rgroups} if rgroups else {"ctab": ctab})
 
 
 def _lines(kind: str, name: str, items: list[Any], **fields: Any) -> Iterator[Values]:
@@ -88,12 +90,14 @@ class _Table:
             if value and name != "index":
                 self.losses.add(f"the {name.replace('_', ' ')} of {noun}", vital=name == "endpoints")
 
-    def converted(self) -> Values:
+    def converted(self, keeps_name: bool = False) -> Values:
         ctab = self.ctab
         for noun, positions in self.positions.items():
             if len(positions) > _MOST_ITEMS:
                 self.losses.add(f"more than {_MOST_ITEMS} {noun}s", vital=True)
-        self.leave("a table", {name: ctab[name] for name in ("name", "other_keywords", "other_blocks")})
+        self.leave("a table", {name: ctab[name] for name in ("other_keywords", "other_blocks")})
+        if ctab.name and not keeps_name:
+            self.losses.add("the name of a table")
         for collection in ctab.collections or ():
             self.losses.add(f"the collection {fk.quoted(collection.name)}")
         atoms = [self.atom(place, fields_of(atom)) for place, atom in enumerate(ctab.atoms, 1)]
