@@ -28,7 +28,7 @@ from construct import (
 import formatkit as fk
 from formatkit import outer
 
-from .codecs import WORD_LETTERS, Compression, TransferEncoding, from_text, md5_of
+from .codecs import WORD_LETTERS, Compression, Digest, TransferEncoding, from_text, md5_of
 
 GRAMMAR = Path(__file__).with_name("cbf.lark")
 DIGEST_CHECKS = ("immediate", "deferred", "off")
@@ -136,7 +136,7 @@ _elements = fk.Coded(
     dtype=_element_dtype,
     count=outer.element_count,
     shape=fk.call(_shape, outer.element_count, *_dimensions),
-    md5=fk.call(_when, _checked("deferred") & this._parsing & ~fk.validating, outer.md5),
+    digest=fk.call(Digest, fk.call(_when, _checked("deferred") & this._parsing & ~fk.validating, outer.md5)),
 )
 
 _declared_padding = FocusedSeq("padding", "padding" / Padding(outer.padding_size), fk.Ahead(_rule("closing")))

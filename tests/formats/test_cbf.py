@@ -222,6 +222,7 @@ def test_when_the_digest_is_checked(array):
         fk.parse(data, digest="immediate")
     deferred = fk.parse(data)
     assert deferred.view("sections").num_rows == 1
+    assert deferred.build() == data
     with pytest.raises(fk.FormatError, match="digest") as caught:
         deferred.view("image")
     assert caught.value.path.endswith("value.data")
@@ -296,6 +297,13 @@ def test_a_file_cut_within_its_section_is_an_error(data):
     for size in range(data.index(b"Content-Type"), len(data) - len(CLOSING), 13):
         with pytest.raises(fk.FormatError):
             fk.parse(data[:size], "cbf")
+
+
+def test_the_items_of_a_file_with_damaged_data_can_be_edited():
+    data = changed(CBF, rb"(?<=Elements: )42", b"43")
+    document = fk.parse(data)
+    document.root.blocks[0].name = "image_2"
+    assert document.build() == data.replace(b"data_image_1", b"data_image_2")
 
 
 def test_views_of_several_sections():

@@ -6,6 +6,7 @@ import math
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,13 @@ from .elements import Array
 
 WORD_LETTERS = {"base8": b"O", "base10": b"D", "base16": b"H"}
 _WORTH_A_THREAD = 1 << 20  # bytes
+
+
+@dataclass(frozen=True)
+class Digest:
+    """The digest to check when decoding. It has no say in how data are stored, so all of these are equal."""
+
+    md5: str | None = field(compare=False)
 
 
 def md5_of(data: bytes) -> str:
@@ -104,10 +112,10 @@ class Compression(fk.Codec):
         flags: Sequence[str] | None = None,
         count: int | None = None,
         shape: Sequence[int] | None = None,
-        md5: str | None = None,
+        digest: Digest | None = None,
     ) -> Array:
         try:
-            with _digest_checked(stored, md5):
+            with _digest_checked(stored, digest.md5 if digest else None):
                 return decompress(stored, compression or "none", dtype, count, shape, _lowered(flags))
         except fk.FormatError as error:
             if error.code == "syntax":
@@ -123,7 +131,7 @@ class Compression(fk.Codec):
         flags: Sequence[str] | None = None,
         count: int | None = None,
         shape: Sequence[int] | None = None,
-        md5: str | None = None,
+        digest: Digest | None = None,
     ) -> bytes:
         array = _as_type(np.asarray(value), dtype)
         if shape and math.prod(shape) != array.size:
