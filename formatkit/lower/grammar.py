@@ -24,6 +24,7 @@ from formatkit.plan.patterns import pieces_of
 from formatkit.plan.text_analysis import can_be_empty, leading, members
 
 _DEEPEST_EXPANSION = 40
+_LONGEST_SHOWN = 12  # a message names a longer pattern after its rule
 
 
 def lower_grammar(module: s.Module, start: str, embedded: Mapping[str, Callable[[], n.Node]]) -> n.Node:
@@ -141,7 +142,8 @@ class Place:
                 keeps = "!" in self.definition.modifiers
                 return v.Nameless(t.Meaning(literal, expression.text), "value", 0) if keeps else literal
             case s.Regexp(pattern):
-                return v.Nameless(self.terminal(t.Terminal(pattern, "text")), "value", 0)
+                name = self.definition.name if len(pattern) > _LONGEST_SHOWN else ""
+                return v.Nameless(self.terminal(t.Terminal(pattern, "text", name=name)), "value", 0)
             case s.Series(parts):
                 return self.series(parts)
             case s.Options(options):

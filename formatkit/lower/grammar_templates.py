@@ -17,6 +17,8 @@ from formatkit.plan.text_analysis import core_of, members
 if TYPE_CHECKING:
     from formatkit.lower.grammar import Place
 
+_MOST_IN_ANY_ORDER = 64
+
 
 def _length(items: Sized | None) -> int:
     """The number of items in a list; 0 if it is absent."""
@@ -99,12 +101,17 @@ def _any_order(place: "Place", options: s.Expression) -> n.Node:
     choices = syntax.options if isinstance(syntax, t.Alternatives) else [syntax]
     if not all(map(v.has_value, choices)):
         raise place.definition.error("each alternative in any_order needs a field")
+    if len(choices) > _MOST_IN_ANY_ORDER:
+        raise place.definition.error(f"any_order takes at most {_MOST_IN_ANY_ORDER} alternatives")
     return t.AnyOrder(choices, next(place.keys))
 
 
 def _lookahead(mode: Any, place: "Place", item: s.Expression) -> n.Node:
     syntax = place.expand(item)
-    return t.Lookahead(place.value(item, True) if v.has_value(syntax) else syntax, mode)
+    inner = place.value(item, True) if v.has_value(syntax) else syntax
+    if isinstance(inner, t.Terminal) and inner.kind == "text":
+        inner = replace(inner, kind="none")
+    return t.Lookahead(inner, mode)
 
 
 def _token(place: "Place", item: s.Expression) -> n.Node:

@@ -154,15 +154,27 @@ def expectations(node: n.Node) -> list[str]:
             if node.pattern == r"\Z":
                 return ["the end of the file"]
             noun = _NOUNS.get(node.kind) if node.kind != "trimmed" else None
-            return [noun or node.name or f"/{node.pattern}/"]
+            return [noun or _spoken(node.name) or f"/{node.pattern}/"]
         case t.Lookahead(mode="forbid") | t.Between() | n.Check():
             return []
         case t.Rule() | t.Alternatives() | n.Reference() if node.name:
-            return [node.name]
+            return [_spoken(node.name)]
+        case t.Alternatives():
+            return option_words(node)
     words = [word for child in leading(node) for word in expectations(child)]
     return (
         list(dict.fromkeys(words)) if words or isinstance(node, t.Sequence) else [node.name or "other data"]
     )
+
+
+def option_words(choice: t.Alternatives) -> list[str]:
+    return list(
+        dict.fromkeys(word for each in choice.options if not is_quirk(each) for word in expectations(each))
+    )
+
+
+def _spoken(name: str) -> str:
+    return name.lstrip("_").partition("__")[0]
 
 
 def members(node: n.Node) -> Iterator[t.Member]:
@@ -177,6 +189,15 @@ def members(node: n.Node) -> Iterator[t.Member]:
             yield from members(option)
     elif isinstance(node, (t.Continued, t.Spaced, n.Quirk)):
         yield from members(node.inner)
+
+
+def is_leaf(node: n.Node) -> bool:
+    """Whether a failure of the node leaves the reader as it was."""
+    if isinstance(node, t.Sequence):
+        return not node.parts
+    if isinstance(node, t.Filler):
+        return is_leaf(node.inner)
+    return isinstance(node, (t.Terminal, t.Literal, t.Lookahead))
 
 
 def core_of(node: n.Node) -> n.Node:

@@ -13,6 +13,7 @@ from formatkit.engine.op import Op, WrapperOp
 from formatkit.engine.reader import Reader
 from formatkit.engine.terms import make_term
 from formatkit.engine.text.matcher import byte_table
+from formatkit.engine.text.page import VAGUE
 from formatkit.engine.values import Record
 from formatkit.engine.writer import Writer
 from formatkit.plan import nodes as n
@@ -42,7 +43,8 @@ class Option:
     needed: Any
     is_constant: cython.bint
     is_quirk: cython.bint
-    is_leaf: cython.bint  # it leaves the reader as it was when it fails
+    recurs: cython.bint
+    is_leaf: cython.bint
 
     def __init__(self, node: Any, index: Any, following: Option | None, program: Any) -> None:
         self.op, self.index, self.following = program.op(node), index, following
@@ -56,8 +58,8 @@ class Option:
         self.names = list(dict.fromkeys([member.field for member in analysis.members(body)]))
         self.needed = analysis.needed_fields(body)
         self.is_constant = isinstance(core, t.Meaning)
-        self.is_quirk = analysis.is_quirk(node)
-        self.is_leaf = type(node) is t.Terminal or (type(node) is t.Sequence and not node.parts)
+        self.is_quirk, self.recurs = analysis.is_quirk(node), _recurs(node)
+        self.is_leaf = analysis.is_leaf(node)
 
     @cython.cfunc
     def may_match(self, r: Reader) -> cython.bint:
@@ -70,7 +72,13 @@ class Option:
         if self.is_leaf:
             return self.op.read(r)
         trace_value = r.trace.value if r.tracing else None
+        furthest: cython.Py_ssize_t = r.furthest
+        decisive: cython.Py_ssize_t = r.decisive
+        if self.is_quirk:  # it is tolerated, not expected, so it explains a failure only from within
+            r.furthest = max(furthest, r.pos + 1)
         value = self.op.attempt(r)
+        if self.is_quirk and r.decisive == decisive:
+            r.furthest = furthest
         if value is FAIL:
             for slot in self.slots:
                 slot_set(r.frame.record._slots, slot, None)
@@ -94,6 +102,10 @@ class Option:
             return 0
         values = [given(fields, name) for name in names]
         return len([value for value in values if value is not None and value is not False])
+
+
+def _recurs(node: Any) -> bool:
+    return type(node) is t.Member and type(node.inner) is n.Repeat and node.inner.lenient
 
 
 def _preference(option: Option) -> Any:
@@ -156,10 +168,10 @@ class AlternativesOp(OptionsOp):
             r.expected.clear()
         r.furthest = r.pos
         if self.words is None:
-            words = [word for node in self.node.options for word in analysis.expectations(node)]
-            self.words = [self.node.name or "other text"] if not 0 < len(words) <= _MOST_WORDS else words
-        r.expected[:] = dict.fromkeys([*r.expected, *self.words])
-        return self.words[0]
+            words = analysis.option_words(self.node)
+            self.words = [self.node.name or VAGUE] if not 0 < len(words) <= _MOST_WORDS else words
+        r.expected[:] = [word for word in dict.fromkeys([*r.expected, *self.words]) if word != VAGUE]
+        return r.expected[0] if r.expected else VAGUE
 
     @cython.cfunc
     def pick(self, value: Any, kept: Any) -> Any:
@@ -250,7 +262,7 @@ class AnyOrderOp(OptionsOp):
         self.lists = {
             index: (option, program.op(option.inner.item))
             for index, option in enumerate(node.options)
-            if type(option) is t.Member and type(option.inner) is n.Repeat and option.inner.lenient
+            if _recurs(option)
         }
         self.list_slots, self.defaults = [member.slot for member, _ in self.lists.values()], {}
         for member in analysis.members(node):
@@ -263,13 +275,16 @@ class AnyOrderOp(OptionsOp):
         record: Record = r.frame.record
         first: Option = self.prepare() if self.first is None else self.first
         option: Option | None = first
-        singles: list[Any] = []
+        used: cython.ulonglong = 0
+        bit: cython.ulonglong
         order: list[Any] | None = [] if r.keeping else None
         traces: Any = {} if r.tracing else None
         for slot in self.list_slots:
             slot_set(record._slots, slot, new_items(r.origin))
         while option is not None:
-            if option.may_match(r) and self.takes(r, option, singles, traces):
+            bit = cython.cast(cython.ulonglong, 1) << option.index
+            if not used & bit and option.may_match(r) and self.takes(r, option, traces):
+                used |= 0 if option.recurs else bit
                 if order is not None:
                     order.append(option.index)
                 option = first
@@ -284,18 +299,13 @@ class AnyOrderOp(OptionsOp):
         return [slot for slot in self.defaults if slot_get(record._slots, slot) is None]
 
     @cython.cfunc
-    def takes(self, r: Reader, option: Option, singles: list[Any], traces: Any) -> cython.bint:
+    def takes(self, r: Reader, option: Option, traces: Any) -> cython.bint:
         start: cython.Py_ssize_t = r.pos
-        if option.index not in self.lists:
-            if option.index in singles:
-                return False
+        if not option.recurs:
             for slot in option.slots:
                 if slot_get(r.frame.record._slots, slot) is not None:
                     return False
-            if option.attempt(r) is FAIL:
-                return False
-            singles.append(option.index)
-            return True
+            return option.attempt(r) is not FAIL
         member, item = self.lists[option.index]
         frame, trace, logged = r.frame, r.trace, len(r.log)
         record: Record = r.frame.record
@@ -374,6 +384,7 @@ class AnyOrderOp(OptionsOp):
 @cython.cclass
 class LookaheadOp(WrapperOp):
     requires: cython.bint
+    is_leaf: cython.bint
     starts: bytes
     opening: bytes
     expected: str
@@ -381,7 +392,7 @@ class LookaheadOp(WrapperOp):
     def __init__(self, node: Any, program: Any) -> None:
         WrapperOp.__init__(self, node, program)
         self.requires, self.starts = node.mode == "require", byte_table(analysis.first_bytes(node.inner))
-        self.opening = analysis.fixed_start(node.inner).encode()
+        self.opening, self.is_leaf = analysis.fixed_start(node.inner).encode(), analysis.is_leaf(node.inner)
         words = " or ".join(analysis.expectations(node.inner))
         self.expected = words if self.requires else f"something other than {words}"
 
@@ -402,8 +413,9 @@ class LookaheadOp(WrapperOp):
         furthest: cython.Py_ssize_t = r.furthest
         trace_value = r.trace.value if r.tracing else None
         r.furthest = len(r.data) + 1  # what fails in here explains nothing
-        found: cython.bint = self.inner.attempt(r) is not FAIL
-        r.spend(r.pos - start)
+        found: cython.bint = (self.inner.read(r) if self.is_leaf else self.inner.attempt(r)) is not FAIL
+        if found:
+            r.spend(r.pos - start)
         r.pos, r.furthest = start, furthest
         if len(r.log) > logged:
             del r.log[logged:]

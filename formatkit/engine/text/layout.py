@@ -15,7 +15,7 @@ from formatkit.engine.text.streams import LogicalLine
 from formatkit.engine.writer import Writer
 from formatkit.plan import patterns
 from formatkit.plan import text as t
-from formatkit.plan.text_analysis import can_be_empty, canonical_text, expectations
+from formatkit.plan.text_analysis import can_be_empty, canonical_text, expectations, first_bytes
 
 if not cython.compiled:
     from formatkit.engine.text.characters import at_line_end, character_end, line_end
@@ -30,6 +30,7 @@ class FillerOp(WrapperOp):
     canonical: str
     matcher: Matcher | None
     starts_line: cython.bint
+    starts: bytes  # 0 for each byte at which it is certain to match nothing
     expected: Any
     is_blank: cython.bint
     is_slack: cython.bint  # its blanks may be left out at the end of a line
@@ -39,6 +40,7 @@ class FillerOp(WrapperOp):
         self.facet, self.canonical = node.key, canonical_text(node.inner)
         self.matcher = program.op(node.inner).matcher if type(node.inner) is t.Terminal else None
         self.expected = self.matcher and expectations(node.inner)[0]
+        self.starts = byte_table(_bytes_that_matter(node.inner))
         self.is_blank = set(self.canonical) == {" "}
         self.is_slack = self.is_blank and can_be_empty(node.inner)
         self.starts_line = self.matcher is not None and patterns.starts_line(
@@ -48,6 +50,8 @@ class FillerOp(WrapperOp):
     @cython.ccall
     def read(self, r: Reader) -> Any:
         if not r.careful:
+            if not self.starts[r.data[r.pos] if r.pos < r.end else 256]:
+                return None
             if self.matcher is not None:
                 end: cython.Py_ssize_t = self.matcher.match(r, r.pos)
                 if end < 0:
@@ -89,6 +93,14 @@ class FillerOp(WrapperOp):
             page.put(w, data)
             page.token, page.token_start, page.token_end = self.matcher, w.pos - len(data), w.pos
         return None
+
+
+def _bytes_that_matter(node: Any) -> int:
+    if type(node) is t.Alternatives:
+        *others, last = node.options
+        if type(last) is t.Sequence and not last.parts:
+            return first_bytes(t.Alternatives(others))
+    return patterns.EVERY
 
 
 @cython.final

@@ -18,6 +18,7 @@ if not cython.compiled:
 
 PAGE = "$page"  # its key in `Scope.latest`
 SPACE, PUNCTUATION = "$space", "$text"  # what a walk calls text that holds no value
+VAGUE = "other text"  # what a message expects if nothing says more
 
 
 class Page:
@@ -100,6 +101,8 @@ def page_of(scope: Scope) -> Page:
 
 def mismatch(r: Reader, expected: Any) -> Any:
     """Fail. In a grammar the failure that got furthest is always the one to report."""
+    if (r.halt_at or r.recovering) and r.pos == r.furthest and r.expected == [VAGUE]:
+        r.expected.clear()
     r.speculating += 1
     failure = r.fail(expected)
     r.speculating -= 1
