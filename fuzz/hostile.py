@@ -7,7 +7,9 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from struct import pack
+from struct import pack, pack_into
+
+from formatkit.compilation import SCHEMAS
 
 MEMORY_CAP = 10**9
 _END = 0xFFFFFFFE
@@ -78,6 +80,15 @@ def _sector_loop() -> bytes:
     return (head + bytes(4)).ljust(512, b"\xff") + table + bytes(512)
 
 
+def _shared_segment(count: int = 8000) -> bytes:
+    """The sample program with a new segment table, whose entries all lead to the 64 KB after it."""
+    data = bytearray((SCHEMAS / "ne/sample.exe").read_bytes().ljust(512, b"\0"))
+    header = data[0x3C]
+    pack_into("<H", data, header + 0x1C, count)
+    pack_into("<H", data, header + 0x22, len(data) - header)
+    return bytes(data) + pack("<4H", (len(data) + 8 * count) >> 4, 0xFFFF, 0, 0) * count + bytes(0xFFFF)
+
+
 def _shared_block(count: int = 5000, size: int = 10**6) -> bytes:
     return pack("<I", count) + pack("<II", 4 + 8 * count, size) * count + bytes(size)
 
@@ -121,6 +132,7 @@ CASES = [
     ),
     Case("a sector that leads to itself", _sector_loop, "validate --format cfb", "loop"),
     Case("an offset that leads to itself", lambda: b"\0", "validate", "nesting limit", _LINKED),
+    Case("8,000 NE segments that are one block", _shared_segment, "validate", "work limit"),
     Case("5,000 pointers to one block of 1 MB", _shared_block, "validate", "work limit", _POINTERS),
     Case(
         "a line that makes a regular expression backtrack",

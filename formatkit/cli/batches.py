@@ -51,6 +51,10 @@ def batch_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(command)
     def run(*arguments: Any, include: tuple[str, ...], resume: bool, **options: Any) -> Any:
         workers = Workers(*(options.pop(name) for name in ("jobs", "timeout", "scheduler")))
+        if workers.scheduler:
+            import logging
+
+            logging.getLogger("distributed.client").disabled = True  # it logs a traceback beside our error
         try:
             return command(*arguments, batch=Batch(workers, include, resume), **options)
         except KeyboardInterrupt:

@@ -1,4 +1,5 @@
 import gzip
+from pathlib import Path
 
 import pytest
 from construct import this
@@ -71,3 +72,14 @@ def test_a_misspelt_field_is_a_fault_of_the_rule(tmp_path):
         fk.validate(GOOD, rules=[rule])
     [report] = batch.validate(write(tmp_path, {"a.gif": GOOD}), rules=[rule])
     assert (report.status, report.findings[0].code) == ("failed", "faulty-schema")
+
+
+def test_the_rules_in_the_manual(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/validation.md").read_text()
+    rules = fk.load_rules(write(tmp_path, {"r.py": manual.split("```python")[1].split("```")[0]}) / "r.py")
+    [sample] = [format.sample.read_bytes() for format in fk.formats() if format.name == "sdfile"]
+    first = sample[: sample.index(b"$$$$\n") + 5]
+    [finding] = fk.validate(first.replace(b"boiling point", b"ID") + first, "sdfile", rules=rules).findings
+    assert (finding.code, finding.path) == ("sdfile.no-id", "records[1].fields")
+    assert finding.span.line > first.count(b"\n")
+    assert fk.validate(GOOD[:6] + b"\0\x10" * 2 + GOOD[10:], rules=rules).findings[0].code == "gif.too-large"

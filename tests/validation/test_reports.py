@@ -160,6 +160,12 @@ def test_the_excerpt_of_a_compressed_file_is_of_its_content():
     assert " 78 79 " in fk.validate(gzip.compress(QUIRKY), "gif").findings[0].excerpt
 
 
+def test_a_report_of_very_many_findings_stays_short():
+    report = fk.validate(GOOD[:19] + b"!\xfe\0" * 20_000 + GOOD[19:])
+    assert [finding.span.offset for finding in report.findings] == list(range(21, 21 + 3 * 20_000, 3))
+    assert len(str(report).splitlines()) == 6
+
+
 def test_one_small_file_needs_no_heavy_library():
     code = "from formatkit.cli import main; import sys; main(['validate', 'b.gif'], standalone_mode=False)\n"
     code += "print(*sys.modules)"
