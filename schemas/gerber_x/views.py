@@ -1,0 +1,115 @@
+"""What a layer holds. Rows are the commands as written: repeats, blocks and image transforms are not applied."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import formatkit as fk
+
+from .plotter import DRAW, FLASH, Plotter, flattened, steps
+
+
+def _table(rows: list[tuple[Any, ...]], **types: Any) -> Any:
+    import pyarrow as pa
+
+    return pa.table(
+        {name: pa.array([row[at] for row in rows], kind) for at, (name, kind) in enumerate(types.items())}
+    )
+
+
+def _operations(root: Any) -> Iterator[tuple[Any, Plotter, int]]:
+    for command, plotter, action in steps(root):
+        if action is None:
+            continue
+        if plotter.format is None and any((command.x, command.y, command.i, command.j)):
+            message = "expected an FS command before the first coordinate, found none"
+            raise fk.FormatError(message, path="commands", code="gerber-x.no-format")
+        yield command, plotter, action
+
+
+_STATE = {
+    "aperture": "The code of the aperture; null if none is selected.",
+    "polarity": "`dark` or `clear`.",
+    "unit": "`inch` or `millimetre`; null if the file names none.",
+}
+_STATE_TYPES = {"aperture": "int64", "polarity": "string", "unit": "string"}
+
+
+@fk.view("table", {"x": "In the file's unit.", "y": "In the file's unit.", **_STATE})
+def flashes(root: Any) -> Any:
+    """A row for each D03, and for each coordinate to which one is carried over."""
+    rows = [
+        (p.x, p.y, p.aperture, p.polarity, p.unit) for _, p, action in _operations(root) if action == FLASH
+    ]
+    return _table(rows, x="double", y="double", **_STATE_TYPES)
+
+
+@fk.view(
+    "table",
+    {
+        "code": "The D code that selects it.",
+        "template": "C, R, O, P or the name of a macro.",
+        "parameters": "Its sizes, as written, parted by X.",
+    },
+)
+def apertures(root: Any) -> Any:
+    """A row for each AD command."""
+    rows = [
+        (command.code, command.template, "X".join(map(str, command.parameters or ())))
+        for command in flattened(root)
+        if command.kind == "aperture"
+    ]
+    return _table(rows, code="int64", template="string", parameters="string")
+
+
+_LENGTHS = {
+    "x1": "Where it starts, in the file's unit.",
+    "y1": "The same for y.",
+    "x2": "Where it ends.",
+    "y2": "The same for y.",
+    "i": "From the start to an arc's centre; without its sign if `is_single_quadrant`.",
+    "j": "The same for y.",
+}
+
+
+@fk.view(
+    "table",
+    {
+        **_LENGTHS,
+        "interpolation": "`linear`, `clockwise` or `anticlockwise`.",
+        "is_single_quadrant": "Whether G74 is in force.",
+        "is_region": "Whether it is an edge of a region, which no aperture draws.",
+        **_STATE,
+    },
+)
+def draws(root: Any) -> Any:
+    """A row for each D01, and for each coordinate to which one is carried over."""
+    rows, start = [], (0.0, 0.0)
+    for command, p, action in _operations(root):
+        if action == DRAW:
+            centre = p.length(command.i, "x"), p.length(command.j, "y")
+            modes = p.interpolation, p.is_single_quadrant, p.region is not None
+            rows.append((*start, p.x, p.y, *centre, *modes, p.aperture, p.polarity, p.unit))
+        start = p.x, p.y
+    kinds = {"interpolation": "string", "is_single_quadrant": "bool", "is_region": "bool"}
+    return _table(rows, **dict.fromkeys(_LENGTHS, "double"), **kinds, **_STATE_TYPES)
+
+
+@fk.view(
+    "table",
+    {
+        "scope": "`file`, `aperture`, `object` or `delete`.",
+        "name": "Null where all are deleted.",
+        "value": "Its fields as written, parted by commas.",
+    },
+)
+def attributes(root: Any) -> Any:
+    """A row for each attribute command, those in comments too."""
+    rows = [
+        (command.scope, command.name, ",".join(command.fields))
+        for command in flattened(root)
+        if command.kind in ("attribute", "comment_attribute")
+    ]
+    return _table(rows, scope="string", name="string", value="string")
+
+
+VIEWS = [flashes, apertures, draws, attributes]

@@ -1,0 +1,254 @@
+import pytest
+from checks import lossless, through_json
+from damage import assert_breach, assert_survives_damage, reported, sample_of
+
+import formatkit as fk
+
+GERBER = "gerber-x"
+DIGITS = {"integer_digits": 2, "decimal_digits": 4}
+LAYER = {
+    "commands": [
+        {"kind": "comment", "text": " A pad and a track"},
+        {"kind": "attribute", "scope": "file", "name": ".FileFunction", "fields": ["Copper", "L1", "Top"]},
+        {"kind": "format", "x_format": DIGITS, "y_format": DIGITS},
+        {"kind": "unit", "name": "millimetre"},
+        {
+            "kind": "macro",
+            "name": "Dot",
+            "statements": [{"kind": "primitive", "code": 1, "arguments": [1, {"number": 1}, 0, 0]}],
+        },
+        {"kind": "aperture", "code": 10, "template": "Dot", "parameters": [1.5]},
+        {"kind": "aperture", "code": 11, "template": "C", "parameters": [0.25]},
+        {"kind": "operation", "d_code": 10},
+        {"kind": "operation", "x": 10000, "y": -5000, "d_code": 3},
+        {"kind": "operation", "d_code": 11},
+        {"kind": "operation", "g_codes": [1]},
+        {"kind": "operation", "x": 50000, "d_code": 1},
+    ],
+    "end": True,
+}
+SAMPLE = fk.build(LAYER, GERBER)
+HEAD = "%FSLAX24Y24*%\n%MOMM*%\n%ADD10C,1*%\nD10*\n"
+
+
+def layer(body, head=HEAD):
+    return f"{head}{body}\nM02*\n".encode()
+
+
+def read(body, head=HEAD):
+    document = lossless(layer(body, head), GERBER)
+    assert through_json(document, plain=True).root == document.root
+    return document
+
+
+def rows(document, view, *columns):
+    return list(zip(*(document.view(view)[column].to_pylist() for column in columns), strict=True))
+
+
+def test_the_sample_is_what_the_builder_makes():
+    assert sample_of(GERBER) == SAMPLE
+    assert SAMPLE.endswith(b"%ADD11C,0.25*%\nD10*\nX10000Y-5000D03*\nD11*\nG01*\nX50000D01*\nM02*\n")
+    assert b"\n%FSLAX24Y24*%\n%MOMM*%\n%AMDot*\n1,1,$1,0,0*\n%\n" in SAMPLE
+    assert reported(SAMPLE, GERBER) == []
+
+
+def test_views():
+    document = lossless(SAMPLE, GERBER)
+    assert rows(document, "flashes", "x", "y", "aperture", "unit") == [(1, -0.5, 10, "millimetre")]
+    assert rows(document, "apertures", "code", "template") == [(10, "Dot"), (11, "C")]
+    assert rows(document, "draws", "x1", "y1", "x2", "y2", "aperture") == [(1, -0.5, 5, -0.5, 11)]
+    assert rows(document, "attributes", "name", "value") == [(".FileFunction", "Copper,L1,Top")]
+
+
+@pytest.mark.parametrize(
+    ("content", "format"),
+    [
+        (SAMPLE, GERBER),
+        (b"G04 x*\n" * 500 + b"G70*G90*" + layer(""), GERBER),
+        (b"H1*M15*X1Y1*M14*M0*", "gerber-cutter"),
+        (b"N1*G71*B*X1Y1*A*M0*", "gerber-cutter"),
+    ],
+    ids=["board", "late-format", "cutter", "cutter-without-identifier"],
+)
+def test_content_tells_the_two_gerbers_apart(tmp_path, content, format):
+    for name in ("a.gbr", "a.cut"):
+        (tmp_path / name).write_bytes(content)
+        assert fk.detect(tmp_path / name).name == format
+
+
+@pytest.mark.parametrize("content", [b"N1 G70\nG01 X1 Y1\nM30\n", b"Start with %FSLAX24Y24*%, it says.\n"])
+def test_milling_code_and_prose_are_neither(content):
+    with pytest.raises(fk.FormatError, match="no known format"):
+        fk.detect(content)
+
+
+@pytest.mark.parametrize(
+    ("format", "points"),
+    [
+        ("LA", [(0.0015, -0.0002), (0.0015, 0.0003)]),
+        ("TA", [(0.15, -20), (0.15, 3)]),
+        ("LI", [(0.0015, -0.0002), (0.0015, 0.0001)]),
+    ],
+)
+def test_coordinate_formats(format, points):
+    document = read("X0015Y-2D02*D03*Y03D03*", HEAD.replace("LA", format))
+    assert rows(document, "flashes", "x", "y") == [pytest.approx(point) for point in points]
+    assert list(fk.records(document.source)) == document.root.commands
+
+
+def evaluated(term, variables):
+    if isinstance(term, int | float):
+        return term
+    if "number" in term:
+        return variables[term.number]
+    if "operator" in term:
+        return evaluated(term.value, variables) * (-1 if term.operator == "-" else 1)
+    result = evaluated(term.first, variables)
+    for step in term.addends if "addends" in term else term.factors:
+        value = evaluated(step.value, variables)
+        result = {"+": result + value, "-": result - value, "times": result * value, "over": result / value}[
+            step.operator
+        ]
+    return result
+
+
+@pytest.mark.parametrize(
+    ("expression", "value"),
+    [
+        ("1+2x3", 7),
+        ("(1+2)x3", 9),
+        ("8/$1/2-1-1", -1),
+        ("-$1x-.5", 2),
+        ("$1X2", 8),
+        ("(" * 20 + "$1" + ")" * 20, 4),
+    ],
+)
+def test_macro_expressions_have_the_usual_precedence(expression, value):
+    remark, assignment = read(f"%AMM*0 a remark, 1+*\n$2={expression}*%").root.commands[4].statements
+    assert (remark.text, evaluated(assignment.value, {1: 4})) == (" a remark, 1+", value)
+
+
+def test_each_extended_command_has_its_kind():
+    body = (
+        "%LPC*%%LMXY*%%LR45.0*%%LS0.8*%%SRX2Y3I4.0J3.0*%%SR*%%ABD12*%%AB*%%TA.A,b,,c*%%TD*%G04 #@! TO.N,GND*"
+        "%OFA0B0*%%SFA1.0B1.0*%%MIA0B0*%%IPPOS*%%INa name*%%LNx*%%IR0*%%ASAXBY*%"
+    )
+    document = read(body)
+    assert [command.kind for command in document.root.commands[4:]] == [
+        *["polarity", "mirroring", "rotation", "scaling", "step_repeat", "step_repeat", "block", "block"],
+        *["attribute", "attribute", "comment_attribute", *["image_pair"] * 3, *["image_setting"] * 5],
+    ]
+    assert rows(document, "attributes", "scope", "name", "value") == [
+        ("aperture", ".A", "b,,c"),
+        ("delete", None, ""),
+        ("object", ".N", "GND"),
+    ]
+    assert {finding[:2] for finding in reported(document.source, GERBER)} == {("gerber-x.deprecated", "info")}
+
+
+def test_a_longer_name_leaves_the_rest_unchanged():
+    data = SAMPLE.replace(b"\n", b"\r\n").replace(b"D03", b"D3")
+    document = fk.parse(data)
+    document.root.commands[4].name = document.root.commands[5].template = "A_longer_name"
+    assert document.build() == data.replace(b"Dot", b"A_longer_name")
+    document.root.commands[0].text = "a*b"
+    with pytest.raises(fk.BuildError):
+        document.build()
+
+
+@pytest.mark.parametrize(
+    ("code", "severity", "path", "body"),
+    [
+        ("undefined-aperture", "error", "[4].d_code", "D11*D03*D03*"),
+        ("undefined-macro", "error", "[4].template", "%ADD11Gone,1*%"),
+        ("open-region", "error", "[4]", "G36*"),
+        ("region-command", "warning", "[5]", "G36*D03*G37*"),
+        ("region-command", "warning", "[4]", "G37*"),
+        ("open-contour", "warning", "[6]", "G36*X1D01*Y1D01*G37*"),
+        ("open-block", "error", "[4]", "%ABD11*%"),
+        ("open-block", "error", "[4]", "%AB*%"),
+        ("open-repeat", "warning", "[4]", "%SRX2Y1I1J0*%"),
+        ("repeat-count", "warning", "[4]", "%SRX0Y1I1J0*%"),
+        ("changed-setting", "warning", "[4]", "%MOIN*%"),
+        ("m-code", "warning", "[4].m_code", "M01*"),
+        ("carried-operation", "warning", "[5]", "X1D01*X2*X3*"),
+        ("unknown-code", "warning", "[4].g_codes[0]", "G99*"),
+        ("unknown-code", "warning", "[4].d_code", "D05*"),
+        ("several-g-codes", "warning", "[4].g_codes", "G75G03*"),
+        ("deprecated", "info", "[4]", "G54D10*G54D10*"),
+        ("aperture-code", "warning", "[4].code", "%ADD10C,2*%"),
+        ("aperture-code", "warning", "[4].code", "%ADD9C,2*%"),
+        ("aperture-parameters", "warning", "[4]", "%ADD11R,2*%"),
+        ("aperture-parameters", "warning", "[4].parameters[1]", "%ADD11P,2X13*%"),
+        ("aperture-parameters", "warning", "[4].parameters", "%ADD11C,-2*%"),
+        ("macro-name", "warning", "[4].name", "%AMa-b*1,1,1,0,0*%"),
+        ("primitive", "warning", "[4].statements[0].code", "%AMa*3,1*%"),
+        ("primitive", "warning", "[4].statements[0].arguments", "%AMa*4,1,3,0,0,0*%"),
+        ("comment-percent", "warning", "[4].text", "G04 5%*"),
+        ("scale", "error", "[4].factor", "%LS0*%"),
+    ],
+)
+def test_rules(code, severity, path, body):
+    assert_breach(layer(body), GERBER, code, severity, f"commands{path}")
+
+
+@pytest.mark.parametrize(
+    ("code", "severity", "path", "data"),
+    [
+        ("no-format", "error", "commands[3]", layer("X1D03*X2D03*", HEAD[14:])),
+        ("no-unit", "warning", "commands[3]", layer("D03*", HEAD.replace("%MOMM*%", ""))),
+        ("no-aperture", "warning", "commands[3]", layer("D03*", HEAD[:-5])),
+        ("missing-end", "error", "commands[3]", HEAD.encode()),
+        ("m-code", "warning", "commands[4].m_code", HEAD.encode() + b"M00*"),
+        ("trailing-text", "warning", "trailer", layer("") + bytes(5)),
+        ("old-format", "warning", "commands[0].omitted_zeros", layer("", HEAD.replace("LA", "TA"))),
+        ("old-format", "warning", "commands[0].notation", layer("", HEAD.replace("LA", "LI"))),
+        ("old-format", "warning", "commands[0].y_format", layer("", HEAD.replace("Y24", "Y25"))),
+    ],
+)
+def test_rules_on_the_whole_file(code, severity, path, data):
+    assert_breach(data, GERBER, code, severity, path)
+
+
+@pytest.mark.parametrize(
+    ("code", "body"),
+    [
+        ("empty-block", "*"),
+        ("blanks", "%ADD11R, 1 X2*%"),
+        ("blanks", "D03* D03*"),
+        ("missing-star", "X0Y0D02M02*"),
+        ("missing-star", "%LPD%"),
+        ("word-order", "Y1X1D03*"),
+        ("grouped-commands", "%LPD*LR0*%"),
+        ("stray-star", "%ADD11C,.031*X.015*%"),
+        ("missing-x", "%ADD11R,0.10.2*%"),
+        ("upper-case-x", "%AMa*1,1,$1X2,0,0*%"),
+        ("unknown-command", "%IJALBL*%"),
+        ("format-zeros", "%FSAX24Y24*%"),
+        ("format-fields", "%FSLAN2X24Y24*%"),
+        ("image-transform", "%MIA1B0*%"),
+        ("image-transform", "%IPNEG*%"),
+        ("character-code", "%ICAS*%"),
+        ("include", "%IFother.gbr*%"),
+    ],
+)
+def test_quirks_are_read_and_named(code, body):
+    findings = [each for each in fk.validate(read(body).source).findings if each.code == f"gerber-x.{code}"]
+    assert {(each.severity, each.span.line) for each in findings} == {("warning", 5)}
+
+
+def test_a_coordinate_without_a_format_is_not_guessed():
+    with pytest.raises(fk.FormatError, match="FS command"):
+        fk.parse(layer("X1D03*", HEAD[14:])).view("flashes")
+
+
+def test_validation_goes_on_after_a_bad_command():
+    findings = fk.validate(layer("X1.5D03*\n%ADD11C,x*%\nD03*")).findings
+    assert [(each.code, each.span.line) for each in findings] == [
+        ("gerber-x.syntax", 5),
+        ("gerber-x.syntax", 6),
+    ]
+
+
+def test_damage():
+    assert_survives_damage(SAMPLE, GERBER)
