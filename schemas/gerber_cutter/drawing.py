@@ -45,7 +45,8 @@ def _label(block: Any, place: Point, line: int, size: float) -> str:
 
 def draw(root: Any) -> str:
     cuts: defaultdict[int | None, _Outline] = defaultdict(_Outline)
-    pen, points = _Outline(), []
+    pen = _Outline()
+    points: list[Point] = []
     holes: list[Point] = []
     labels: defaultdict[Point, list[Any]] = defaultdict(list)
     for block, machine, move in steps(root):

@@ -165,7 +165,8 @@ def open_repeat(root: Any) -> Problems:
 
 
 def _stops(root: Any) -> bool:
-    return any(command.kind == "operation" and command.m_code == 0 for command in root.commands[-1:])
+    last = next((command for command in reversed(root.commands) if command.kind != "comment"), None)
+    return last is not None and last.kind == "operation" and last.m_code == 0
 
 
 @fk.rule("gerber-x.missing-end", "error", section="M02")
@@ -316,7 +317,7 @@ def primitive(shape: Any, root: Any) -> Problems:
     arguments, counts = shape.arguments, _ARGUMENT_COUNTS.get(shape.code)
     if shape.code == _OUTLINE:
         corners = arguments[1] if len(arguments) > 1 else 3
-        counts = (2 * corners + 5,) if isinstance(corners, int | float) else (len(arguments),)
+        counts = (2 * int(corners) + 5,) if isinstance(corners, int | float) else (len(arguments),)
     if counts is None:
         yield fk.Problem(f"expected a known primitive, found {shape.code}", "code")
     elif len(arguments) not in counts:

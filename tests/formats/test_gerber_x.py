@@ -219,6 +219,8 @@ def test_rules_on_the_whole_file(code, severity, path, data):
         ("missing-star", "X0Y0D02M02*"),
         ("missing-star", "%LPD%"),
         ("word-order", "Y1X1D03*"),
+        ("word-order", "D03X1Y1*"),
+        ("spare-comma", "%AMa*1,1,1,0,0,*%"),
         ("grouped-commands", "%LPD*LR0*%"),
         ("stray-star", "%ADD11C,.031*X.015*%"),
         ("missing-x", "%ADD11R,0.10.2*%"),
