@@ -10,7 +10,7 @@ def ending(data: bytes, code_size: cython.int, count: cython.longlong) -> tuple[
     """Of a stream that holds `count` indexes: whether it goes on past them, whether it has an end code, and
     the whole bytes after that. Only the lengths of strings are followed.
     """
-    stream: cython.const[cython.uchar][::1] = data
+    stream: cython.const[cython.uchar][::1] = data  # type: ignore[valid-type]
     lengths: cython.longlong[::1] = np.ones(TABLE, np.longlong)
     clear: cython.int = 1 << code_size
     free: cython.int = clear + 2
