@@ -44,6 +44,7 @@ class BuildOrGoWithout(build_ext):
 
 
 flags = [] if sys.platform == "win32" else ["-O2", "-g0", "-fwrapv"]
+headers = sorted(map(str, Path("formatkit/engine").glob("*.h")))
 setup(
     packages=find_packages(include=["formatkit", "formatkit.*"])
     + ["formatkit.schemas"]
@@ -53,7 +54,10 @@ setup(
     package_data={"": ["*", "*/*"]},
     exclude_package_data={"": ["*.so", "*.pyd", "*.pyc", "compiled.json"]},
     ext_modules=cythonize(
-        [Extension(name, [str(path)], extra_compile_args=flags) for name, path in compiled_modules().items()],
+        [
+            Extension(name, [str(path)], ["formatkit/engine"], extra_compile_args=flags, depends=headers)
+            for name, path in compiled_modules().items()
+        ],
         build_dir="build/c",
         compiler_directives={"language_level": 3, "auto_pickle": False, "binding": False},
         quiet=True,

@@ -10,7 +10,7 @@ import cython
 from formatkit.engine.values import Record, Shape
 
 if not cython.compiled:
-    from formatkit.engine.primitives import slot_get
+    from formatkit.engine.primitives import slot_float, slot_get, slot_has_float, slot_has_integer, slot_integer, slot_is
 
 _UNMET = object()
 _RECENT = cython.declare(cython.Py_ssize_t, 8)  # shapes that are compared before the rest are looked up
@@ -70,13 +70,30 @@ class _Step:
 
     @cython.cfunc
     @cython.inline
-    def put(self, index: cython.Py_ssize_t, value: Any) -> None:
-        if self.column.labels is None:
-            self.column.put(index, value)
-            return
-        if value is not self.label:
-            self.label, self.position = value, self.column.labels.get(value, -1)
-        self.column.integers[index] = self.position
+    @cython.initializedcheck(False)
+    @cython.wraparound(False)
+    def put(self, index: cython.Py_ssize_t, record: Record) -> cython.int:
+        if self.column.labels is not None:
+            if not slot_is(record._slots, self.slot, self.label):
+                self.label = slot_get(record._slots, self.slot)
+                self.position = self.column.labels.get(self.label, -1)
+            self.column.integers[index] = self.position
+        elif self.column.is_float and slot_has_float(record._slots, self.slot):
+            self.column.floats[index] = slot_float(record._slots, self.slot)
+        elif self.column.is_float and slot_has_integer(record._slots, self.slot):
+            self.column.floats[index] = slot_integer(record._slots, self.slot)
+        elif slot_has_integer(record._slots, self.slot) and _fits(slot_integer(record._slots, self.slot)):
+            self.column.integers[index] = slot_integer(record._slots, self.slot)
+        else:
+            self.column.put(index, slot_get(record._slots, self.slot))
+        return 0
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _fits(number: cython.longlong) -> cython.bint:
+    return -0x7FFFFFFF <= number <= 0x7FFFFFFF
 
 
 @cython.final
@@ -93,6 +110,8 @@ class _Routes:
         self.wanted, self.known, self.recent, self.turn = wanted, {}, [None] * (2 * _RECENT), 0
 
     @cython.cfunc
+    @cython.boundscheck(False)
+    @cython.wraparound(False)
     def of(self, shape: Shape) -> _Step | None:
         column: _Column
         at: cython.Py_ssize_t
@@ -126,7 +145,7 @@ def columns(items: Sequence[Any], /, **kinds: Any) -> dict[str, Any]:
             record = item
             step = routes.of(record._shape)
             while step is not None:
-                step.put(index, slot_get(record._slots, step.slot))
+                step.put(index, record)
                 step = step.following
         elif isinstance(item, Mapping):
             for column in wanted:

@@ -314,7 +314,8 @@ def _lay_out(record: Record, shape: Shape, values: Any) -> None:
 
 
 def _copy(record: Record, values: Any, watched: bool = True) -> Any:
-    twin: Record = new_record(record._shape)
+    twin: Record = Record.__new__(Record)
+    _lay_out(twin, record._shape, ())
     twin._origin, twin._serial = record._origin, record._serial
     for slot, value in enumerate(values):
         slot_set(twin._slots, slot, adopt(value, record._origin) if watched else value)
