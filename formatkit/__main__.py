@@ -1,3 +1,4 @@
-from formatkit.cli import main
+from formatkit.cli import run
 
-main()
+if __name__ == "__main__":
+    run()

@@ -4,6 +4,7 @@ schema's parameters.
 
 import io
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 from typing import Any, BinaryIO
 
@@ -117,7 +118,10 @@ def records(
     name, limits = name_of(source), limits or DEFAULT_LIMITS
     with opened(source) as file:
         try:
+            is_detected = format is None
             format, file = recognised(file, format)
+            if is_detected and format.envelope:
+                format, file = _content_if_known(file, format)
             node = analysis.list_at(
                 format.plan, None if format.records is None else split_path(format.records)
             )
@@ -142,6 +146,23 @@ def recognised(file: BinaryIO, format: Any = None) -> tuple[Format, BinaryIO]:
     again = _as_file(chain(read, iter(lambda: file.read(1 << 20), b"")))
     wrapping = envelope_around(read[0], chosen)
     return chosen, _as_file(wrapping.envelope.open(again)) if wrapping and wrapping.envelope else again
+
+
+def _content_if_known(file: BinaryIO, wrapping: Format) -> tuple[Format, BinaryIO]:
+    """The format of an envelope's content, if that has records, and the content. Else the envelope itself."""
+    assert wrapping.envelope
+    head = file.read(HEAD_SIZE)
+    whole, start = _as_file(chain([head], iter(lambda: file.read(1 << 20), b""))), bytearray()
+    with suppress(FormatError):  # the head may end anywhere
+        for piece in wrapping.envelope.open(io.BytesIO(head)):
+            start += piece
+            if len(start) >= HEAD_SIZE:
+                break
+    with suppress(FormatError):
+        content = load_card(identify(bytes(start)))
+        if content.records is not None and not content.envelope:
+            return content, _as_file(wrapping.envelope.open(whole))
+    return wrapping, whole
 
 
 def _as_file(pieces: Iterator[bytes]) -> BinaryIO:

@@ -1,5 +1,7 @@
 """The command line. Exit status: 0 fine, 1 the file is invalid or the files differ, 2 wrong use."""
 
+import atexit
+import gc
 import os
 import pkgutil
 import sys
@@ -41,6 +43,14 @@ class _Commands(click.Group):
         except MemoryError:
             complain("there is not enough memory; --max-decoded N refuses large blocks before they are made")
             ctx.exit(1)
+
+
+def run() -> None:
+    """The program. Most of what it allocates lives until it ends, so collecting would only slow its start and exit."""
+    gc.freeze()
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    main()
 
 
 _MODE = f"uncompiled: {formatkit.UNCOMPILED_REASON}" if formatkit.UNCOMPILED_REASON else "compiled"

@@ -96,8 +96,8 @@ class Program:
             self.learns |= not (node.code and node.severity == "error" and node.checked is None)
         if unknown := analysis.unknown_of_node(node):
             self.solvable.add(unknown.last_name)
-        only_builds = not analysis.read_expressions(node)
         for expression in analysis.expressions(node):
+            only_builds = analysis.only_builds(node)
             for part in expression.walk():
                 if isinstance(part, Measure):
                     self.measured.update(field.last_name for field in part.fields)

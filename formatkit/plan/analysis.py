@@ -13,14 +13,16 @@ from formatkit.plan.expressions import Expression, Fixed, Lookup, Operation
 ROOT = "$root"  # the name of the field that holds a whole document
 
 
-def _members(node: n.Node) -> Iterator[Any]:
+def _members(node: n.Node) -> list[Any]:
+    members: list[Any] = []
     for member in vars(node).values():
-        if isinstance(member, dict):
-            yield from member.values()
-        elif isinstance(member, list):
-            yield from (item.node if isinstance(item, n.Field) else item for item in member)
-        else:
-            yield member
+        if type(member) is dict:
+            members += member.values()
+        elif type(member) is list:
+            members += [item.node if isinstance(item, n.Field) else item for item in member]
+        elif member is not None and type(member) not in (str, int, bool):
+            members.append(member)
+    return members
 
 
 def children(node: n.Node) -> list[n.Node]:
@@ -213,7 +215,8 @@ def is_tag(node: n.Node) -> bool:
     return is_tag(node.inner) if isinstance(node, n.Enumerated | n.Default) else isinstance(node, n.Constant)
 
 
-def _only_builds(node: n.Node) -> bool:
+def only_builds(node: n.Node) -> bool:
+    """Whether reading the node is reading what it wraps."""
     return isinstance(node, n.Default) or (isinstance(node, n.Derived) and not node.code)
 
 
@@ -221,7 +224,7 @@ def plain_number(node: n.Node) -> Any:
     """If reading the node is reading one number: the number's node, and the one that labels it or None."""
     enumerated = None
     while isinstance(node, n.Wrapper) and (
-        _only_builds(node) or (type(node) is n.Enumerated and not enumerated)
+        only_builds(node) or (type(node) is n.Enumerated and not enumerated)
     ):
         enumerated, node = node if type(node) is n.Enumerated else enumerated, node.inner
     if type(node) is n.Integer and node.size <= (4 if enumerated else 8):
@@ -231,7 +234,7 @@ def plain_number(node: n.Node) -> Any:
 
 def read_expressions(node: n.Node) -> list[Expression]:
     """Those of the node's expressions that a parse evaluates."""
-    return [] if _only_builds(node) else expressions(node)
+    return [] if only_builds(node) else expressions(node)
 
 
 def is_self_contained(node: n.Node) -> bool:

@@ -74,6 +74,8 @@ def test_another_format_is_read_and_saved_through_gzip(tmp_path):
     picture = fk.build({"blocks": [{"pixels": [[1]]}]}, "gif")
     document = fk.parse(gzip.compress(picture), "gif")
     assert document.build() == picture
-    assert len(list(fk.records(gzip.compress(picture), "gif"))) == 1
+    for format in ("gif", None):
+        assert [block.kind for block in fk.records(gzip.compress(picture), format)] == ["image"]
+    assert [member.data for member in fk.records(gzip.compress(b"\0"))] == [b"\0"]
     document.save(tmp_path / "a.gif.gz")
     assert gzip.decompress((tmp_path / "a.gif.gz").read_bytes()) == picture

@@ -1,5 +1,6 @@
 """One of several layouts, looking ahead, and recursion."""
 
+from threading import get_ident
 from typing import Any
 
 import cython
@@ -177,11 +178,11 @@ def _write_best(w: Writer, candidates: Any, value: Any) -> Any:
 class ReferenceOp(Op):
     program: Any
     known: Op | None
-    busy: cython.bint  # guards the questions that would go round a left-recursive cycle
+    asked: set[Any]  # guards the questions that would go round a left-recursive cycle
 
     def __init__(self, node: Any, program: Any) -> None:
         Op.__init__(self, node, program)
-        self.program, self.known, self.busy = program, None, False
+        self.program, self.known, self.asked = program, None, set()
 
     @cython.cfunc
     def target(self) -> Op:
@@ -209,13 +210,14 @@ class ReferenceOp(Op):
         return value
 
     def ask(self, question: Any, arguments: Any, in_a_cycle: Any) -> Any:
-        if self.busy:
+        key = (question, get_ident(), *map(id, arguments))
+        if key in self.asked:
             return in_a_cycle
-        self.busy = True
+        self.asked.add(key)
         try:
             return getattr(self.target(), question)(*arguments)
         finally:
-            self.busy = False
+            self.asked.discard(key)
 
     def first_bytes(self) -> Any:
         return self.ask("first_bytes", (), None)

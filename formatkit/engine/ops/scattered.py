@@ -44,7 +44,8 @@ class ChunksOp(Op):
         return sizes if sizes or self.node.marker is None else [0]
 
     def join(self, r: Reader) -> Any:
-        marker, anchor, pieces = self.node.marker, r.pos, []
+        marker, anchor = self.node.marker, r.pos
+        pieces: list[tuple[int, int]] = []
         while True:
             start = r.pos
             if self.node.open_ended and start >= r.end:
