@@ -8,8 +8,10 @@ import itertools
 import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any, cast
 
 from formatkit.errors import SchemaError
 from formatkit.lower import grammar_syntax as s
@@ -72,6 +74,7 @@ class _Grammar:
         self.embedded = embedded
         self.embedded_used: set[str] = set()
         self.rules: dict[tuple[s.Definition, str], n.Node] = {}
+        self.punctuation: dict[tuple[s.Definition, str], n.Node] = {}  # inlined rules without a value
         self.open: set[tuple[s.Definition, str]] = set()
         self.references: list[tuple[n.Reference, tuple[s.Definition, str]]] = []
 
@@ -112,9 +115,14 @@ class Place:
 
     def value(self, expression: s.Expression, transparent: bool) -> n.Node:
         """The node for a rule's body or a list's item. Each alternative gets a value of its own."""
-        options = expression.options if isinstance(expression, s.Options) else (expression,)
-        aliases = [option.alias if isinstance(option, s.Series) else "" for option in options]
-        syntaxes = [self.expand(option) for option in options]
+        return self.settled(
+            expression, [self.expand(option) for option in s.options_of(expression)], transparent
+        )
+
+    def settled(self, expression: s.Expression, syntaxes: list[n.Node], transparent: bool) -> n.Node:
+        aliases = [
+            option.alias if isinstance(option, s.Series) else "" for option in s.options_of(expression)
+        ]
         names = {frozenset(v.field_names(syntax)) for syntax in syntaxes}
         plain = names == {frozenset()}
         try:
@@ -142,8 +150,8 @@ class Place:
                 keeps = "!" in self.definition.modifiers
                 return v.Nameless(t.Meaning(literal, expression.text), "value", 0) if keeps else literal
             case s.Regexp(pattern):
-                name = self.definition.name if len(pattern) > _LONGEST_SHOWN else ""
-                return v.Nameless(self.terminal(t.Terminal(pattern, "text", name=name)), "value", 0)
+                spoken = self.definition.name if len(pattern) > _LONGEST_SHOWN else ""
+                return v.Nameless(self.terminal(t.Terminal(pattern, "text", spoken)), "value", 0)
             case s.Series(parts):
                 return self.series(parts)
             case s.Options(options):
@@ -176,13 +184,19 @@ class Place:
             return None
         return self.many(item, lambda node: _repeat(least, None, t.Sequence([t.Between(between), node], 1)))
 
-    def many(self, item: s.Expression, make: Callable[[n.Node], n.Node]) -> n.Node:
-        syntax = self.expand(item)
-        if not v.has_value(syntax):
-            return self.filler(make(syntax))
-        first, names = next(members(syntax)), v.field_names(syntax)
-        node = make(self.value(item, len(names) == 1))
-        return v.Nameless(node, names[0] if len(names) == 1 else "value", 0, doc=first.doc)
+    def many(self, item: s.Expression, make: Callable[[n.Node], n.Node], counted: bool = False) -> n.Node:
+        """Items without a value make a list only if they are `counted`."""
+        syntaxes = [self.expand(option) for option in s.options_of(item)]
+        found = [member for syntax in syntaxes for member in members(syntax)]
+        if not found and not counted:
+            return self.filler(make(syntaxes[0] if len(syntaxes) == 1 else self.choice(syntaxes)))
+        is_uniform = len({member.field for member in found}) == 1
+        node = make(self.settled(item, syntaxes, is_uniform))
+        return (
+            v.Nameless(node, found[0].field, 0, doc=found[0].doc)
+            if is_uniform
+            else v.Nameless(node, "value", 0)
+        )
 
     def choice(self, options: list[n.Node], optional: bool = False) -> n.Node:
         node = t.Alternatives(options, next(self.keys), optional)
@@ -266,10 +280,32 @@ class Place:
         elif definition.module.library == "bff":
             return TEMPLATES[definition.name](self, *use.arguments)
         elif hidden or use.arguments:
-            return self.inside(use).expand(self.body(definition))
+            return self.inlined(use, definition)
         else:
             node = self.grammar.rule(definition, self.ignored)
         return node if hidden else member(node, name, 0, doc=definition.doc)
+
+    def inlined(self, use: s.Name, definition: s.Definition) -> n.Node:
+        key = definition, self.ignored
+        if key in self.grammar.punctuation:
+            return self.copied(self.grammar.punctuation[key])
+        syntax = self.inside(use).expand(self.body(definition))
+        if not use.arguments and not v.has_value(syntax):
+            self.grammar.punctuation[key] = syntax
+        return syntax
+
+    def copied(self, node: Any) -> n.Node:
+        """Syntax without a value once more. It shares all but the nodes that keep spelling."""
+        if isinstance(node, t.Lookahead):
+            return node
+        twin: Any = copy(node)
+        if getattr(node, "key", ""):
+            twin.key = next(self.keys)
+        if isinstance(node, t.Sequence):
+            twin.parts = [self.copied(part) for part in node.parts]
+        elif isinstance(node, (t.Spaced, t.Between, t.Continued, n.Quirk)):
+            twin.inner = self.copied(node.inner)
+        return cast(n.Node, twin)
 
     def field_name(self, expression: s.Expression) -> str:
         use, _ = self.resolved(expression)

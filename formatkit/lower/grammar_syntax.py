@@ -4,7 +4,8 @@ Lark's own loader also takes longer than a whole validation of a small file may.
 """
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -22,6 +23,7 @@ _TOKEN = re.compile(
 )
 _ESCAPE = re.compile(r'\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[nftr"\\])')
 _ESCAPED = {"n": "\n", "f": "\f", "t": "\t", "r": "\r", '"': '"', "\\": "\\"}
+_SELF_CONTAINED = ("bff", "common")
 _REPEATS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 
 
@@ -87,7 +89,7 @@ class Definition:
 
 @dataclass(eq=False)
 class Module:
-    """One file. `library` is its name if it is shipped with formatkit or with Lark."""
+    """One file. `library` is its name if it is our `bff` or Lark's `common`."""
 
     path: Path
     library: str = ""
@@ -97,16 +99,32 @@ class Module:
 
 def load_module(path: Path, text: str | None = None, loaded: dict[Path, Module] | None = None) -> Module:
     loaded = {} if loaded is None else loaded
-    if path not in loaded:
-        try:
-            text = path.read_text(encoding="utf-8-sig") if text is None else text
-        except (OSError, UnicodeError) as error:
-            raise SchemaError(f"cannot read the grammar {path}: {error}") from None
-        loaded[path] = Module(path, path.stem if path.parent in _libraries() else "")
-        _Statements(text, loaded[path], loaded).read()
+    if path in loaded:
+        return loaded[path]
+    if path.parent in _libraries() and path.stem in _SELF_CONTAINED:
+        # Many grammars import these, and each may override what it imports.
+        module = loaded[path] = Module(path, path.stem)
+        module.names = {name: replace(each, module=module) for name, each in _library(path).names.items()}
+        return module
+    return _read(path, text, loaded)
+
+
+def _read(path: Path, text: str | None, loaded: dict[Path, Module]) -> Module:
+    try:
+        text = path.read_text(encoding="utf-8-sig") if text is None else text
+    except (OSError, UnicodeError) as error:
+        raise SchemaError(f"cannot read the grammar {path}: {error}") from None
+    loaded[path] = Module(path)
+    _Statements(text, loaded[path], loaded).read()
     return loaded[path]
 
 
+@cache
+def _library(path: Path) -> Module:
+    return _read(path, None, {})
+
+
+@cache
 def _libraries() -> list[Path]:
     lark = find_spec("lark")
     return [GRAMMARS] + ([Path(lark.origin).with_name("grammars")] if lark and lark.origin else [])
@@ -190,7 +208,7 @@ class _Statements:
             hidden = {name: f"{name}__{id(old)}" for name in old.module.names if name not in old.parameters}
             hidden = {name: new.upper() if name.isupper() else new for name, new in hidden.items()}
             self.module.names.update({new: old.module.names[name] for name, new in hidden.items()})
-            change.body = Options((*_options(change.body), *_options(_renamed(old.body, hidden))))
+            change.body = Options((*options_of(change.body), *options_of(_renamed(old.body, hidden))))
             change.modifiers, change.doc = old.modifiers, old.doc or change.doc
         vars(old).update(vars(change), name=old.name)
 
@@ -284,7 +302,7 @@ class _Statements:
         return None
 
 
-def _options(expression: Expression) -> tuple[Expression, ...]:
+def options_of(expression: Expression) -> tuple[Expression, ...]:
     return expression.options if isinstance(expression, Options) else (expression,)
 
 

@@ -54,13 +54,6 @@ def _wrapped(place: "Place", item: s.Expression, wrap: Callable[[n.Node], n.Node
     return syntax
 
 
-def _list(place: "Place", item: s.Expression, make: Callable[[n.Node], n.Node]) -> n.Node:
-    """A list whose length matters, so that even items without a value are counted."""
-    if v.has_value(place.expand(item)):
-        return place.many(item, make)
-    return v.Nameless(make(place.value(item, True)), "value", 0)
-
-
 def _times(place: "Place", count: s.Expression, item: s.Expression) -> n.Node:
     expression: Expression
     if isinstance(place.resolved(count)[0], s.String):
@@ -70,11 +63,11 @@ def _times(place: "Place", count: s.Expression, item: s.Expression) -> n.Node:
         node = place.value(count, True)
         if v.is_list(node) or isinstance(core_of(node), n.Derived):
             expression = Call(_length if v.is_list(node) else _stated, (expression,))
-    return _list(place, item, lambda node: n.Repeat(node, count=expression))
+    return place.many(item, lambda node: n.Repeat(node, count=expression), counted=True)
 
 
 def _counted(place: "Place", count: s.Expression, item: s.Expression) -> n.Node:
-    return _list(place, item, lambda node: n.Repeat(node, prefix=place.value(count, True)))
+    return place.many(item, lambda node: n.Repeat(node, prefix=place.value(count, True)), counted=True)
 
 
 def _count_of(place: "Place", items: s.Expression, count: s.Expression) -> n.Node:
@@ -84,7 +77,7 @@ def _count_of(place: "Place", items: s.Expression, count: s.Expression) -> n.Nod
 
 def _resuming(place: "Place", item: s.Expression, end: s.Expression, skip: s.Expression) -> n.Node:
     ending, resume = _valueless(place, end), _valueless(place, skip)
-    return _list(place, item, lambda node: n.Repeat(node, end=ending, resume=resume))
+    return place.many(item, lambda node: n.Repeat(node, end=ending, resume=resume), counted=True)
 
 
 def _valueless(place: "Place", item: s.Expression) -> n.Node:

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from formatkit.errors import SchemaError
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
-from formatkit.plan.analysis import children
-from formatkit.plan.text_analysis import members
+from formatkit.plan.text_analysis import members, parts_of
 
 
 @dataclass(eq=False, repr=False)
@@ -31,16 +30,15 @@ def value_of(syntax: n.Node, transparent: bool) -> n.Node:
 
 
 def record_of(syntax: n.Node) -> t.Rule:
-    _refuse_duplicates(syntax)
-    places: dict[str, list[t.Member]] = {}
+    places: dict[str, list[t.Member]] = {name: [] for name in _distinct_names(syntax)}
     for member in members(syntax):
-        places.setdefault(member.field, []).append(member)
+        places[member.field].append(member)
         member.slot = list(places).index(member.field)
         member.__class__ = t.Member
     fields = []
     for name, found in places.items():
         nodes = list(dict.fromkeys(member.inner for member in found))
-        fields.append(n.Field(name, nodes[0] if len(nodes) == 1 else n.Choice(nodes), found[0].doc))
+        fields.append(n.Field(name, nodes[0] if len(nodes) == 1 else t.Variants(nodes), found[0].doc))
     return t.Rule(fields, body=syntax)
 
 
@@ -53,23 +51,22 @@ def with_kind(syntax: n.Node, kind: str) -> n.Node:
 
 
 def _most_values(syntax: n.Node) -> int:
-    if isinstance(syntax, t.Member) or not has_value(syntax):
-        return int(has_value(syntax))
-    counts = [_most_values(child) for child in children(syntax)]
+    if isinstance(syntax, t.Member):
+        return 1
+    counts = [_most_values(child) for child in parts_of(syntax)]
     if isinstance(syntax, t.AnyOrder):
         return 1 + sum(counts)
-    return max(counts) if isinstance(syntax, t.Alternatives) else sum(counts)
+    return max(counts, default=0) if isinstance(syntax, t.Alternatives) else sum(counts)
 
 
-def _refuse_duplicates(syntax: n.Node) -> None:
-    if isinstance(syntax, t.Member) or not has_value(syntax):
-        return
-    for child in children(syntax):
-        _refuse_duplicates(child)
-    names = [name for child in children(syntax) for name in field_names(child)]
-    twice = next((name for name in names if names.count(name) > 1), None)
-    if twice and not isinstance(syntax, t.Alternatives):
-        raise SchemaError(f"two fields are named {twice}; give each a rule of its own")
+def _distinct_names(syntax: n.Node) -> list[str]:
+    if isinstance(syntax, t.Member):
+        return [syntax.field]
+    names = [name for part in parts_of(syntax) for name in _distinct_names(part)]
+    distinct = list(dict.fromkeys(names))
+    if len(distinct) < len(names) and not isinstance(syntax, t.Alternatives):
+        raise SchemaError(f"two fields are named {max(names, key=names.count)}; give each a rule of its own")
+    return distinct
 
 
 def _unwrapped(syntax: n.Node) -> n.Node:

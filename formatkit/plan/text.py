@@ -37,6 +37,7 @@ class Terminal(n.Node):
 
     pattern: str
     kind: Kind
+    spoken: str = ""  # what a message calls it if it has no name
 
 
 @dataclass(eq=False, repr=False)
@@ -73,6 +74,11 @@ class Rule(n.Struct):
     """A record. `fields` lists what it holds; `body` is its syntax, whose `Member`s fill them."""
 
     body: n.Node
+
+
+@dataclass(eq=False, repr=False)
+class Variants(n.Choice):
+    """The node of a field that the body's alternatives read in different ways. It is never run itself."""
 
 
 @dataclass(eq=False, repr=False)

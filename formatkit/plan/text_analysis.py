@@ -154,7 +154,7 @@ def expectations(node: n.Node) -> list[str]:
             if node.pattern == r"\Z":
                 return ["the end of the file"]
             noun = _NOUNS.get(node.kind) if node.kind != "trimmed" else None
-            return [noun or _spoken(node.name) or f"/{node.pattern}/"]
+            return [noun or _spoken(node.name or node.spoken) or f"/{node.pattern}/"]
         case t.Lookahead(mode="forbid") | t.Between() | n.Check():
             return []
         case t.Rule() | t.Alternatives() | n.Reference() if node.name:
@@ -177,18 +177,23 @@ def _spoken(name: str) -> str:
     return name.lstrip("_").partition("__")[0]
 
 
+def parts_of(node: n.Node) -> list[n.Node]:
+    """The children of a part of a rule's body that can hold members."""
+    if isinstance(node, t.Sequence):
+        return node.parts if node.focus is None else []
+    if isinstance(node, (t.Alternatives, t.AnyOrder)):
+        return node.options
+    return [node.inner] if isinstance(node, (t.Continued, t.Spaced, n.Quirk)) else []
+
+
 def members(node: n.Node) -> Iterator[t.Member]:
     """The members in a part of a rule's body."""
-    if isinstance(node, t.Member):
-        yield node
-    elif isinstance(node, t.Sequence) and node.focus is None:
-        for part in node.parts:
-            yield from members(part)
-    elif isinstance(node, (t.Alternatives, t.AnyOrder)):
-        for option in node.options:
-            yield from members(option)
-    elif isinstance(node, (t.Continued, t.Spaced, n.Quirk)):
-        yield from members(node.inner)
+    stack = [node]
+    while stack:
+        if isinstance(part := stack.pop(), t.Member):
+            yield part
+        else:
+            stack += parts_of(part)[::-1]
 
 
 def is_leaf(node: n.Node) -> bool:

@@ -21,7 +21,8 @@ def _parts(ctab: Any) -> list[Any]:
     """The records beside the atoms and bonds that may refer to something."""
     if ctab.version == "V2000":
         lines = [*ctab.atom_lists, *ctab.properties]
-        return [*lines, *fk.flatten(lines, "entries")[0], *features_of(ctab)] if lines else []
+        entries = [entry for line in lines for entry in line.get("entries", ())]
+        return [*lines, *entries, *features_of(ctab)]
     links = [bond for node in ctab.link_nodes for bond in node.bonds]
     return [*links, *(ctab.sgroups or ()), *(ctab.objects or ()), *(ctab.collections or ())]
 
