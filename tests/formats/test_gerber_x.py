@@ -120,9 +120,7 @@ def evaluated(term, variables):
         ("8/$1/2-1-1", -1),
         ("-$1x-.5", 2),
         ("$1X2", 8),
-        pytest.param(
-            "(" * 20 + "$1" + ")" * 20, 4, marks=pytest.mark.xfail(reason="a recursive rule builds one level")
-        ),
+        ("(" * 20 + "$1" + ")" * 20, 4),
     ],
 )
 def test_macro_expressions_have_the_usual_precedence(expression, value):
