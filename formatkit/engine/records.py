@@ -35,6 +35,11 @@ class Window:
         self.items.append(item)
         self.ends.append((r.stream, r.pos))
 
+    def taken(self) -> tuple[list[Any], list[tuple[Any, int]]]:
+        """Items lead back to the window through their origin, and the collector cannot free such a cycle."""
+        items, ends, self.items, self.ends = self.items, self.ends, [], []
+        return items, ends
+
 
 def stream_items(template: Parse, node: Any, file: BinaryIO, make_origin: Any) -> Iterator[Any]:
     data, wanted, index = b"", WINDOW_SIZE, 0
@@ -50,12 +55,12 @@ def stream_items(template: Parse, node: Any, file: BinaryIO, make_origin: Any) -
             outcome = parse.plain(origin)
             origin.irregular, error = outcome.reader.irregular, outcome.error
             if is_last or (error and (not error.span or error.span.end + _CLEAR_OF_THE_END < len(data))):
-                yield from window.items
+                yield from window.taken()[0]
                 if error:
                     raise _moved(error, skipped_bytes, skipped_lines)
                 return
             del outcome
-        items, ends = window.items, window.ends
+        items, ends = window.taken()
         if len(items) < 2 or window.start is None:
             wanted = len(data)
             if 2 * len(data) > template.limits.decoded:

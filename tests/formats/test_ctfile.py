@@ -4,6 +4,7 @@ import difflib
 import gzip
 import io
 import re
+import weakref
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -16,6 +17,7 @@ from rdkit.Chem import AllChem
 
 import formatkit as fk
 from formatkit.engine import records
+from formatkit.engine.values import origin_of
 
 
 def sample(name):
@@ -243,6 +245,14 @@ def test_streaming_gives_the_same_records(name, encoding, monkeypatch):
     values = {**SAMPLES[name], "records": SAMPLES[name]["records"] * 12}
     data = fk.build(values, name).decode().replace("\n", "\r\n").encode(encoding)
     assert list(fk.records(gzip.compress(data), name)) == fk.parse(data).root.records
+
+
+def test_streaming_lets_go_of_what_it_has_given(monkeypatch):
+    monkeypatch.setattr(records, "WINDOW_SIZE", 4000)
+    stream = fk.records(sample("sdfile") * 100)
+    origin = weakref.ref(origin_of(next(stream))[0])
+    assert sum(1 for _ in stream) == 199
+    assert origin() is None
 
 
 def test_a_bad_record_is_placed_in_the_whole_file(monkeypatch):
