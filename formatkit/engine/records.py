@@ -10,7 +10,8 @@ from typing import Any, BinaryIO
 
 from formatkit.engine.parsing import Parse
 from formatkit.engine.reader import FAIL
-from formatkit.errors import FormatError, SchemaError
+from formatkit.errors import SchemaError
+from formatkit.spans import Span
 
 WINDOW_SIZE = 1 << 21
 _CLEAR_OF_THE_END = 1 << 16  # an error this far before a window's end was not caused by it
@@ -57,7 +58,8 @@ def stream_items(template: Parse, node: Any, file: BinaryIO, make_origin: Any) -
             if is_last or (error and (not error.span or error.span.end + _CLEAR_OF_THE_END < len(data))):
                 yield from window.taken()[0]
                 if error:
-                    raise _moved(error, skipped_bytes, skipped_lines)
+                    error.span = error.span and moved(error.span, skipped_bytes, skipped_lines)
+                    raise error
                 return
             del outcome
         items, ends = window.taken()
@@ -98,8 +100,7 @@ def _read(file: BinaryIO, size: int) -> bytes:
     return b"".join(pieces)
 
 
-def _moved(error: FormatError, offset: int, lines: int) -> FormatError:
-    if span := error.span:
-        line = span.line and span.line + lines
-        error.span = replace(span, offset=span.offset + offset, line=line, pieces=())
-    return error
+def moved(span: Span, offset: int, lines: int) -> Span:
+    """The span in the file of one in a window, before which `offset` bytes and some `lines` were left out."""
+    pieces = tuple((start + offset, length) for start, length in span.pieces)
+    return replace(span, offset=span.offset + offset, line=span.line and span.line + lines, pieces=pieces)

@@ -3,6 +3,7 @@
 import difflib
 import gzip
 import io
+import itertools
 import re
 import weakref
 from pathlib import Path
@@ -18,6 +19,8 @@ from rdkit.Chem import AllChem
 import formatkit as fk
 from formatkit.engine import records
 from formatkit.engine.values import origin_of
+from formatkit.validation import slices
+from formatkit.validation.checking import check
 
 
 def sample(name):
@@ -267,6 +270,25 @@ def test_a_bad_record_is_placed_in_the_whole_file(monkeypatch):
     with pytest.raises(fk.FormatError) as caught:
         seen.extend(fk.records(data))
     assert (len(seen), caught.value.path, caught.value.span) == (18, findings[0].path, findings[0].span)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("sdfile", "utf-8"), ("rdfile", "utf-8"), ("rdfile", "utf-16")]
+)
+def test_slices_give_the_findings_of_the_whole(name, encoding, monkeypatch):
+    monkeypatch.setattr(slices, "SLICE_SIZE", 1500)
+    text = fk.build({**SAMPLES[name], "records": SAMPLES[name]["records"] * 12}, name).decode()
+    parts = text.replace("01/01/26", "today").split("2.6000    0.0000    0.0000 O ")
+    atoms = itertools.cycle(["2.6000    0.0000    0.0000 O "] * 3 + ["2.6000    0.0000    0.0000 Xx", "2,6"])
+    data = "".join(part + atom for part, atom in zip(parts[:-1], atoms, strict=False)) + parts[-1] + "\n"
+    arguments = fk.detect(sample(name)), data.encode(encoding), fk.Limits(), {}
+    # A finding on how the file is saved recurs in each slice; one on the root needs a slice without errors.
+    whole, sliced = (
+        [finding for finding in function(*arguments) if finding.path.startswith("records")]
+        for function in (check, slices.check_in_slices)
+    )
+    assert len(whole) > 3
+    assert sliced == whole
 
 
 def test_the_guide_s_example(tmp_path, monkeypatch):
