@@ -12,7 +12,7 @@ from formatkit.documents.parts import Part
 from formatkit.documents.summaries import summary
 from formatkit.engine.values import Deferred, Record, shape_of
 from formatkit.errors import FormatError
-from formatkit.pages.explorer.addresses import Addresses, Placement, Range
+from formatkit.pages.explorer.addresses import Addresses, Range
 
 _LONGEST_VALUE = 4000  # characters
 _TEXT_MARKS = frozenset(["$space", "$text"])
@@ -35,7 +35,6 @@ class Fields:
         self._kind_numbers: dict[Any, int] = {}
         self._value_numbers: dict[Any, int] = {}
         self._stream: Any = None
-        self._placement = Placement([])
         self._low = self._high = self._shift = 0  # the piece that the latest field lay in
         self._add(document._origin.traced.trace)
 

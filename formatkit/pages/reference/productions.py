@@ -28,6 +28,7 @@ from formatkit.pages.reference.syntax import (
 _LINE = 100
 _WIDEST_HEAD = 24
 _LONGEST_RUN = 3
+_MORE = Token("...", True)
 
 
 def block_structure(syntaxes: dict[Entry, Syntax]) -> Listing:
@@ -75,7 +76,7 @@ def _skeleton(syntax: Syntax, holds: Callable[[Syntax], bool]) -> Syntax:
         case Series(parts):
             return series([_skeleton(part, holds) for part in parts])
         case Options(choices):
-            return options([_skeleton(choice, holds) for choice in choices])
+            return options([_skeleton(choice, holds) if holds(choice) else _MORE for choice in choices])
         case Maybe(item):
             return options([_skeleton(item, holds), NOTHING])
         case Many(item, _, count) if count == ANY_ORDER:
@@ -93,13 +94,13 @@ def _outline(syntax: Syntax, holds: Callable[[Syntax], bool]) -> Syntax:
             for is_kept, group in groupby(parts, key=holds):
                 run = series([_outline(each, holds) for each in group])
                 if isinstance(run, Series) and len(run.parts) > _LONGEST_RUN and not is_kept:
-                    run = Series((run.parts[0], Token("...", True), run.parts[-1]))
+                    run = Series((run.parts[0], _MORE, run.parts[-1]))
                 kept.append(run)
             return series(kept)
         case Options(choices):
             kept = [_outline(choice, holds) for choice in choices if holds(choice)]
             plain_ones = [_outline(choice, holds) for choice in choices if not holds(choice)]
-            return options(kept + ([Token("...", True)] if len(plain_ones) > _LONGEST_RUN else plain_ones))
+            return options(kept + ([_MORE] if len(plain_ones) > _LONGEST_RUN else plain_ones))
         case Maybe(item):
             return options([_outline(item, holds), NOTHING])
         case Many():

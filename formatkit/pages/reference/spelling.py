@@ -1,6 +1,7 @@
 """Numbers, constants and expressions as a reference page spells them."""
 
 import operator
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -125,4 +126,7 @@ def column_type(node: t.Column) -> str:
 
 
 def terminal_name(node: t.Terminal) -> str:
-    return "EOF" if node.pattern == r"\Z" else node.name or f"/{node.pattern}/"
+    if node.pattern == r"\Z":
+        return "EOF"
+    optional_run = re.fullmatch(r"\(\?:(\[[^]]+]|\\?.)\+\)\?", node.pattern)  # Lark allows no /x*/
+    return node.name or (f"/{optional_run[1]}*/" if optional_run else f"/{node.pattern}/")

@@ -14,7 +14,7 @@ from formatkit.pages.reference.phrases import Phrase, code, joined, phrase, plai
 from formatkit.pages.reference.productions import production
 from formatkit.pages.reference.quirks import regular_body
 from formatkit.pages.reference.railroads import railroad_svg
-from formatkit.pages.reference.spelling import code_number, constant_text
+from formatkit.pages.reference.spelling import code_number, constant_text, literal
 from formatkit.pages.reference.syntax import Syntax
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
@@ -52,7 +52,7 @@ def structure_section(entry: Entry, syntax: Syntax, with_quirks: Syntax, tables:
     elif isinstance(body, Tagged):
         blocks += _tagged(body, describer)
     elif isinstance(body, n.Choice):
-        blocks += _choice(body, describer)
+        blocks += _choice(body, describer, has_diagram=entry.in_text)
     has_edge = any(isinstance(node, n.Bits) for node in analysis.within_field(entry.node))
     unit = "bit" if entry.in_bits and not has_edge else "byte"
     return Section(
@@ -159,9 +159,30 @@ def _tagged(choice: Tagged, describer: Describer) -> list[Block]:
     return _options(lead, "Case", cases, describer)
 
 
-def _choice(choice: n.Choice, describer: Describer) -> list[Block]:
+def _choice(choice: n.Choice, describer: Describer, has_diagram: bool) -> list[Block]:
+    meanings = [option for option in choice.options if isinstance(option, t.Meaning) and not option.doc]
+    if len(meanings) == len(choice.options):
+        return [_spellings(meanings, describer)]
     options = [(joined(_tags(option), " "), option) for option in choice.options]
-    return _options(phrase("The first of these that matches."), "Starts with", options, describer)
+    blocks = _options(phrase("The first of these that matches."), "Starts with", options, describer)
+    if has_diagram and isinstance(table := blocks[-1], Table) and _only_names(table):
+        return [
+            Paragraph(phrase("The first alternative that matches is taken."), "definition"),
+            *blocks[1:-1],
+        ]
+    return blocks
+
+
+def _only_names(table: Table) -> bool:
+    return len(table.columns) == 1 and all(len(row.cells[table.columns[0]]) == 1 for row in table.rows)
+
+
+def _spellings(meanings: list[t.Meaning], describer: Describer) -> Table:
+    forms: dict[str, list[Phrase]] = {}
+    for each in meanings:
+        forms.setdefault(literal(each.value), []).append(describer.type_of(each.inner))
+    rows = [Row([joined(written, ", ", " or "), code(value)]) for value, written in forms.items()]
+    return Table(["Written as", "Value"], rows, "Value", is_compact=True)
 
 
 def _tags(node: n.Node) -> Iterator[Phrase]:

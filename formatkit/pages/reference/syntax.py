@@ -227,7 +227,7 @@ class Grammarian:
                 return self._other(node, label)
         return (
             replace(token, text=f"{label}:{token.text}")
-            if label not in ("", token.text) and token.is_value
+            if label not in ("", token.text, token.text.partition("__")[0]) and token.is_value
             else token
         )
 

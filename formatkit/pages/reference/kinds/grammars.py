@@ -39,6 +39,8 @@ def of_grammars(d: "Describer", node: n.Node, into: "Description") -> Phrase | N
             return joined((part for part in parts if part != phrase("nothing")), " ") or phrase("nothing")
         case t.Meaning():
             inner = d.within(node.inner, into)
+            if node.value is not None and inner == phrase("nothing"):
+                return phrase("always ", code(literal(node.value)))
             is_itself = node.value is None or inner == code(literal(node.value))
             return inner if is_itself else phrase(inner, " for ", code(literal(node.value)))
         case t.Continued():
