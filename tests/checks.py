@@ -26,3 +26,9 @@ def lossless(data, format, **parameters):
     assert through_json(document).build() == data
     assert uncovered(document) == [], (uncovered(document), list(document.walk()))
     return document
+
+
+def rows(document, view, *columns, **options):
+    """These columns of a table view, or else all, as a tuple for each row."""
+    table = document.view(view, **options)
+    return list(zip(*(table[name].to_pylist() for name in columns or table.column_names), strict=True))

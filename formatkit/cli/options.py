@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import wraps
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import click
@@ -26,6 +27,14 @@ WITH_FURTHER_OPTIONS = {"ignore_unknown_options": True, "allow_extra_args": True
 
 output_option = click.option(
     "-o", "--output", required=True, metavar="OUT", help="The file to write, or - for standard output."
+)
+folder_option = click.option(
+    "-o",
+    "--output",
+    required=True,
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder to write to.",
 )
 
 

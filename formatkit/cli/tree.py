@@ -7,24 +7,10 @@ import click
 
 from formatkit.cli.terminal import printable
 from formatkit.documents.parts import Part
-from formatkit.engine.values import Record
-from formatkit.errors import FormatError, counted, quoted
+from formatkit.documents.summaries import summary
+from formatkit.errors import FormatError, counted
 
-_SHOWN_BYTES = 16
 _LAYOUT = ("$space", "$text")
-
-
-def summary(value: Any) -> str:
-    """A leaf's value in a few words."""
-    if isinstance(value, bytes) and not (value.isascii() and value.decode().isprintable()):
-        more = f" ... ({len(value)} bytes)" if len(value) > _SHOWN_BYTES else ""
-        return value[:_SHOWN_BYTES].hex(" ") + more
-    if getattr(type(value), "ndim", None) is not None and value.ndim:
-        first = " ".join(map(str, value.flat[:8].tolist())) + (" ..." if value.size > 8 else "")
-        return f"{value.dtype.name}[{' x '.join(map(str, value.shape))}] {first}"
-    if type(value) is Record and all(type(value[name]) is bool for name in value):
-        return " | ".join(name for name in value if value[name]) or "(none set)"
-    return quoted(value, 80)
 
 
 def tree_lines(part: Part, most_items: int | None, depth: int | None) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -40,10 +39,5 @@ class Grammar(Native):
         self.start, self.embed, self.newline, self.ascii = start, dict(embed or {}), newline, ascii
 
     def lower(self, lower: Any) -> Node:
-        from formatkit.lower.grammar import lower_grammar
-        from formatkit.lower.grammar_syntax import load_module
-        from formatkit.plan.text import Text
-
-        embedded = {name: partial(lower, construct) for name, construct in self.embed.items()}
-        root = lower_grammar(load_module(self.path, self.text), self.start, embedded)
-        return Text(root, self.newline, self.ascii)
+        plan: Node = lower.grammar(self)
+        return plan

@@ -6,13 +6,14 @@ becomes `Foreign`. The entries of the table are in `stock`.
 
 import sys
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
 import construct as c
 
 from formatkit.constructs.base import Native
+from formatkit.constructs.grammar import Grammar
 from formatkit.errors import SchemaError, quoted
 from formatkit.lower.expressions import lower_expression
 from formatkit.plan import analysis
@@ -100,6 +101,15 @@ class Lowering:
             if (kind._parse, kind._parsereport, kind._build) == (base._parse, base._parsereport, base._build):
                 return _LOWERERS[base](self, construct) or n.Foreign(construct)
         return n.Foreign(construct)
+
+    def grammar(self, grammar: Grammar) -> n.Node:
+        from formatkit.lower.grammar import lower_grammar
+        from formatkit.lower.grammar_syntax import load_module
+        from formatkit.plan.text import Text
+
+        embedded = {name: partial(self, construct) for name, construct in grammar.embed.items()}
+        root = lower_grammar(load_module(grammar.path, grammar.text), grammar.start, embedded)
+        return Text(root, grammar.newline, grammar.ascii)
 
     def as_stream(self, content: n.Node) -> n.Node:
         """The content of a whole stream."""

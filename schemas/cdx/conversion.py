@@ -155,7 +155,7 @@ def _converted(fragment: Any, bracketed: set[int]) -> tuple[dict[str, Any], str]
     return table, f"the stereo of nodes that have no wedge: {fk.quoted(centers, 120)}" if centers else ""
 
 
-@fk.conversion(gives=(".sdf", ".sd"))
+@fk.conversion(name="sdfile", gives=(".sdf", ".sd"))
 def to_sdfile(document: fk.Document, *, strict: bool = False) -> bytes:
     """A record for each fragment, with its abbreviations expanded and its id in the field CDX_ID.
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import formatkit as fk
+from formatkit.schemas.common import table_of_columns
 
 from .tags import PROPERTIES
 from .tree import children, label_of, objects, properties, text_of
@@ -18,14 +19,6 @@ _PICTURES = {
 }
 _X, _Y = "Points from the left of the page; null if not given.", "Points from its top; null if not given."
 _PARENT = "The id of the object that holds it: as a rule, its fragment."
-
-
-def _table(**columns: tuple[str, Any]) -> Any:
-    import pyarrow as pa
-
-    return pa.table(
-        {name: pa.array(values, pa.type_for_alias(kind)) for name, (kind, values) in columns.items()}
-    )
 
 
 class _Rows:
@@ -70,7 +63,7 @@ def atoms(root: Any) -> Any:
     """A row for each node, with those inside abbreviations."""
     nodes = _Rows(root, "node")
     charges = nodes.values("atom_charge", 0)
-    return _table(
+    return table_of_columns(
         id=nodes.ids(),
         element=("int32", nodes.values("node_element", CARBON)),
         charge=("double" if float in map(type, charges) else "int32", charges),
@@ -96,7 +89,7 @@ def atoms(root: Any) -> Any:
 def bonds(root: Any) -> Any:
     """A row for each bond, with those inside abbreviations."""
     rows = _Rows(root, "bond")
-    return _table(
+    return table_of_columns(
         id=rows.ids(),
         begin=("int64", rows.values("bond_begin")),
         end=("int64", rows.values("bond_end")),
@@ -120,7 +113,9 @@ def texts(root: Any) -> Any:
     """A row for each text object: captions, and the labels of atoms."""
     rows = _Rows(root, "text")
     strings = [text_of(found) for found in rows.objects]
-    return _table(id=rows.ids(), text=("string", strings), **rows.positions(), parent=rows.parents())
+    return table_of_columns(
+        id=rows.ids(), text=("string", strings), **rows.positions(), parent=rows.parents()
+    )
 
 
 def _pictures(root: Any) -> list[tuple[Any, Any]]:
@@ -157,7 +152,7 @@ def _inflated(stored: bytes) -> Iterator[bytes]:
 def pictures(root: Any) -> Any:
     """A row for each form of each embedded picture. The view `picture` gives its bytes."""
     found = _pictures(root)
-    return _table(
+    return table_of_columns(
         id=("int64", [holder.id for holder, _ in found]),
         format=("string", [item.tag for _, item in found]),
         size=("int64", [len(item.value) for _, item in found]),

@@ -4,6 +4,7 @@ from hashlib import sha256
 from typing import Any
 
 import formatkit as fk
+from formatkit.schemas.common import table_of_rows
 
 from .tree import paths
 
@@ -28,16 +29,8 @@ def _by_path(root: Any) -> list[tuple[str, bytes]]:
 )
 def streams(root: Any) -> Any:
     """A row for each stream, sorted by path."""
-    import pyarrow as pa
-
-    found = _by_path(root)
-    return pa.table(
-        {
-            "path": pa.array([storable(path) for path, _ in found], pa.string()),
-            "size": pa.array([len(data) for _, data in found], pa.int64()),
-            "sha256": pa.array([sha256(data).hexdigest() for _, data in found], pa.string()),
-        }
-    )
+    rows = [(storable(path), len(data), sha256(data).hexdigest()) for path, data in _by_path(root)]
+    return table_of_rows(rows, path="string", size="int64", sha256="string")
 
 
 @fk.view("bytes")

@@ -1,11 +1,10 @@
 """A drawing as SVG."""
 
 import colorsys
-import re
-from html import escape
 from typing import Any
 
 import formatkit as fk
+from formatkit.schemas.common import xml_text
 
 from .drawing import Drawing, live_record
 from .figures import Label, Outline
@@ -26,7 +25,6 @@ _FIRST_COLORS = (
     "808080",
     "c0c0c0",
 )
-_NOT_IN_XML = re.compile("[\0-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
 def _color(number: int, light: bool) -> str:
@@ -77,7 +75,7 @@ class _Page:
             style += (
                 f' textLength="{_number(label.length * _CAPITAL_HEIGHT)}" lengthAdjust="spacingAndGlyphs"'
             )
-        text = escape(_NOT_IN_XML.sub("\ufffd", label.text))
+        text = xml_text(label.text)
         place = f"matrix({matrix} {self.at(label.frame.origin)})"
         return f'<text transform="{place}" fill="{color}"{style} xml:space="preserve">{text}</text>'
 

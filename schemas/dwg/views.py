@@ -3,19 +3,12 @@
 from typing import Any
 
 import formatkit as fk
+from formatkit.schemas.common import table_of_columns
 
 from .drawing import Drawing, live_record
 from .lettering import plain_text
 
 _LAYER = "The name of its layer; null if the drawing lacks that layer."
-
-
-def _table(**columns: tuple[str, Any]) -> Any:
-    import pyarrow as pa
-
-    return pa.table(
-        {name: pa.array(values, pa.type_for_alias(kind)) for name, (kind, values) in columns.items()}
-    )
 
 
 def _names(root: Any, table: str, indexes: list[Any]) -> tuple[str, list[str | None]]:
@@ -46,14 +39,14 @@ def _of_kind(root: Any, *kinds: str) -> list[Any]:
         "layer": _LAYER,
         "color": "The colour number: 0 by block, 256 by layer.",
         "handle": "Its handle in hexadecimal, as DXF has it; null if it has none.",
-        "in_paper_space": "Whether it is in paper space.",
+        "is_in_paper_space": "Whether it is in paper space.",
         "block": "The name of the block that it inserts, or null.",
     },
 )
 def entities(root: Any) -> Any:
     """A row for each entity outside the blocks that is not erased. A jump is replaced by what it leads to."""
     rows = list(Drawing(root).walk())
-    return _table(
+    return table_of_columns(
         type=("string", [str(kind).upper() for kind in fk.column(rows, "kind")]),
         layer=_layers(root, rows),
         color=("int16", fk.column(rows, "color", default=256)),
@@ -61,7 +54,7 @@ def entities(root: Any) -> Any:
             "string",
             [None if handle is None else f"{handle:X}" for handle in fk.column(rows, "handle")],
         ),
-        in_paper_space=("bool", [bool(space) for space in fk.column(rows, "space")]),
+        is_in_paper_space=("bool", [bool(space) for space in fk.column(rows, "space")]),
         block=_names(root, "block", fk.column(rows, "block_index")),
     )
 
@@ -78,7 +71,7 @@ def entities(root: Any) -> Any:
 def layers(root: Any) -> Any:
     """A row for each layer that is not erased."""
     rows = [layer for layer in root.layer_records if not layer.flags.is_erased]
-    return _table(
+    return table_of_columns(
         name=("string", fk.column(rows, "name")),
         color=("int16", fk.column(rows, "color")),
         linetype=_names(root, "ltype", fk.column(rows, "ltype_index")),
@@ -100,7 +93,7 @@ def lines(root: Any) -> Any:
     """A row for each of the entities that is a line."""
     rows = _of_kind(root, "line")
     ends = _reals(rows, x1="start.x", y1="start.y", x2="end.x", y2="end.y", z1="start.z", z2="end.z")
-    return _table(**ends, layer=_layers(root, rows))
+    return table_of_columns(**ends, layer=_layers(root, rows))
 
 
 @fk.view(
@@ -117,7 +110,7 @@ def lines(root: Any) -> Any:
 def texts(root: Any) -> Any:
     """A row for each of the entities that is text, an attribute or the definition of one."""
     rows = _of_kind(root, "text", "attrib", "attdef")
-    return _table(
+    return table_of_columns(
         text=("string", [plain_text(row.text) for row in rows]),
         tag=("string", fk.column(rows, "tag")),
         **_reals(rows, x="insertion.x", y="insertion.y", height="height"),
@@ -137,7 +130,7 @@ def blocks(root: Any) -> Any:
     """A row for each block that is not erased."""
     defined = Drawing(root).definitions()
     indexes = [index for index, record in enumerate(root.block_records) if not record.flags.is_erased]
-    return _table(
+    return table_of_columns(
         index=("int32", indexes),
         name=_names(root, "block", indexes),
         entity_count=("int64", [len(defined[index]) - 1 if index in defined else None for index in indexes]),

@@ -135,7 +135,7 @@ class _Cells:
                 xf = {
                     **xf,
                     "format_index": dates.BUILT_IN[kind],
-                    "used": {**(xf.get("used") or {}), "own_format": True},
+                    "used": {**(xf.get("used") or {}), "has_own_format": True},
                 }
                 if xf not in known:
                     self.new_xfs.append(xf)

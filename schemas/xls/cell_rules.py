@@ -72,7 +72,7 @@ def dimensions(workbook: Any, root: Any) -> Iterator[fk.Problem]:
             yield from placed.report(outside, "cells within the DIMENSIONS record")
 
 
-@fk.rule("xls.repeated-cell", "warning", on="workbook")
+@fk.rule("xls.duplicate-cell", "warning", on="workbook")
 def repeated_cell(workbook: Any, root: Any) -> Iterator[fk.Problem]:
     """A cell has one record. Of several with a value, the last counts."""
     for placed in map(_Placed, _grids(Book(workbook))):
@@ -102,7 +102,7 @@ def xf_index(workbook: Any, root: Any) -> Iterator[fk.Problem]:
         yield from _beyond(records, "xf_index", len(book.seen_from(sheet, *XFS)), "XF records")
 
 
-@fk.rule("xls.missing-record", "warning", on="workbook", section="4.1")
+@fk.rule("xls.no-record", "warning", on="workbook", section="4.1")
 def missing_record(workbook: Any, root: Any) -> Iterator[fk.Problem]:
     """A worksheet has DIMENSIONS and, from BIFF3 on, WINDOW2. In BIFF3 and BIFF4 it needs FORMAT records too."""
     book = Book(workbook)

@@ -101,7 +101,7 @@ _TYPE = (
     ("has_prefix", 1, "Text has a Lotus prefix."),
 )
 _USED = tuple(
-    (f"own_{name}", 1, f"In a cell, its own {name} counts. In a style, its {name} is ignored.")
+    (f"has_own_{name}", 1, f"In a cell, its own {name} counts. In a style, its {name} is ignored.")
     for name in ("format", "font", "alignment", "border", "background", "protection")
 )
 _SIDES = ("left", "right", "top", "bottom")

@@ -115,7 +115,7 @@ def code_page(workbook: Any, root: Any) -> Iterator[fk.Problem]:
         yield fk.Problem(message, "type", misplaced or found.bof)
 
 
-@fk.rule("xls.missing-sheet", "error", on="workbook", section="4.3")
+@fk.rule("xls.no-sheet", "error", on="workbook", section="4.3")
 def missing_sheet(workbook: Any, root: Any) -> Iterator[fk.Problem]:
     """Each worksheet that the globals list has a substream."""
     for sheet in Book(workbook).worksheets:

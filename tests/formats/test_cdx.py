@@ -276,7 +276,7 @@ def test_a_big_endian_file_is_refused_by_name():
 def converted(*fragments, **options):
     data = made(thing("page", 1, *fragments))
     supplier = Chem.SDMolSupplier()
-    supplier.SetData(CDX.conversions["to_sdfile"](fk.parse(data), **options).decode())
+    supplier.SetData(CDX.conversions["sdfile"](fk.parse(data), **options).decode())
     return list(supplier)
 
 

@@ -6,17 +6,12 @@ from struct import pack, unpack
 import biff as b
 import pytest
 import xlwt
-from checks import lossless, through_json
+from checks import lossless, rows, through_json
 from damage import assert_survives_damage, sample_of
 from validating import formatkit
 
 import formatkit as fk
 from formatkit.schemas.xls.rk import rk_of, rk_value
-
-
-def rows(document, view, *names, **options):
-    table = document.view(view, **options)
-    return list(zip(*(table[name].to_pylist() for name in names or table.column_names), strict=True))
 
 
 def read(data):

@@ -38,10 +38,10 @@ CASES = [
     ("bof", b.record(0x809, "3H", 0, 0x10, 0) + b.EOF, 4, 2),
     ("stream-name", MISNAMED, MISNAMED.index("Book".encode("utf-16-le")), 64),
     ("code-page", b.book(b"", head=b""), 0, 2),
-    ("missing-sheet", GOOD[:SHEET], LISTING + 4, 4),
+    ("no-sheet", GOOD[:SHEET], LISTING + 4, 4),
     ("unlisted-sheet", GOOD + b.bof(8) + b.EOF, len(GOOD), 20),
     ("sheet-name", b.book(b"", names=["a:"]), LISTING + 10, 4),
-    ("missing-record", b.book(b"", frame=(b"", b.WINDOW)), SHEET, 20),
+    ("no-record", b.book(b"", frame=(b"", b.WINDOW)), SHEET, 20),
     patched("sheet-offset", GOOD, LISTING + 4, pack("<I", 7)),
     patched("sheet-offset", BUNDLE, 20, pack("<I", 7)),
     patched("sheet-offset", BUNDLE, 40, pack("<I", 7)),
@@ -81,7 +81,7 @@ CASES = [
     in_sheet(
         "dimensions", b.number(5, 0, 1), 4, 2, frame=(b.record(0x200, "IIHHH", 0, 5, 0, 1, 0), b.WINDOW)
     ),
-    in_sheet("repeated-cell", b.number(1, 1, 2), 4, 2, before=b.number(1, 1, 1)),
+    in_sheet("duplicate-cell", b.number(1, 1, 2), 4, 2, before=b.number(1, 1, 1)),
     in_sheet("sst-index", b.shared(0, 0, 1), 10, 4, common=b.sst("a")),
     in_sheet("xf-index", b.number(0, 0, 1, xf=1), 8, 2),
     in_sheet("cell-value", b.record(0x205, "3HBB", 0, 0, 0, 2, 0), 10, 1),

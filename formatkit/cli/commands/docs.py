@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from formatkit.cli.options import folder_option
 from formatkit.cli.terminal import complain
 from formatkit.documents.files import replacing
 from formatkit.pages.reference.site import site_files
@@ -18,14 +19,7 @@ _MARK = b"<!-- Made by `formatkit docs`"
 @click.option(
     "--schema", "schemas", metavar="PATH", multiple=True, help="A .py file, a .lark file or a schema folder."
 )
-@click.option(
-    "-o",
-    "--output",
-    required=True,
-    metavar="DIR",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The folder to write to.",
-)
+@folder_option
 @click.option("--markdown", is_flag=True, help="Write Markdown instead of HTML.")
 @click.option("--check", is_flag=True, help="Write nothing, and fail if DIR is not up to date.")
 def command(

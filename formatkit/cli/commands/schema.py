@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from formatkit.cli.options import folder_option
 from formatkit.cli.terminal import complain, say
 from formatkit.documents.files import replacing
 from formatkit.errors import counted
@@ -57,14 +58,7 @@ def check(paths: tuple[str, ...], strict: bool) -> None:
 @command.command("samples")
 @click.option("--format", "format_name", metavar="NAME", help="A known format.")
 @click.option("--schema", metavar="PATH", help="A .py file, a .lark file or a schema folder.")
-@click.option(
-    "-o",
-    "--output",
-    required=True,
-    metavar="DIR",
-    type=click.Path(file_okay=False, path_type=Path),
-    help="The folder to write them to.",
-)
+@folder_option
 @click.option(
     "--count", type=click.IntRange(1), default=10, show_default=True, metavar="N", help="How many files."
 )
