@@ -70,6 +70,7 @@ class _Step:
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(-1, check=False)
     @cython.initializedcheck(False)
     @cython.wraparound(False)
     def put(self, index: cython.Py_ssize_t, record: Record) -> cython.int:

@@ -4,16 +4,18 @@
 #include "slabs.h"
 
 /* A slot holds an object, or a number that needs none. Its low bits tell which: 00 an object, 01 an integer,
-   10 a double. A double gives up the two bits from its exponent, so only 0 and 2^-254 to 2^256 fit. */
+   10 a double, 11 None. A double gives up the two bits from its exponent, so only 0 and 2^-254 to 2^256 fit. */
 typedef unsigned long long fk_slot;
 #define FK_SLOT(slots, index) (((fk_slot *) (slots))[index])
 #define FK_OBJECT(slot) ((PyObject *) (uintptr_t) (slot))
 #define FK_LOWEST_EXPONENT (768ULL << 53)
-#define fk_slot_has_integer(slots, index) ((int) (FK_SLOT(slots, index) & 1))
-#define fk_slot_has_float(slots, index) ((int) (FK_SLOT(slots, index) >> 1 & 1))
+#define FK_NONE 3
+#define FK_HOLDING(value) ((value) == Py_None ? FK_NONE : (uintptr_t) (value))
+#define fk_slot_has_integer(slots, index) ((FK_SLOT(slots, index) & 3) == 1)
+#define fk_slot_has_float(slots, index) ((FK_SLOT(slots, index) & 3) == 2)
 #define fk_slot_integer(slots, index) ((long long) FK_SLOT(slots, index) >> 2)
 #define fk_slots_same(one, other, index) (FK_SLOT(one, index) == FK_SLOT(other, index))
-#define fk_slot_is(slots, index, value) (FK_SLOT(slots, index) == (uintptr_t) (value))
+#define fk_slot_is(slots, index, value) (FK_SLOT(slots, index) == FK_HOLDING(value))
 static inline double fk_slot_float(void *slots, Py_ssize_t index) {
     fk_slot bits = FK_SLOT(slots, index) >> 2;
     double value;
@@ -25,6 +27,7 @@ static inline double fk_slot_float(void *slots, Py_ssize_t index) {
 static inline PyObject *fk_slot_get(void *slots, Py_ssize_t index) {
     fk_slot slot = FK_SLOT(slots, index);
     if (!(slot & 3)) return Py_NewRef(FK_OBJECT(slot));
+    if (slot == FK_NONE) return Py_NewRef(Py_None);
     return slot & 1 ? fk_shared_integer((long long) slot >> 2) : PyFloat_FromDouble(fk_slot_float(slots, index));
 }
 static inline void fk_slot_put(void *slots, Py_ssize_t index, fk_slot slot) {
@@ -32,7 +35,9 @@ static inline void fk_slot_put(void *slots, Py_ssize_t index, fk_slot slot) {
     FK_SLOT(slots, index) = slot;
     if (!(old & 3)) Py_DECREF(FK_OBJECT(old));
 }
-#define fk_slot_set(slots, index, value) fk_slot_put(slots, index, (uintptr_t) Py_NewRef(value))
+static inline void fk_slot_set(void *slots, Py_ssize_t index, PyObject *value) {
+    fk_slot_put(slots, index, value == Py_None ? FK_NONE : (uintptr_t) Py_NewRef(value));
+}
 static inline int fk_slot_take(void *slots, Py_ssize_t index, PyObject *value) {
     if (value) fk_slot_put(slots, index, (uintptr_t) value);
     return value ? 0 : -1;
@@ -55,24 +60,29 @@ static inline int fk_slot_set_float(void *slots, Py_ssize_t index, double value)
     return 0;
 }
 
-/* `run` has four bytes for each number: its slot (two bytes), its size, and signed | little << 1 | float << 2. */
+/* `run` has four bytes for each number: its slot (two bytes), its size, and signed | little << 1 | float << 2.
+   The slots must still hold None. */
 static inline int fk_read_run(void *slots, PyObject *data, Py_ssize_t start, PyObject *run) {
-    const unsigned char *step = FK_BYTES(run), *last = step + PyBytes_GET_SIZE(run);
+    const unsigned char *step = FK_BYTES(run), *last = step + PyBytes_GET_SIZE(run), *bytes = FK_BYTES(data);
+    const Py_ssize_t length = PyBytes_GET_SIZE(data);
     int has_nan = 0;
-    for (; step < last; start += step[2], step += 4) {
-        Py_ssize_t index = step[0] | step[1] << 8;
-        int little = step[3] >> 1 & 1;
-        if (fk_outside(PyBytes_GET_SIZE(data), start, step[2])) return -1;
-        if (step[3] & 4) {
-            double value = fk_float_at(data, start, step[2], little);
+    for (; step < last; step += 4) {
+        const Py_ssize_t index = step[0] | step[1] << 8;
+        const int size = step[2], kind = step[3];
+        if (fk_outside(length, start, size)) return -1;
+        if (size == 2 && kind == 2) {
+            FK_SLOT(slots, index) = (fk_slot) (bytes[start] | bytes[start + 1] << 8) << 2 | 1;
+        } else if (kind & 4) {
+            double value = fk_float_at(data, start, size, kind >> 1 & 1);
             has_nan |= value != value;
             if (fk_slot_set_float(slots, index, value)) return -1;
         } else {
-            long long value = (long long) fk_load(FK_BYTES(data) + start, step[2], step[3] & 1, little);
-            if (value < 0 && !(step[3] & 1)
+            long long value = (long long) fk_load(bytes + start, size, kind & 1, kind >> 1);
+            if (value < 0 && !(kind & 1)
                 ? fk_slot_take(slots, index, PyLong_FromUnsignedLongLong((unsigned long long) value))
                 : fk_slot_set_integer(slots, index, value)) return -1;
         }
+        start += size;
     }
     return has_nan;
 }
@@ -87,7 +97,7 @@ typedef struct {
 } fk_record;
 #define FK_WORDS(count) ((sizeof(fk_record) + 7) / 8 + (count) + !(count))
 static inline void *fk_slots_fill(void *slots, Py_ssize_t count) {
-    for (Py_ssize_t i = 0; i < count; i++) FK_SLOT(slots, i) = (uintptr_t) Py_NewRef(Py_None);
+    for (Py_ssize_t i = 0; i < count; i++) FK_SLOT(slots, i) = FK_NONE;
     return slots;
 }
 static inline void fk_slots_free(fk_record *record) {

@@ -118,6 +118,8 @@ class RepeatOp(Op):
         return items
 
     @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1, check=False)
     def may_end(self, r: Reader) -> cython.bint:
         if self.end_starts is None:
             first = None if self.end is None else self.end.first_bytes()

@@ -101,6 +101,7 @@ class Run:
 
     @cython.cfunc
     @cython.inline
+    @cython.exceptval(-1, check=False)
     def read(self, r: Reader, record: Record) -> cython.int:
         if read_run(record._slots, r.data, r.pos, self.steps):
             r.irregular = True
@@ -341,6 +342,7 @@ def _is_plain_number(member: Member) -> bool:
 
 @cython.cfunc
 @cython.inline
+@cython.exceptval(-1, check=False)
 def _read_flat(r: Reader, member: Member | None, record: Record) -> cython.bint:
     while member is not None:
         if member.run is not None and member.run.size <= r.end - r.pos:
