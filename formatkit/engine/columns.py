@@ -42,7 +42,6 @@ class _Column:
             self.array.fill(-1)
 
     @cython.cfunc
-    @cython.inline
     def put(self, index: cython.Py_ssize_t, value: Any) -> None:
         if self.labels is not None:
             self.integers[index] = self.labels.get(value, -1)
@@ -61,12 +60,21 @@ class _Step:
     slot: cython.Py_ssize_t
     column: _Column
     following: _Step | None
+    is_labelled: cython.bint
+    is_float: cython.bint
+    floats: cython.double[::1]
+    integers: cython.int[::1]
     label: Any  # the last one met, which a shape mostly keeps, and its position
     position: cython.int
 
     def __init__(self, slot: Any, column: _Column, following: _Step | None) -> None:
         self.slot, self.column, self.following = slot, column, following
         self.label, self.position = _UNMET, -1
+        self.is_labelled, self.is_float = column.labels is not None, column.is_float
+        if self.is_float:
+            self.floats = column.array
+        else:
+            self.integers = column.array
 
     @cython.cfunc
     @cython.inline
@@ -74,20 +82,25 @@ class _Step:
     @cython.initializedcheck(False)
     @cython.wraparound(False)
     def put(self, index: cython.Py_ssize_t, record: Record) -> cython.int:
-        if self.column.labels is not None:
+        is_integer: cython.bint = slot_has_integer(record._slots, self.slot)
+        if self.is_labelled:
             if not slot_is(record._slots, self.slot, self.label):
-                self.label = slot_get(record._slots, self.slot)
-                self.position = self.column.labels.get(self.label, -1)
-            self.column.integers[index] = self.position
-        elif self.column.is_float and slot_has_float(record._slots, self.slot):
-            self.column.floats[index] = slot_float(record._slots, self.slot)
-        elif self.column.is_float and slot_has_integer(record._slots, self.slot):
-            self.column.floats[index] = slot_integer(record._slots, self.slot)
-        elif slot_has_integer(record._slots, self.slot) and _fits(slot_integer(record._slots, self.slot)):
-            self.column.integers[index] = slot_integer(record._slots, self.slot)
+                self.look_up(slot_get(record._slots, self.slot))
+            self.integers[index] = self.position
+        elif is_integer and not self.is_float and _fits(slot_integer(record._slots, self.slot)):
+            self.integers[index] = slot_integer(record._slots, self.slot)
+        elif self.is_float and slot_has_float(record._slots, self.slot):
+            self.floats[index] = slot_float(record._slots, self.slot)
+        elif self.is_float and is_integer:
+            self.floats[index] = slot_integer(record._slots, self.slot)
         else:
             self.column.put(index, slot_get(record._slots, self.slot))
         return 0
+
+    @cython.cfunc
+    def look_up(self, label: Any) -> None:
+        assert self.column.labels is not None
+        self.label, self.position = label, self.column.labels.get(label, -1)
 
 
 @cython.cfunc

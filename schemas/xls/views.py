@@ -118,7 +118,7 @@ def cells(root: Any) -> Any:
             "sheet": np.repeat(np.arange(len(counts), dtype="i4"), counts),
             "row": found.row,
             "column": found.column,
-            "type": pa.array(TYPES).take(found.type),
+            "type": pa.DictionaryArray.from_arrays(found.type, TYPES),
             "number": pa.array(found.value, mask=(found.type == TEXT) | (found.type == ERROR)),
             "text": _texts(gatherer, found),
             "date": pa.array(found.date, pa.timestamp("ms"), mask=np.isnat(found.date)),
