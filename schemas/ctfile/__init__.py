@@ -10,9 +10,9 @@ import formatkit as fk
 from . import rules, views
 from .clipboard import framed
 from .conversion import conversions
-from .drawing import drawing
+from .drawing import svg
 
-_STRUCTURE_VIEWS = [views.atoms, views.bonds, views.molecules, drawing]
+_STRUCTURE_VIEWS = [views.atoms, views.bonds, views.molecules, svg]
 _DATA_VIEWS = [views.records, views.fields]
 
 

@@ -24,7 +24,7 @@ _WEDGES = {"V2000": ("stereo", 1, 6), "V3000": ("configuration", 1, 3)}
 
 
 @fk.view("svg")
-def drawing(root: Any, *, first: int = 0, count: int = 24) -> str:
+def svg(root: Any, *, first: int = 0, count: int = 24) -> str:
     """`count` molecules from number `first` on, four to a row. Atoms are drawn where the file puts them."""
     tables = tables_in(root)[first:][:count]
     width = _CELL * max(min(len(tables), _COLUMNS), 1)

@@ -214,7 +214,7 @@ def test_records_view():
 
 
 def test_the_drawing_holds_text_as_text():
-    picture = ElementTree.fromstring(fk.parse(v2000().replace("N  ", "<&\x01").encode()).view("drawing"))
+    picture = ElementTree.fromstring(fk.parse(v2000().replace("N  ", "<&\x01").encode()).view("svg"))
     assert [element.text for element in picture.findall(".//{*}text")] == ["<&?", "O"]
     assert len(picture.findall(".//{*}path")) == 4
 

@@ -9,7 +9,7 @@ from rdkit.Chem import AllChem
 import formatkit as fk
 
 
-def convert(data, name="other-version", **options):
+def convert(data, name="other_version", **options):
     document = fk.parse(data.encode() if isinstance(data, str) else data)
     return document.format.conversions[name](document, **options)
 

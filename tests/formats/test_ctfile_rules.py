@@ -87,11 +87,11 @@ WARNINGS = [
     ("rgfile.rgroup-reference", RG.replace("M  RGP", "M  LOG  1   1   2   0\nM  RGP"), "   2"),
     ("rxnfile.agents", RXN.replace("  1  1\n", "  1  1  0\n"), "  0"),
     ("rxnfile.extra-header", RXN3.replace("\n\n", "\n\n\n", 1), "\n"),
-    ("rxnfile.missing-block", RXN3.replace("M  V30 BEGIN PRODUCT\nM  V30 END PRODUCT\n", ""), ""),
-    ("sdfile.missing-end", SD.replace("M  END\n", ""), ""),
-    ("sdfile.missing-separator", SD.removesuffix("$$$$\n"), ""),
+    ("rxnfile.no-block", RXN3.replace("M  V30 BEGIN PRODUCT\nM  V30 END PRODUCT\n", ""), ""),
+    ("sdfile.no-end", SD.replace("M  END\n", ""), ""),
+    ("sdfile.no-separator", SD.removesuffix("$$$$\n"), ""),
     ("sdfile.separator-line", SD.replace("$$$$", "$$$$ 1"), "$$$$ 1"),
-    ("sdfile.missing-blank-line", SD.replace("1\n\n$", "1\n$"), ""),
+    ("sdfile.no-blank-line", SD.replace("1\n\n$", "1\n$"), ""),
     ("sdfile.padded-blank-line", SD.replace("1\n\n$", "1\n \n$"), " \n"),
     ("sdfile.blank-data-line", SD.replace(">\n1", ">\n1\n \n2"), "1\n \n2"),
     ("sdfile.data-line-length", SD.replace(">\n1", ">\n" + "v" * 201), "v" * 201),
@@ -101,9 +101,9 @@ WARNINGS = [
     ("datfile.no-registry-number", "> <a>\n1\n\n", "> <a>\n1\n\n"),
     ("rdfile.date", RD.replace("01/01/26 12:00", "today"), "today"),
     ("rdfile.version", RD.replace("$RDFILE 1", "$RDFILE 2"), "2"),
-    ("rdfile.missing-header", RD[RD.index("$RFMT") :], ""),
-    ("rdfile.repeated-header", RD + "$RDFILE 1\n", "$RDFILE 1"),
-    ("rdfile.missing-identifier", RD.replace("$RFMT ", ""), RXN),
+    ("rdfile.no-header", RD[RD.index("$RFMT") :], ""),
+    ("rdfile.duplicate-header", RD + "$RDFILE 1\n", "$RDFILE 1"),
+    ("rdfile.no-identifier", RD.replace("$RFMT ", ""), RXN),
 ]
 CASES = [("error", *case) for case in ERRORS] + [("warning", *case) for case in WARNINGS]
 

@@ -34,7 +34,7 @@ def _other_version(document: fk.Document, *, lossy: bool = False) -> bytes:
 
 
 def conversions(*extensions: str) -> list[fk.Conversion]:
-    return [fk.Conversion("other-version", _other_version, gives=extensions), as_v2000, as_v3000]
+    return [fk.Conversion("other_version", _other_version, gives=extensions), as_v2000, as_v3000]
 
 
 def _converted(document: fk.Document, version: str, lossy: bool) -> bytes:
