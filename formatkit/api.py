@@ -26,6 +26,7 @@ from formatkit.schema.loading import load_card
 from formatkit.schema.registry import as_format, envelope_around, identify
 from formatkit.validation.checking import check, finding_of
 from formatkit.validation.findings import Report
+from formatkit.validation.own_rules import rules_for
 
 
 def detect(source: Source) -> Format:
@@ -108,6 +109,13 @@ def validate(
         data, _ = _unwrapped(data, chosen, limits, name)
     except FormatError as error:
         return Report(chosen.name if chosen else None, [finding_of(error, chosen)], name)
+    rules = tuple(rules)
+    if chosen.independent_records and not rules_for(chosen, rules):
+        from formatkit.validation.slices import check_in_slices
+
+        return Report(
+            chosen.name, check_in_slices(chosen, data, limits, chosen.parameters | parameters), name
+        )
     return Report(chosen.name, check(chosen, data, limits, chosen.parameters | parameters, rules), name)
 
 

@@ -24,6 +24,7 @@ class Format:
 
     `sources` maps the titles of specifications to their addresses. `records` is the path of the list that
     `fk.records` streams. `parameters` are the keywords that `this._params` offers, with their defaults.
+    With `independent_records` no rule looks from one record to another, so a large file is validated in slices.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class Format:
         views: Iterable[View] = (),
         conversions: Iterable[Conversion] = (),
         records: str | None = None,
+        independent_records: bool = False,
         parameters: Mapping[str, Any] | None = None,
         envelope: Envelope | None = None,
     ) -> None:
@@ -45,7 +47,7 @@ class Format:
         self.rules = tuple(rules)
         self.views = {view.name: view for view in views}
         self.conversions = {conversion.name: conversion for conversion in conversions}
-        self.records = records
+        self.records, self.independent_records = records, independent_records
         self.parameters = dict(parameters or {})
         self.envelope = envelope
         self.card: Card | None = None

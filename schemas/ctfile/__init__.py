@@ -45,6 +45,7 @@ SDFILE = _format(
     rules=[*rules.STRUCTURE_RULES, *rules.ITEM_RULES],
     views=[*_STRUCTURE_VIEWS, *_DATA_VIEWS],
     records="records",
+    independent_records=True,
 )
 RDFILE = _format(
     "rdfile",
@@ -53,6 +54,7 @@ RDFILE = _format(
     rules=[*rules.STRUCTURE_RULES, *rules.RDFILE_RULES],
     views=[*_STRUCTURE_VIEWS, *_DATA_VIEWS],
     records="records",
+    independent_records=True,
 )
 DATFILE = _format(
     "datfile",
