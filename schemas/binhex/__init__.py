@@ -15,7 +15,7 @@ from .views import VIEWS
 
 
 @fk.conversion(takes=("*",))
-def pack(
+def from_file(
     path: Path,
     *,
     name: str | None = None,
@@ -43,5 +43,5 @@ FORMAT: fk.Format = fk.Format(
     sources={"RFC 1741, appendix A": "https://www.rfc-editor.org/rfc/rfc1741"},
     rules=RULES,
     views=VIEWS,
-    conversions=[pack],
+    conversions=[from_file],
 )

@@ -26,7 +26,7 @@ from construct import (
 import formatkit as fk
 
 from .codecs import LINE_SIZE, RunLength, SixBit, characters
-from .recognition import BANNER, LONGEST_NAME, Preamble, form_of
+from .detection import BANNER, LONGEST_NAME, Preamble, form_of
 
 
 def crc16(data: bytes) -> int:
@@ -97,7 +97,7 @@ _between_colons = FocusedSeq(
     Const(b":"),
     "text" / fk.Delimited(b":") * "The characters, up to the closing colon.",
     _quirk(
-        _has_long_line, "binhex.line-size", "expected at most 64 characters a line, colons too, found more"
+        _has_long_line, "binhex.line-length", "expected at most 64 characters a line, colons too, found more"
     ),
     _quirk(_has_spare_character, "binhex.spare-character", "expected a colon, found a spare character first"),
 )

@@ -8,8 +8,8 @@ from construct import len_, this
 
 import formatkit as fk
 
+from .detection import BANNER
 from .layout import mac_file
-from .recognition import BANNER
 
 
 @fk.rule("binhex.banner", "warning", section="3")

@@ -1,15 +1,14 @@
 """The marker as SVG."""
 
 import math
-import re
 from collections import defaultdict
-from html import escape
 from typing import Any
+
+from formatkit.schemas.common import xml_text
 
 from .path import Move, Point, bounds, steps
 
 _COLOURS = ("#1f5fa8", "#b3451e", "#1d7a4b", "#7a3fa0", "#8a6d00", "#0f7b8a")
-_NOT_XML = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def _pair(point: Point) -> str:
@@ -38,7 +37,7 @@ class _Outline:
 
 def _label(block: Any, place: Point, line: int, size: float) -> str:
     angle = math.degrees(math.atan2(block.angle.y - block.y, block.angle.x - block.x)) if block.angle else 0
-    text = escape(_NOT_XML.sub(" ", block.text))
+    text = xml_text(block.text, " ")
     transform = f"translate({_pair(place)}) rotate({0.0 - angle:.1f})"
     return f'<text transform="{transform}" y="{line * size * 1.2:.2f}">{text}</text>'
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-MILLIMETRES = {"hundredth_inch": 0.254, "thousandth_inch": 0.0254, "tenth_millimetre": 0.1}
-_TURNS = {"clockwise_arc": -1, "anticlockwise_arc": 1, "straight": 0}
+MILLIMETRES = {"hundredth_inch": 0.254, "thousandth_inch": 0.0254, "tenth_millimeter": 0.1}
+_TURNS = {"clockwise_arc": -1, "counterclockwise_arc": 1, "straight": 0}
 
 Point = tuple[float, float]
 

@@ -10,7 +10,7 @@ from .path import steps
 
 LONGEST_LABEL = 36
 LARGEST_COORDINATE = 999_999  # each of the formats 4.2, 3.3 and 5.1 has six digits
-_ARCS = {"clockwise_arc", "anticlockwise_arc"}
+_ARCS = {"clockwise_arc", "counterclockwise_arc"}
 
 
 @fk.rule("gerber-cutter.one-command", "warning", on="command", section="2.7")
@@ -55,8 +55,8 @@ def arc(root: Any) -> Iterator[fk.Problem]:
             return
 
 
-@fk.rule("gerber-cutter.arc-centre", "warning")
-def arc_centre(root: Any) -> Iterator[fk.Problem]:
+@fk.rule("gerber-cutter.arc-center", "warning")
+def arc_center(root: Any) -> Iterator[fk.Problem]:
     """An arc has a centre, from which both its ends are about equally far."""
     for block, machine, move in steps(root):
         if move and move.arc:
@@ -85,7 +85,7 @@ def knife_down(root: Any) -> Iterator[fk.Problem]:
         yield fk.Problem("expected M15 or A to raise the knife again, found the end", "", lowered)
 
 
-@fk.rule("gerber-cutter.missing-end", "error", section="table 2-1")
+@fk.rule("gerber-cutter.no-end", "error", section="table 2-1")
 def missing_end(root: Any) -> Iterator[fk.Problem]:
     """The data ends with M0. A file without it has probably been cut short."""
     if not root.end:
@@ -106,7 +106,7 @@ RULES = [
     label_character,
     coordinate_range,
     arc,
-    arc_centre,
+    arc_center,
     knife_down,
     missing_end,
     trailing_text,

@@ -4,17 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import formatkit as fk
+from formatkit.schemas.common import table_of_rows
 
 from .drawing import draw
 from .path import Point, bounds, steps
-
-
-def _table(rows: list[tuple[Any, ...]], **types: str) -> Any:
-    import pyarrow as pa
-
-    return pa.table(
-        {name: pa.array([row[at] for row in rows], kind) for at, (name, kind) in enumerate(types.items())}
-    )
 
 
 @fk.view(
@@ -39,7 +32,7 @@ def moves(root: Any) -> Any:
                 rows.append(
                     (place.x, place.y, int(machine.knife), int(machine.pen), machine.piece, *millimetres)
                 )
-    return _table(
+    return table_of_rows(
         rows, x="int64", y="int64", knife="int64", pen="int64", piece="int64", x_mm="double", y_mm="double"
     )
 
@@ -81,7 +74,7 @@ def pieces(root: Any) -> Any:
             found[-1].points += move.extremes()
     rows = [piece.row() for piece in found if piece.number is not None or piece.points or piece.labels]
     lengths = dict.fromkeys(["cut_length_mm", "min_x_mm", "min_y_mm", "max_x_mm", "max_y_mm"], "double")
-    return _table(rows, piece="int64", **lengths, label="string")
+    return table_of_rows(rows, piece="int64", **lengths, label="string")
 
 
 @fk.view("svg")

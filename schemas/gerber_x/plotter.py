@@ -7,8 +7,8 @@ from typing import Any
 DRAW, MOVE, FLASH = 1, 2, 3
 FIRST_APERTURE = 10
 BEGIN_REGION, END_REGION = 36, 37
-_INTERPOLATIONS = {1: "linear", 2: "clockwise", 3: "anticlockwise"}
-_UNITS = {70: "inch", 71: "millimetre"}
+_INTERPOLATIONS = {1: "linear", 2: "clockwise", 3: "counterclockwise"}
+_UNITS = {70: "inch", 71: "millimeter"}
 
 
 def flattened(root: Any) -> Iterator[Any]:

@@ -169,7 +169,7 @@ def _stops(root: Any) -> bool:
     return last is not None and last.kind == "operation" and last.m_code == 0
 
 
-@fk.rule("gerber-x.missing-end", "error", section="M02")
+@fk.rule("gerber-x.no-end", "error", section="M02")
 def missing_end(root: Any) -> Problems:
     """The file ends with M02, or as of old with M00. A file with neither has probably been cut short."""
     if not root.end and not _stops(root):

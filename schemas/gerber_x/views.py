@@ -4,16 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import formatkit as fk
+from formatkit.schemas.common import table_of_rows
 
 from .plotter import DRAW, FLASH, Plotter, flattened, steps
-
-
-def _table(rows: list[tuple[Any, ...]], **types: Any) -> Any:
-    import pyarrow as pa
-
-    return pa.table(
-        {name: pa.array([row[at] for row in rows], kind) for at, (name, kind) in enumerate(types.items())}
-    )
 
 
 def _operations(root: Any) -> Iterator[tuple[Any, Plotter, int]]:
@@ -29,7 +22,7 @@ def _operations(root: Any) -> Iterator[tuple[Any, Plotter, int]]:
 _STATE = {
     "aperture": "The code of the aperture; null if none is selected.",
     "polarity": "`dark` or `clear`.",
-    "unit": "`inch` or `millimetre`; null if the file names none.",
+    "unit": "`inch` or `millimeter`; null if the file names none.",
 }
 _STATE_TYPES = {"aperture": "int64", "polarity": "string", "unit": "string"}
 
@@ -40,7 +33,7 @@ def flashes(root: Any) -> Any:
     rows = [
         (p.x, p.y, p.aperture, p.polarity, p.unit) for _, p, action in _operations(root) if action == FLASH
     ]
-    return _table(rows, x="double", y="double", **_STATE_TYPES)
+    return table_of_rows(rows, x="double", y="double", **_STATE_TYPES)
 
 
 @fk.view(
@@ -58,7 +51,7 @@ def apertures(root: Any) -> Any:
         for command in flattened(root)
         if command.kind == "aperture"
     ]
-    return _table(rows, code="int64", template="string", parameters="string")
+    return table_of_rows(rows, code="int64", template="string", parameters="string")
 
 
 _LENGTHS = {
@@ -75,7 +68,7 @@ _LENGTHS = {
     "table",
     {
         **_LENGTHS,
-        "interpolation": "`linear`, `clockwise` or `anticlockwise`.",
+        "interpolation": "`linear`, `clockwise` or `counterclockwise`.",
         "is_single_quadrant": "Whether G74 is in force.",
         "is_region": "Whether it is an edge of a region, which no aperture draws.",
         **_STATE,
@@ -91,7 +84,7 @@ def draws(root: Any) -> Any:
             rows.append((*start, p.x, p.y, *centre, *modes, p.aperture, p.polarity, p.unit))
         start = p.x, p.y
     kinds = {"interpolation": "string", "is_single_quadrant": "bool", "is_region": "bool"}
-    return _table(rows, **dict.fromkeys(_LENGTHS, "double"), **kinds, **_STATE_TYPES)
+    return table_of_rows(rows, **dict.fromkeys(_LENGTHS, "double"), **kinds, **_STATE_TYPES)
 
 
 @fk.view(
@@ -109,7 +102,7 @@ def attributes(root: Any) -> Any:
         for command in flattened(root)
         if command.kind in ("attribute", "comment_attribute")
     ]
-    return _table(rows, scope="string", name="string", value="string")
+    return table_of_rows(rows, scope="string", name="string", value="string")
 
 
 VIEWS = [flashes, apertures, draws, attributes]

@@ -1,9 +1,10 @@
 """What a New Executable holds."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import formatkit as fk
+from formatkit.schemas.common import table_of_rows
 
 from .layout import CONSTANT
 from .resources import TYPE_NAMES
@@ -15,15 +16,6 @@ class Resource(NamedTuple):
     id: int | str
     offset: int
     data: bytes
-
-
-def _table(rows: Iterable[tuple[Any, ...]], **types: str) -> Any:
-    import pyarrow as pa
-
-    columns = list(zip(*rows, strict=True)) or [()] * len(types)
-    return pa.table(
-        {name: pa.array(column, types[name]) for name, column in zip(types, columns, strict=True)}
-    )
 
 
 def _offset(segment: Any, root: Any) -> int:
@@ -81,7 +73,7 @@ def resources(root: Any) -> Any:
         (str(each.type), str(each.id), len(each.data), each.offset, _type_name(root, each.type))
         for each in _resources(root)
     ]
-    return _table(rows, type="string", id="string", size="int64", offset="int64", type_name="string")
+    return table_of_rows(rows, type="string", id="string", size="int64", offset="int64", type_name="string")
 
 
 @fk.view("bytes")
@@ -124,7 +116,7 @@ def segments(root: Any) -> Any:
         )
         for segment in root.segments
     ]
-    return _table(
+    return table_of_rows(
         rows, offset="int64", length="int64", flags="int64", kind="string", relocation_count="int64"
     )
 
@@ -134,13 +126,15 @@ def segments(root: Any) -> Any:
 )
 def names(root: Any) -> Any:
     """The resident names, then the nonresident ones."""
-    return _table([(each.name, each.ordinal) for each in all_names(root)], name="string", ordinal="int64")
+    return table_of_rows(
+        [(each.name, each.ordinal) for each in all_names(root)], name="string", ordinal="int64"
+    )
 
 
 @fk.view("table", {"name": "The module's name."})
 def modules(root: Any) -> Any:
     """A row for each module that is imported from."""
-    return _table([(name,) for name in root.modules], name="string")
+    return table_of_rows([(name,) for name in root.modules], name="string")
 
 
 @fk.view(
@@ -156,7 +150,7 @@ def imports(root: Any) -> Any:
             raise fk.FormatError(message, path="segments", code="ne.module-index")
         ordinal, name = (None, target.name) if "name" in target else (target.ordinal, None)
         rows[root.modules[target.module - 1], ordinal, name] = None
-    return _table(rows, module="string", ordinal="int64", name="string")
+    return table_of_rows(rows, module="string", ordinal="int64", name="string")
 
 
 @fk.view(
@@ -178,7 +172,7 @@ def entry_points(root: Any) -> Any:
         kind = {MOVABLE: "movable", CONSTANT: "constant"}.get(bundle.segment, "fixed")
         segment = entry.segment if kind == "movable" else bundle.segment if kind == "fixed" else None
         rows.append((ordinal, named.get(ordinal), kind, segment, entry.offset, entry.flags.is_exported))
-    return _table(
+    return table_of_rows(
         rows,
         ordinal="int64",
         name="string",

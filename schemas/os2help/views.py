@@ -3,6 +3,7 @@
 from typing import Any
 
 import formatkit as fk
+from formatkit.schemas.common import table_of_columns, table_of_rows
 
 from .parts import code_page_of
 from .rendering import readable, topic_texts
@@ -19,15 +20,11 @@ from .rendering import readable, topic_texts
 )
 def topics(root: Any) -> Any:
     """A row for each topic, hidden ones and footnotes too."""
-    import pyarrow as pa
-
-    return pa.table(
-        {
-            "title": pa.array(fk.column(root.topics, "title"), pa.string()),
-            "level": fk.column(root.topics, "flags.level", "int64"),
-            "is_hidden": pa.array(fk.column(root.topics, "flags.is_hidden"), pa.bool_()),
-            "text": pa.array(topic_texts(root), pa.string()),
-        }
+    return table_of_columns(
+        title=("string", fk.column(root.topics, "title")),
+        level=("int64", fk.column(root.topics, "flags.level")),
+        is_hidden=("bool", fk.column(root.topics, "flags.is_hidden")),
+        text=("string", topic_texts(root)),
     )
 
 
@@ -52,23 +49,17 @@ def text(root: Any, *, topic: int | None = None) -> str:
 )
 def info(root: Any) -> Any:
     """One row that describes the file."""
-    import pyarrow as pa
-
-    code_page = code_page_of(root.country_table)
-    return pa.table({"title": [root.title], "kind": [str(root.header.kind)], "code_page": [code_page]})
+    row = root.title, str(root.header.kind), code_page_of(root.country_table)
+    return table_of_rows([row], title="string", kind="string", code_page="int64")
 
 
 @fk.view("table", {"text": "What the index shows.", "level": "1 or 2.", "topic": "The row in `topics`."})
 def index(root: Any) -> Any:
     """A row for each entry of the index."""
-    import pyarrow as pa
-
-    return pa.table(
-        {
-            "text": pa.array(fk.column(root.index, "label.text"), pa.string()),
-            "level": fk.column(root.index, "flags.level", "int64"),
-            "topic": fk.column(root.index, "topic", "int64"),
-        }
+    return table_of_columns(
+        text=("string", fk.column(root.index, "label.text")),
+        level=("int64", fk.column(root.index, "flags.level")),
+        topic=("int64", fk.column(root.index, "topic")),
     )
 
 

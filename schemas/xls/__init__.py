@@ -6,7 +6,7 @@ brackets are sections of OpenOffice.org's description of the format.
 import formatkit as fk
 
 from ..cfb import SOURCES
-from .converting import CONVERSIONS
+from .conversion import CONVERSIONS
 from .layout import xls
 from .rules import RULES
 from .views import VIEWS

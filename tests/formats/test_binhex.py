@@ -157,7 +157,11 @@ def test_each_crc_is_checked(code, at, crc_at):
 
 
 FAULTS = [
-    ("line-size", "warning", BANNER + as_text(binary_layer(data=FORK))[len(BANNER) :].replace(b"\n", b"", 1)),
+    (
+        "line-length",
+        "warning",
+        BANNER + as_text(binary_layer(data=FORK))[len(BANNER) :].replace(b"\n", b"", 1),
+    ),
     ("spare-character", "warning", BANNER + b":" + SixBit().encode(binary_layer(data=b"abc"), b"\n") + b"!:"),
     ("character", "error", SAMPLE[:60] + b"7" + SAMPLE[61:]),
     ("run", "error", BANNER + b":" + SixBit().encode(b"\x90\5", b"\n") + b":"),

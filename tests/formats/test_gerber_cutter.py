@@ -2,7 +2,7 @@ import math
 from xml.etree import ElementTree
 
 import pytest
-from checks import lossless, through_json
+from checks import lossless, rows, through_json
 from damage import assert_breach, assert_survives_damage, built, reported, sample_of
 
 import formatkit as fk
@@ -34,10 +34,6 @@ def read(blocks):
     document = lossless(b"H1*" + blocks + b"*M0*", CUTTER)
     assert through_json(document, plain=True).root == document.root
     return document
-
-
-def rows(document, view, *columns):
-    return list(zip(*(document.view(view)[column].to_pylist() for column in columns), strict=True))
 
 
 def test_the_sample_is_what_the_builder_makes():
@@ -127,7 +123,7 @@ def test_the_svg_has_true_size_and_keeps_text_as_text():
         ("coordinate-range", "error", "blocks[1].y", b"H1*X1Y1000000*M0*"),
         ("knife-down", "warning", "blocks[1]", b"H1*M14*X1Y1*M0*"),
         ("knife-down", "warning", "blocks[2]", b"H1*B*N2*A*M0*"),
-        ("missing-end", "error", "blocks[1]", b"H1*X1Y1*"),
+        ("no-end", "error", "blocks[1]", b"H1*X1Y1*"),
         ("arc", "warning", "blocks[1]", b"H1*G02X2Y0I1J0*G02X0Y0I1J0*M0*"),
         ("unknown-code", "warning", "blocks[1].codes[0]", b"H1*M140*M0*"),
         ("stop-as-end", "warning", "end", b"H1*M00*X1Y1*M00*"),
@@ -142,7 +138,7 @@ def test_rules(code, severity, path, data):
 
 @pytest.mark.parametrize("arc", [b"G02X9Y0I1J0", b"G02X9Y0"])
 def test_an_arc_needs_its_centre(arc):
-    assert (f"{CUTTER}.arc-centre", "warning", "blocks[1]") in reported(b"H1*" + arc + b"*M0*", CUTTER)
+    assert (f"{CUTTER}.arc-center", "warning", "blocks[1]") in reported(b"H1*" + arc + b"*M0*", CUTTER)
 
 
 def test_validation_goes_on_after_a_bad_block():

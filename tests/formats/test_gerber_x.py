@@ -1,5 +1,5 @@
 import pytest
-from checks import lossless, through_json
+from checks import lossless, rows, through_json
 from damage import assert_breach, assert_survives_damage, reported, sample_of
 
 import formatkit as fk
@@ -11,7 +11,7 @@ LAYER = {
         {"kind": "comment", "text": " A pad and a track"},
         {"kind": "attribute", "scope": "file", "name": ".FileFunction", "fields": ["Copper", "L1", "Top"]},
         {"kind": "format", "x_format": DIGITS, "y_format": DIGITS},
-        {"kind": "unit", "name": "millimetre"},
+        {"kind": "unit", "name": "millimeter"},
         {
             "kind": "macro",
             "name": "Dot",
@@ -41,10 +41,6 @@ def read(body, head=HEAD):
     return document
 
 
-def rows(document, view, *columns):
-    return list(zip(*(document.view(view)[column].to_pylist() for column in columns), strict=True))
-
-
 def test_the_sample_is_what_the_builder_makes():
     assert sample_of(GERBER) == SAMPLE
     assert SAMPLE.endswith(b"%ADD11C,0.25*%\nD10*\nX10000Y-5000D03*\nD11*\nG01*\nX50000D01*\nM02*\n")
@@ -54,7 +50,7 @@ def test_the_sample_is_what_the_builder_makes():
 
 def test_views():
     document = lossless(SAMPLE, GERBER)
-    assert rows(document, "flashes", "x", "y", "aperture", "unit") == [(1, -0.5, 10, "millimetre")]
+    assert rows(document, "flashes", "x", "y", "aperture", "unit") == [(1, -0.5, 10, "millimeter")]
     assert rows(document, "apertures", "code", "template") == [(10, "Dot"), (11, "C")]
     assert rows(document, "draws", "x1", "y1", "x2", "y2", "aperture") == [(1, -0.5, 5, -0.5, 11)]
     assert rows(document, "attributes", "name", "value") == [(".FileFunction", "Copper,L1,Top")]
@@ -198,7 +194,7 @@ def test_rules(code, severity, path, body):
         ("no-format", "error", "commands[3]", layer("X1D03*X2D03*", HEAD[14:])),
         ("no-unit", "warning", "commands[3]", layer("D03*", HEAD.replace("%MOMM*%", ""))),
         ("no-aperture", "warning", "commands[3]", layer("D03*", HEAD[:-5])),
-        ("missing-end", "error", "commands[3]", HEAD.encode()),
+        ("no-end", "error", "commands[3]", HEAD.encode()),
         ("m-code", "warning", "commands[4].m_code", HEAD.encode() + b"M00*"),
         ("trailing-text", "warning", "trailer", layer("") + bytes(5)),
         ("old-format", "warning", "commands[0].omitted_zeros", layer("", HEAD.replace("LA", "TA"))),
@@ -216,14 +212,14 @@ def test_rules_on_the_whole_file(code, severity, path, data):
         ("empty-block", "*"),
         ("blanks", "%ADD11R, 1 X2*%"),
         ("blanks", "D03* D03*"),
-        ("missing-star", "X0Y0D02M02*"),
-        ("missing-star", "%LPD%"),
+        ("no-star", "X0Y0D02M02*"),
+        ("no-star", "%LPD%"),
         ("word-order", "Y1X1D03*"),
         ("word-order", "D03X1Y1*"),
         ("spare-comma", "%AMa*1,1,1,0,0,*%"),
         ("grouped-commands", "%LPD*LR0*%"),
         ("stray-star", "%ADD11C,.031*X.015*%"),
-        ("missing-x", "%ADD11R,0.10.2*%"),
+        ("no-x", "%ADD11R,0.10.2*%"),
         ("upper-case-x", "%AMa*1,1,$1X2,0,0*%"),
         ("unknown-command", "%IJALBL*%"),
         ("format-zeros", "%FSAX24Y24*%"),

@@ -3,7 +3,7 @@ import shutil
 import subprocess
 
 import pytest
-from checks import lossless, through_json
+from checks import lossless, rows, through_json
 from damage import assert_breach, assert_survives_damage, built, patched, reported, sample_of
 from validating import formatkit
 
@@ -53,10 +53,6 @@ PROGRAM = {
 SAMPLE = fk.build(PROGRAM, "ne")
 RESOURCES = "resource_table.types[0].resources"
 RECORDS = "segments[0].content.relocations"
-
-
-def rows(document, view, *columns):
-    return list(zip(*(document.view(view)[column].to_pylist() for column in columns), strict=True))
 
 
 def contents(document):

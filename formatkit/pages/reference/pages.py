@@ -196,8 +196,12 @@ def _codecs(describer: Describer) -> Iterator[Section]:
 
 
 def _terms(describer: Describer) -> Iterator[Block]:
+    """Only node kinds are linked to. Functions get no anchor, since their names may differ in case alone."""
     terms = sorted(describer.terms.items(), key=lambda term: term[0].lower())
-    rows = [Row([code(name), prose(doc)], anchor=slug("term", name)) for name, doc in terms]
+    rows = [
+        Row([code(name), prose(doc)], anchor="" if name.endswith("()") else slug("term", name))
+        for name, doc in terms
+    ]
     if rows:
         yield Table(["Term", "Meaning"], rows, "Term")
 
