@@ -4,7 +4,6 @@ from html import unescape
 
 import lark
 import pytest
-from click.testing import CliRunner
 from construct import (
     BitsInteger,
     BitStruct,
@@ -24,9 +23,9 @@ from construct import (
     VarInt,
     this,
 )
+from validating import formatkit
 
 import formatkit as fk
-from formatkit.cli import main
 from formatkit.pages.reference.site import site_files
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Expression, Fixed
@@ -63,7 +62,7 @@ def rows(markdown):
 
 
 def docs(*arguments):
-    return CliRunner().invoke(main, ["docs", *map(str, arguments)])
+    return formatkit("docs", *arguments)
 
 
 def test_a_structure_is_a_table_with_offsets_for_as_long_as_they_are_fixed():
@@ -231,3 +230,14 @@ def test_html_in_a_schema_stays_text(browser):
     browser.open(fk.reference(format))
     assert browser.texts("main")[0].count(HOSTILE) == 2 and '"<b>&"' in browser.texts("svg text")
     assert not browser.texts("script, img, u, td i, svg b, a[href^=javascript]")
+
+
+def test_a_rule_that_names_spellings_gets_a_row_for_each_value():
+    table = rows(fk.reference("gerber-cutter", markdown=True))
+    assert ['"knife_up"', '_M "15" or "A"'] in table
+    assert ['always "message"', "kind"] in [row[:2] for row in table]
+    assert ["/[^*]*/", "text"] in [row[:2] for row in table]
+
+
+def test_the_block_structure_marks_the_alternatives_that_it_leaves_out():
+    assert "::= ... | <variable> | <sum>\n" in fk.reference("gerber-x", markdown=True)

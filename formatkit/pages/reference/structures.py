@@ -24,13 +24,14 @@ from formatkit.plan.text_analysis import members, needed_fields
 
 _MOST_USERS = 12
 _MOST_EXCEPTIONS = 6
+_MOST_DRAWN_SPELLINGS = 12
 
 
 def structure_section(entry: Entry, syntax: Syntax, with_quirks: Syntax, tables: FieldTables) -> Section:
     describer = tables.describer
     body, size = entry.body, analysis.fixed_size(entry.node)
     blocks = list(paragraphs(entry.node.doc or body.doc))
-    if entry.in_text:
+    if entry.in_text and len(_meanings(body)) <= _MOST_DRAWN_SPELLINGS:
         blocks.append(Railroad(railroad_svg(syntax), production(entry, syntax)))
         if with_quirks != syntax:
             blocks.append(
@@ -160,8 +161,7 @@ def _tagged(choice: Tagged, describer: Describer) -> list[Block]:
 
 
 def _choice(choice: n.Choice, describer: Describer, has_diagram: bool) -> list[Block]:
-    meanings = [option for option in choice.options if isinstance(option, t.Meaning) and not option.doc]
-    if len(meanings) == len(choice.options):
+    if meanings := _meanings(choice):
         return [_spellings(meanings, describer)]
     options = [(joined(_tags(option), " "), option) for option in choice.options]
     blocks = _options(phrase("The first of these that matches."), "Starts with", options, describer)
@@ -177,12 +177,19 @@ def _only_names(table: Table) -> bool:
     return len(table.columns) == 1 and all(len(row.cells[table.columns[0]]) == 1 for row in table.rows)
 
 
+def _meanings(body: n.Node) -> list[t.Meaning]:
+    """The alternatives of a rule that only gives names to spellings."""
+    options = body.options if isinstance(body, n.Choice) else []
+    meanings = [option for option in options if isinstance(option, t.Meaning) and not option.doc]
+    return meanings if len(meanings) == len(options) else []
+
+
 def _spellings(meanings: list[t.Meaning], describer: Describer) -> Table:
     forms: dict[str, list[Phrase]] = {}
     for each in meanings:
         forms.setdefault(literal(each.value), []).append(describer.type_of(each.inner))
-    rows = [Row([joined(written, ", ", " or "), code(value)]) for value, written in forms.items()]
-    return Table(["Written as", "Value"], rows, "Value", is_compact=True)
+    rows = [Row([code(value), joined(written, ", ", " or ")]) for value, written in forms.items()]
+    return Table(["Value", "Written as"], rows, "Value")
 
 
 def _tags(node: n.Node) -> Iterator[Phrase]:
