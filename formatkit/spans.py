@@ -32,3 +32,8 @@ class Span:
             return f"line {self.line}, column {self.column}"
         inside = "" if self.decoded_offset is None else f", byte {self.decoded_offset} after decoding"
         return f"offset {self.offset} (0x{self.offset:x}){inside}"
+
+
+def short_place(span: Span) -> str:
+    """An offset in hex, or `line:column` in text."""
+    return f"{span.offset:#x}" if span.line is None else f"{span.line}:{span.column}"

@@ -6,19 +6,16 @@ import sys
 import numpy as np
 import pyarrow.parquet
 import pytest
-from click.testing import CliRunner
 from PIL import Image
+from validating import formatkit
 
 import formatkit as fk
-from formatkit.cli import main
 
 GIF = next(format for format in fk.formats() if format.name == "gif").sample
 
 
 def run(*arguments, status=0, **options):
-    result = CliRunner().invoke(
-        main, [str(argument) for argument in arguments], catch_exceptions=False, **options
-    )
+    result = formatkit(*arguments, **options)
     assert result.exit_code == status, result.output
     return result
 

@@ -9,6 +9,7 @@ from formatkit.cli.terminal import printable
 from formatkit.documents.parts import Part
 from formatkit.documents.summaries import summary
 from formatkit.errors import FormatError, counted
+from formatkit.spans import short_place
 
 _LAYOUT = ("$space", "$text")
 
@@ -53,8 +54,7 @@ def _described(part: Part) -> str:
 
 
 def _line(part: Part, level: int) -> str:
-    span = part.span
-    place = f"{span.offset:#x}" if span.line is None else f"{span.line}:{span.column}"
+    place = short_place(part.span)
     name = "root" if part.name is None else f"[{part.name}]" if isinstance(part.name, int) else part.name
     text = printable(_described(part))
     shown = f" = {text}" if part.is_leaf and part.is_complete else click.style(f" {text}".rstrip(), dim=True)

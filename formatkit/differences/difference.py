@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from formatkit.documents.summaries import array_type, is_array, summary
 from formatkit.errors import quoted
-from formatkit.spans import Span
+from formatkit.spans import Span, short_place
 
 Kind = Literal["changed", "added", "removed", "derived", "spelling"]
 
@@ -47,15 +47,11 @@ class Difference:
         return f"{summary(old)} -> {summary(new)}"
 
     def __str__(self) -> str:
-        places = dict.fromkeys(_place(span) for span in (self.old_span, self.new_span) if span)
+        places = dict.fromkeys(short_place(span) for span in (self.old_span, self.new_span) if span)
         return f"{self.kind} {self.path or 'root'} at {' -> '.join(places)}: {self.summary}"
 
     def __repr__(self) -> str:
         return f"<Difference {self}>"
-
-
-def _place(span: Span) -> str:
-    return f"{span.offset:#x}" if span.line is None else f"{span.line}:{span.column}"
 
 
 def first_mismatch(old: Any, new: Any) -> int:

@@ -8,6 +8,7 @@ from formatkit.documents.parts import Part
 from formatkit.documents.summaries import summary
 from formatkit.errors import BuildError, FormatError, counted
 from formatkit.pages.templating import templates
+from formatkit.spans import short_place
 
 _MOST_ROWS = 1500
 _MOST_ITEMS = 20
@@ -56,7 +57,6 @@ def _row(part: Part) -> _Row:
         text = summary(part.value) if part.is_complete else "cut short"
     except FormatError as error:
         text = f"cannot be decoded: {error.message}"
-    span = part.span
-    place = f"{span.offset:#x}" if span.line is None else f"{span.line}:{span.column}"
+    place = short_place(part.span)
     name = f"[{part.name}]" if isinstance(part.name, int) else part.name or ""
     return _Row(name, text, place, part.doc, part.is_leaf)

@@ -5,8 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO, Literal
 
+import construct
+
+from formatkit.constructs.values import Named
 from formatkit.paths import Steps
-from formatkit.plan.nodes import Severity
+from formatkit.plan.nodes import Node, Severity
 
 ViewKind = Literal["table", "array", "bytes", "text", "svg"]
 
@@ -41,6 +44,17 @@ class Rule:
     @property
     def doc(self) -> str:
         return inspect.getdoc(self.check) or "" if self.check else self.message
+
+
+def is_on(on: Any, node: Node) -> bool:
+    """Whether the `on` of a Rule means this node."""
+    if isinstance(on, tuple | list):
+        return any(is_on(each, node) for each in on)
+    if isinstance(on, str):
+        return node.name == on
+    while isinstance(on, construct.Renamed | construct.Transformed | construct.Restreamed | Named):
+        on = on.subcon
+    return on is not None and getattr(node, "source", None) is on
 
 
 def rule(

@@ -6,13 +6,12 @@ import runpy
 import construct as c
 import lark
 import pytest
-from click.testing import CliRunner
 from construct import Byte, Struct, this
 from hypothesis import given, settings
+from validating import formatkit
 
 import formatkit as fk
 from formatkit import testing
-from formatkit.cli import main
 
 TREE = Struct("n" / Byte, "children" / c.LazyBound(lambda: TREE)[this.n])
 CONSTRUCTS = {
@@ -52,10 +51,6 @@ GRAMMARS = {
 }
 
 
-def run(*arguments):
-    return CliRunner().invoke(main, [str(argument) for argument in arguments])
-
-
 @pytest.mark.parametrize("name", CONSTRUCTS | GRAMMARS)
 def test_samples_are_varied_and_valid(name):
     schema = (CONSTRUCTS | GRAMMARS)[name]
@@ -91,7 +86,7 @@ def test_it_says_when_the_rules_are_beyond_it(tmp_path):
     (tmp_path / "hard.py").write_text(
         "from construct import *\nx = Struct('a' / Int32ub, Check(this.a * 7919 % 1000003 == 5))"
     )
-    result = run("schema", "samples", "--schema", tmp_path / "hard.py", "-o", tmp_path / "out")
+    result = formatkit("schema", "samples", "--schema", tmp_path / "hard.py", "-o", tmp_path / "out")
     assert result.exit_code == 1
     assert "beyond the generator" in result.stderr and "a * 7919" in result.stderr
     assert not (tmp_path / "out").exists()
@@ -100,7 +95,7 @@ def test_it_says_when_the_rules_are_beyond_it(tmp_path):
 def test_the_seed_decides_the_files(tmp_path):
     def digests(folder, seed):
         assert (
-            run(
+            formatkit(
                 "schema", "samples", "--format", "gif", "-o", tmp_path / folder, "--count", 4, "--seed", seed
             ).exit_code
             == 0
@@ -139,18 +134,18 @@ def test_the_helper_fails_for_a_schema_that_loses_bytes():
 @pytest.mark.parametrize("options", [[], ["--text"]])
 def test_a_new_schema_works_at_once(tmp_path, monkeypatch, options):
     monkeypatch.chdir(tmp_path)
-    assert run("schema", "new", "my-plot", *options).exit_code == 0
-    assert run("schema", "check", "my-plot", "--strict").output == "my-plot: 0 errors, 0 warnings\n"
-    assert "'Example'" in run("show", "my-plot/sample.my-plot", "--schema", "my-plot").output
+    assert formatkit("schema", "new", "my-plot", *options).exit_code == 0
+    assert formatkit("schema", "check", "my-plot", "--strict").output == "my-plot: 0 errors, 0 warnings\n"
+    assert "'Example'" in formatkit("show", "my-plot/sample.my-plot", "--schema", "my-plot").output
     tests = runpy.run_path(str(tmp_path / "my-plot" / "test_my_plot.py"))
     tests["test_round_trips"]()
     tests["test_the_count_follows_an_edit"]()
-    assert run("schema", "new", "my-plot").exit_code == 2
+    assert formatkit("schema", "new", "my-plot").exit_code == 2
     monkeypatch.setenv("FORMATKIT_PATH", str(tmp_path))
     assert fk.parse("my-plot/sample.my-plot").view("points")["y"].to_pylist() == [2, -4]
 
 
 @pytest.mark.parametrize("name", ["gif", "two words", "9lives"])
 def test_a_name_that_cannot_serve(tmp_path, name):
-    assert run("schema", "new", tmp_path / name).exit_code == 2
+    assert formatkit("schema", "new", tmp_path / name).exit_code == 2
     assert list(tmp_path.iterdir()) == []

@@ -336,6 +336,14 @@ def test_a_breach_is_found_at_its_field(code, path, make):
     assert code == "crc" or fk.from_json(doc.to_json()).build() == data
 
 
+def test_an_entity_too_short_for_its_checksum_is_an_error():
+    data = bytearray(made(line()))
+    start = fk.parse(data).span("entities[0].kind").offset
+    data[start], data[start + 2] = 0x15, 8  # a kind without a layout, and its size
+    (error,) = [finding for finding in fk.validate(data, "dwg").findings if finding.severity == "error"]
+    assert (error.code, error.path, error.span.offset) == ("dwg.entity-size", "entities[0]", start + 6)
+
+
 def test_records_that_are_too_small_are_refused():
     assert "dwg.record-size" in codes(patched(SAMPLE, "header.layer_table.record_size", b"\x28"))
 

@@ -3,7 +3,6 @@ import random
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from construct import (
     Byte,
     Bytes,
@@ -18,9 +17,9 @@ from construct import (
     Tell,
     this,
 )
+from validating import formatkit
 
 import formatkit as fk
-from formatkit.cli import main
 from formatkit.differences.alignment import equal_pairs
 from formatkit.schema.registry import as_format
 
@@ -50,7 +49,7 @@ def points(*pairs):
 def run(tmp_path, old, new, *options):
     (tmp_path / "a").write_bytes(old)
     (tmp_path / "b").write_bytes(new)
-    return CliRunner().invoke(main, ["diff", str(tmp_path / "a"), str(tmp_path / "b"), *options])
+    return formatkit("diff", tmp_path / "a", tmp_path / "b", *options)
 
 
 def test_a_changed_field_has_its_path_values_and_offsets():

@@ -4,18 +4,15 @@ import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import construct
-
-from formatkit.constructs.values import Named
 from formatkit.lower.expressions import lower_expression
 from formatkit.pages.reference.blocks import Block, Facts, Row, Section, Table, paragraphs
-from formatkit.pages.reference.catalog import Entry, slug
+from formatkit.pages.reference.catalog import slug
 from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.phrases import Phrase, code, joined, phrase, prose, styled
 from formatkit.pages.reference.spelling import literal
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
-from formatkit.schema.declarations import Rule
+from formatkit.schema.declarations import Rule, is_on
 from formatkit.schema.format import Format
 
 _MOST_FORMS = 3  # of one finding
@@ -51,7 +48,7 @@ def _first_few(texts: list[Phrase]) -> Phrase:
 
 
 def _declared(rule: Rule, describer: Describer) -> tuple[str, str, str, Phrase]:
-    entries = [entry for entry in describer.catalog.structures if _is_on(rule.on, entry)]
+    entries = [entry for entry in describer.catalog.structures if is_on(rule.on, entry.body)]
     links = [code(entry.name, entry.target) for entry in entries]
     place = (
         phrase("In ", joined(links[:6]), f" and {len(links) - 6} more" * (len(links) > 6), ": ")
@@ -66,16 +63,6 @@ def _declared(rule: Rule, describer: Describer) -> tuple[str, str, str, Phrase]:
 
 def _with_message(words: Phrase, message: str) -> Phrase:
     return phrase(words, "\n", styled("note", prose(message))) if message else words
-
-
-def _is_on(on: Any, entry: Entry) -> bool:
-    if isinstance(on, tuple | list):
-        return any(_is_on(each, entry) for each in on)
-    if isinstance(on, str):
-        return entry.body.name == on
-    while isinstance(on, construct.Renamed | construct.Transformed | construct.Restreamed | Named):
-        on = on.subcon
-    return on is not None and getattr(entry.body, "source", None) is on
 
 
 def _in_layout(plan: n.Node, describer: Describer) -> Iterator[tuple[str, str, str, Phrase]]:
