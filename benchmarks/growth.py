@@ -58,6 +58,21 @@ def _drawing(format: Any, scale: int) -> bytes:
     return document.build()
 
 
+def _inserting(text: bytes, before: bytes) -> Callable[[fk.Format, int], bytes]:
+    def make(format: Any, scale: int) -> bytes:
+        return bytes(format.sample.read_bytes().replace(before, text * 2000 * scale + before))
+
+    return make
+
+
+def _reaction(format: Any, scale: int) -> bytes:
+    """It can have only 999 reactants, so each is made large."""
+    document = fk.parse(format.sample, format)
+    document.root.reactants[0].ctab.atoms *= 10
+    document.root.reactants *= 90 * scale
+    return document.build()
+
+
 def _frame(format: fk.Format, scale: int) -> bytes:
     return bytes(
         File.from_array(np.random.default_rng(0).poisson(20, (1000 * scale, 1000)).astype("i4")).build()
@@ -72,6 +87,8 @@ MAKERS: dict[str, Callable[[fk.Format, int], bytes]] = {
     "cif": lambda format, scale: mmcif(50_000 * scale).encode(),
     "datfile": _repeating(2000, "fields"),
     "dwg": _drawing,
+    "gerber-cutter": _inserting(b"X200Y100*X0Y100*X0Y0*", b"M15*"),
+    "gerber-x": _inserting(b"X10000Y-5000D03*\nX50000Y0D01*\n", b"M02*"),
     "gif": _repeating(300, "blocks"),
     "gzip": lambda format, scale: gzip.compress(Random(0).randbytes(10**6 * scale).hex().encode(), 1),
     "mdlct": _repeating(30, "molfile.ctab.atoms", "molfile.ctab.bonds"),
@@ -79,10 +96,10 @@ MAKERS: dict[str, Callable[[fk.Format, int], bytes]] = {
     "mz": _repeating(6000, "relocations", "load_module"),
     "ne": _repeating(500, "segments[0].content.relocations"),
     "os2help": _repeating(100, "cells", "topics"),
-    "rdfile": _repeating(60, "records"),
+    "rdfile": _repeating(200, "records"),
     "rgfile": _repeating(100, "rgroups[0].members"),
-    "rxnfile": _repeating(90, "reactants", "products"),
-    "sdfile": _repeating(60, "records"),
+    "rxnfile": _reaction,
+    "sdfile": _repeating(200, "records"),
     "xls": lambda format, scale: workbook(500 * scale),
 }
 

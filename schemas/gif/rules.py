@@ -122,8 +122,8 @@ def text_control(text: Any, root: Any) -> Iterator[fk.Problem]:
         yield fk.Problem(f"expected printable characters, found {fk.quoted(control[0])}", "text")
 
 
-@fk.rule("gif.repeated-loop", "warning")
-def repeated_loop(root: Any) -> Iterator[fk.Problem]:
+@fk.rule("gif.duplicate-loop", "warning")
+def duplicate_loop(root: Any) -> Iterator[fk.Problem]:
     """A file has at most one loop count. Readers differ on which of several they take."""
     for block in fk.find(root, "animation")[1:]:
         yield fk.Problem("expected one animation extension, found another", "identifier", block)
@@ -247,7 +247,7 @@ RULES = [
     text_color,
     text_grid,
     text_control,
-    repeated_loop,
+    duplicate_loop,
     identifier,
     *lzw_rules.RULES,
 ]

@@ -82,7 +82,7 @@ BREACHES = [
     ("text-grid", "warning", gif(text(cell=3), IMAGE), AT + 7, 2),
     ("text-grid", "warning", gif(text(cell=0), IMAGE), AT + 7, 2),
     ("text-control", "warning", gif(text(b"\n"), IMAGE), AT + 15, 3),
-    ("repeated-loop", "warning", gif(LOOP, LOOP, IMAGE), AT + len(LOOP) + 3, 11),
+    ("duplicate-loop", "warning", gif(LOOP, LOOP, IMAGE), AT + len(LOOP) + 3, 11),
     ("identifier", "warning", gif(b"!\xff\x0b" + bytes(11) + b"\0", IMAGE), AT + 3, 11),
     ("unknown-extension", "warning", gif(b"!\x2a\0", IMAGE), AT + 1, 1),
     ("no-trailer", "warning", gif(IMAGE, end=b""), AT + len(IMAGE), 0),
