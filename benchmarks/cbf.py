@@ -4,7 +4,6 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from timeit import timeit
 from typing import Any
 
 import fabio
@@ -73,12 +72,6 @@ def run() -> Iterator[Result]:
             assert our_image(path).tobytes() == theirs(path).tobytes() == pixels.tobytes()
             job = f"CBF, 6 megapixels, {compression}, digest checked"
             yield race(job, partial(our_image, path), peer, partial(theirs, path), goal)
-            if compression == "byte_offset":  # the digest is made on a second thread, which CPU time hides
-                elapsed = [
-                    [timeit(partial(read, path), number=1) for read in (our_image, theirs)] for _ in range(25)
-                ]
-                ours, other = np.min(elapsed, axis=0).tolist()
-                yield Result(f"{job}, elapsed time", ours, peer, other, goal)
 
         path = Path(folder, "large.cif")
         path.write_text(mmcif(10_000_000))

@@ -15,7 +15,7 @@ from .editing import Block, File
 TextEncoding = Literal["base64", "quoted_printable", "base8", "base10", "base16"]
 Encoding = Literal["binary", "base64", "quoted_printable", "base8", "base10", "base16"]
 Direction = Literal["forward", "backward"]
-Prediction = Literal["neighbours", "flat", "uncorrelated_sections"]
+Prediction = Literal["neighbors", "flat", "uncorrelated_sections"]
 
 _MARKER = b"\x0c\x1a\x04\xd5"
 
@@ -40,7 +40,7 @@ def rewritten(
         old = dict(found.section)
         chosen = compression or old["compression"] or "none"
         if headers:
-            flags = old.get("flags", ()) if prediction is None else {prediction} - {"neighbours"}
+            flags = old.get("flags", ()) if prediction is None else {prediction} - {"neighbors"}
             kept = {name: old.get(name) for name in ("id", "media_type", "other_header")}
             new = new_section(
                 found.array(), chosen, flags, encoding=encoding, md5=None if digest else False, **kept
@@ -50,7 +50,12 @@ def rewritten(
             if not compression and chosen not in ("packed", "packed_v2"):
                 chosen = "canonical"  # CBFlib needs the element count that these three store
             _list_dimensions(Block(file, found.block), found)
-            new = {"deprecated": True, "id": old["id"], "compression": chosen, "data": found.array().ravel()}
+            new = {
+                "is_deprecated": True,
+                "id": old["id"],
+                "compression": chosen,
+                "data": found.array().ravel(),
+            }
         holder, key = found.slot
         holder[key] = new
     # CBFlib refuses a file that lacks either of these.

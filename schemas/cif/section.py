@@ -148,7 +148,7 @@ _padding = Select(
 
 deprecated_section = Struct(
     Const(MARKER),
-    "deprecated" / Computed(True) * "Tells this form from the one with MIME headers.",
+    "is_deprecated" / Computed(True) * "Tells this form from the one with MIME headers.",
     "id" / Default(Int64ul, 1) * "The section's number, which `_array_data.binary_id` repeats.",
     "size" / Int64ul * "The bytes of compressed data.",
     "compression"
@@ -194,12 +194,12 @@ EMBEDDED = {
     "_REQUIRED": fk.Require(
         fk.present(outer.size) & fk.present(outer.encoding),
         "expected the headers X-Binary-Size and Content-Transfer-Encoding",
-        "cbf.missing-header",
+        "cbf.no-header",
     ),
     "_NO_GAPS": fk.Require(
         (_has_fastest >= _has_second) & (_has_second >= _has_third),
         "expected a header for each dimension below the slowest one that is given",
-        "cbf.missing-header",
+        "cbf.no-header",
     ),
     "_MARKER": If(_is_binary, FocusedSeq("nothing", Const(MARKER), "nothing" / Pass)),
     "_PADDING": If(_is_binary & fk.present(outer.padding_size), _padding),

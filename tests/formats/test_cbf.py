@@ -80,7 +80,7 @@ def test_cbflib_reads_every_compression_of_every_type(compression, cbflib_reads)
 
 
 @pytest.mark.parametrize("compression", ["packed", "packed_v2"])
-@pytest.mark.parametrize("prediction", ["neighbours", "flat", "uncorrelated_sections"])
+@pytest.mark.parametrize("prediction", ["neighbors", "flat", "uncorrelated_sections"])
 @pytest.mark.parametrize("shape", [(42,), (42, 1), (1, 42), (3, 7, 2)])
 def test_cbflib_reads_every_prediction(compression, prediction, shape, cbflib_reads):
     data = File.from_array(PIXELS.reshape(shape)).build(compression=compression, prediction=prediction)
@@ -215,9 +215,8 @@ def test_a_shape_that_the_headers_cannot_say_is_refused():
         document.build()
 
 
-@pytest.mark.parametrize("array", [PIXELS, np.zeros((1100, 1000), "uint8")], ids=["small", "large"])
-def test_when_the_digest_is_checked(array):
-    data = changed(File.from_array(array, "none").build(), rb"(?<=MD5: )....", b"AAAA")
+def test_when_the_digest_is_checked():
+    data = changed(CBF, rb"(?<=MD5: )....", b"AAAA")
     with pytest.raises(fk.FormatError, match="AAAA"):
         fk.parse(data, digest="immediate")
     deferred = fk.parse(data)
@@ -227,7 +226,7 @@ def test_when_the_digest_is_checked(array):
         deferred.view("image")
     assert caught.value.path.endswith("value.data")
     unchecked = fk.parse(data, digest="off")
-    assert np.array_equal(unchecked.view("image"), array) and unchecked.build() == data
+    assert np.array_equal(unchecked.view("image"), PIXELS) and unchecked.build() == data
     assert [finding.code for finding in fk.validate(data, digest="off").findings] == ["cbf.digest"]
     with pytest.raises(fk.Error, match="one of immediate, deferred, off"):
         fk.parse(data, digest="later")
@@ -259,8 +258,8 @@ TYPED = b"_array_structure.id image_1 _array_structure.encoding_type 'unsigned 1
         ),
         (changed(IMGCIF, rb"(?<=MD5: )....", b"AAAA"), "cbf.digest", "error", "md5"),
         (changed(IMGCIF, rb"(?<=Size: )\d+", b"5"), "cbf.size", "error", "size"),
-        (without(CBF, b".*Fastest-Dimension"), "cbf.missing-header", "error", "value"),
-        (without(CBF, b"X-Binary-Size"), "cbf.missing-header", "error", "value"),
+        (without(CBF, b".*Fastest-Dimension"), "cbf.no-header", "error", "value"),
+        (without(CBF, b"X-Binary-Size"), "cbf.no-header", "error", "value"),
         (changed(CBF, rb"(?<=Size: )\d+", b"9999"), "cbf.truncated", "error", "data"),
         (changed(CBF, rb"(?<=Elements: )42", b"43"), "cbf.element-count", "error", "data"),
         (changed(FLAT, rb"(?<=Elements: )42", b"43"), "cbf.compressed-data", "error", "data"),

@@ -3,9 +3,7 @@
 import base64
 import hashlib
 import math
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,7 +16,6 @@ from .compression import compress, decompress
 from .elements import Array
 
 WORD_LETTERS = {"base8": b"O", "base10": b"D", "base16": b"H"}
-_WORTH_A_THREAD = 1 << 20  # bytes
 
 
 @dataclass(frozen=True)
@@ -30,28 +27,6 @@ class Digest:
 
 def md5_of(data: bytes) -> str:
     return base64.b64encode(hashlib.md5(data, usedforsecurity=False).digest()).decode()
-
-
-@contextmanager
-def _digest_checked(data: bytes, md5: str | None) -> Iterator[None]:
-    """MD5 takes longer than decoding, so that of large data is made meanwhile. A mismatch explains other faults."""
-    if not md5:
-        yield
-        return
-    digests: list[str] = []
-    worker = threading.Thread(target=lambda: digests.append(md5_of(data)))
-    if len(data) >= _WORTH_A_THREAD:
-        with suppress(RuntimeError):  # not every platform has threads
-            worker.start()
-    try:
-        yield
-    finally:
-        if worker.ident is not None:
-            worker.join()
-        actual = digests[0] if digests else md5_of(data)
-        if actual != md5:
-            message = f"expected data with the digest {fk.quoted(md5)}, found {fk.quoted(actual)}"
-            raise fk.FormatError(message, code="cbf.digest") from None
 
 
 def from_text(text: bytes, encoding: str) -> bytes:
@@ -114,9 +89,11 @@ class Compression(fk.Codec):
         shape: Sequence[int] | None = None,
         digest: Digest | None = None,
     ) -> Array:
+        if digest and digest.md5 and digest.md5 != (actual := md5_of(stored)):
+            message = f"expected data with the digest {fk.quoted(digest.md5)}, found {fk.quoted(actual)}"
+            raise fk.FormatError(message, code="cbf.digest")
         try:
-            with _digest_checked(stored, digest.md5 if digest else None):
-                return decompress(stored, compression or "none", dtype, count, shape, _lowered(flags))
+            return decompress(stored, compression or "none", dtype, count, shape, _lowered(flags))
         except fk.FormatError as error:
             if error.code == "syntax":
                 error.code = "cbf.compressed-data"

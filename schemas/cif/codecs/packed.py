@@ -6,7 +6,7 @@ import numpy as np
 
 from . import packing, unpacking
 from .elements import Array, allocate, differences, mask_of, patterns, signed, stated_count
-from .neighbours import add_predictions
+from .neighbors import add_predictions
 
 PREFIX_SIZE = 32
 
