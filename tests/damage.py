@@ -5,10 +5,11 @@ import copy
 import random
 
 import formatkit as fk
+from formatkit.schema.registry import as_format
 
 
 def sample_of(name):
-    return next(format for format in fk.formats() if format.name == name).sample.read_bytes()
+    return as_format(name).sample.read_bytes()
 
 
 def built(values, format, changes):

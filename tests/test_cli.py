@@ -10,8 +10,9 @@ from PIL import Image
 from validating import formatkit
 
 import formatkit as fk
+from formatkit.schema.registry import as_format
 
-GIF = next(format for format in fk.formats() if format.name == "gif").sample
+GIF = as_format("gif").sample
 
 
 def run(*arguments, status=0, **options):

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import formatkit as fk
+from formatkit.plan.analysis import walk
 
 ROOT = Path(__file__).parent.parent
 # Each may import those before it.
@@ -96,3 +97,14 @@ def test_schemas_use_only_the_public_api():
                 used.add((path.as_posix(), node.attr))
     assert ("gif/__init__.py", "Format") in used
     assert {(path, name) for path, name in used if name not in [*fk.__all__, "schemas"]} == set()
+
+
+@pytest.mark.parametrize("format", fk.formats(), ids=lambda format: format.name)
+def test_names_keep_to_the_rule(format):
+    nodes = list(walk(format.plan))
+    fields = {field.name for node in nodes for field in getattr(node, "fields", ()) if field.name}
+    columns = {column for view in format.views.values() for column in view.columns}
+    for name in [*fields, *columns, *format.views, *format.conversions]:
+        assert re.fullmatch(r"(?!(num|len|ofs)_)[a-z][a-z0-9]*(_[a-z0-9]+)*", name)
+    for code in filter(None, (getattr(each, "code", None) for each in [*nodes, *format.rules])):
+        assert re.fullmatch(r"([a-z0-9-]+\.)?(?!missing-|repeated-)[a-z0-9]+(-[a-z0-9]+)*", code)

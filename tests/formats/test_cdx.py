@@ -6,9 +6,10 @@ from checks import lossless, through_json
 from rdkit import Chem
 
 import formatkit as fk
+from formatkit.schema.registry import as_format
 from formatkit.schemas.cdx.tags import OBJECTS, PROPERTIES
 
-CDX = next(format for format in fk.formats() if format.name == "cdx")
+CDX = as_format("cdx")
 HEADER = b"VjCD0100\4\3\2\1" + bytes(10) + b"\0\x80" + bytes(4)
 
 

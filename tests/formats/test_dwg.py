@@ -8,8 +8,9 @@ import pytest
 from checks import lossless
 
 import formatkit as fk
+from formatkit.schema.registry import as_format
 
-DWG = next(format for format in fk.formats() if format.name == "dwg")
+DWG = as_format("dwg")
 
 
 def xy(x, y):
