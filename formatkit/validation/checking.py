@@ -5,9 +5,6 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
-import construct
-
-from formatkit.constructs.values import Named
 from formatkit.documents.document import attempt
 from formatkit.engine.gather import visit
 from formatkit.engine.parsing import Outcome, Parse, running
@@ -19,7 +16,7 @@ from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import Limits
 from formatkit.lower.expressions import lower_expression
 from formatkit.paths import join_path, split_path
-from formatkit.schema.declarations import Problem, Rule
+from formatkit.schema.declarations import Problem, Rule, is_on
 from formatkit.schema.format import Format
 from formatkit.validation.excerpts import excerpt
 from formatkit.validation.findings import Finding
@@ -67,16 +64,6 @@ def _condition(rule: Rule) -> Any:
     return make_term(lower_expression(rule.holds))
 
 
-def _applies(on: Any, node: Any) -> bool:
-    if isinstance(on, tuple | list):
-        return any(_applies(each, node) for each in on)
-    if isinstance(on, str):
-        return bool(node.name == on)
-    while isinstance(on, construct.Renamed | construct.Transformed | construct.Restreamed | Named):
-        on = on.subcon
-    return on is not None and getattr(node, "source", None) is on
-
-
 class _Checker:
     def __init__(self, format: Format, rules: list[Rule], origin: Any, outcome: Outcome) -> None:
         self.format, self.rules, self.origin, self.outcome = format, rules, origin, outcome
@@ -107,7 +94,7 @@ class _Checker:
             if rule.on is None and self.is_whole:
                 if type(self.root) is Record and shape is shape_of(self.root):
                     actions.append(partial(self.apply_to_root, rule, term))
-            elif shape.node is not None and _applies(rule.on, shape.node):
+            elif shape.node is not None and is_on(rule.on, shape.node):
                 actions.append(partial(self.apply, rule, term))
         return actions
 
