@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 import formatkit as fk
+from formatkit.schemas.common import table_of_rows
 
 from . import pilatus
 from .arrays import sections as located_sections
 from .items import block_name, columns, text_of
-from .views import CIF_VIEWS, table_of
+from .views import CIF_VIEWS
 
 
 @fk.view("array")
@@ -67,7 +68,7 @@ def sections(root: Any) -> Any:
     """What the header of each binary section says. No array is decoded."""
     import pyarrow as pa
 
-    text, number = pa.string(), pa.uint64()
+    text, number = "string", "uint64"
     headers = {
         "id": (number, None),
         "compression": (text, "none"),
@@ -82,7 +83,7 @@ def sections(root: Any) -> Any:
     }
     found = list(located_sections(root))
     places = [(block_name(each.block), each.tag.lower(), each.row, each.array_id) for each in found]
-    table = table_of(places, block=text, tag=text, row=pa.int64(), array_id=text)
+    table = table_of_rows(places, block=text, tag=text, row="int64", array_id=text)
     for name, (kind, default) in headers.items():
         values = [each.section.get(name) for each in found]
         table = table.append_column(name, pa.array([default if v is None else v for v in values], kind))
@@ -102,8 +103,6 @@ def sections(root: Any) -> Any:
 )
 def settings(root: Any) -> Any:
     """The lines of `_array_data.header_contents`, where Pilatus and Eiger detectors put their settings."""
-    import pyarrow as pa
-
     found = [
         (block_name(block), *setting)
         for block in root.blocks
@@ -111,8 +110,10 @@ def settings(root: Any) -> Any:
         if contents not in ("?", ".")
         for setting in pilatus.settings(text_of(contents) or "")
     ]
-    text, number = pa.string(), pa.float64()
-    return table_of(found, block=text, name=text, text=text, value=number, second_value=number, unit=text)
+    text, number = "string", "double"
+    return table_of_rows(
+        found, block=text, name=text, text=text, value=number, second_value=number, unit=text
+    )
 
 
 CBF_VIEWS = [image, picture, *CIF_VIEWS, sections, settings]

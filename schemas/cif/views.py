@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 import formatkit as fk
+from formatkit.schemas.common import table_of_rows
 
 from .items import block_name, column_of, grouped, row_count, tags_of, text_of, values_of
 
@@ -77,22 +78,12 @@ def _texts(values: list[Any]) -> Any:
 )
 def categories(root: Any) -> Any:
     """The categories of each block. A loop whose tags have no dot goes by its first tag."""
-    import pyarrow as pa
-
     found = [
         (block_name(block), name, len(members), max(row_count(entry) for entry, _ in members))
         for block in root.blocks
         for name, members in grouped(block).items()
     ]
-    return table_of(found, block=pa.string(), name=pa.string(), column_count=pa.int64(), row_count=pa.int64())
-
-
-def table_of(rows: list[Any], **types: Any) -> Any:
-    import pyarrow as pa
-
-    return pa.table(
-        {name: pa.array([row[place] for row in rows], types[name]) for place, name in enumerate(types)}
-    )
+    return table_of_rows(found, block="string", name="string", column_count="int64", row_count="int64")
 
 
 @fk.view("table")
