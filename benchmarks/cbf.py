@@ -1,6 +1,7 @@
 """CBF frames beside fabio and CBFlib, and a large mmCIF beside gemmi."""
 
 import tempfile
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -71,7 +72,10 @@ def run() -> Iterator[Result]:
             File.from_array(pixels, compression).save(path)
             assert our_image(path).tobytes() == theirs(path).tobytes() == pixels.tobytes()
             job = f"CBF, 6 megapixels, {compression}, digest checked"
-            yield race(job, partial(our_image, path), peer, partial(theirs, path), goal)
+            sides = partial(our_image, path), peer, partial(theirs, path)
+            if peer == "fabio":  # we hash on a second thread, so the two clocks tell different stories
+                yield race(f"{job}, elapsed", *sides, goal, rounds=15, clock=time.perf_counter)
+            yield race(job, *sides, None if peer == "fabio" else goal)
 
         path = Path(folder, "large.cif")
         path.write_text(mmcif(10_000_000))

@@ -26,11 +26,11 @@ class Result:
         return self.theirs / self.ours
 
 
-def cpu_seconds(work: Callable[[], object]) -> float:
+def cpu_seconds(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
     gc.collect()
-    start = time.process_time()
+    start = clock()
     result = work()
-    seconds = time.process_time() - start
+    seconds = clock() - start
     del result
     return seconds
 
@@ -42,9 +42,10 @@ def race(
     theirs: Callable[[], object],
     goal: float | None = None,
     rounds: int = ROUNDS,
+    clock: Callable[[], float] = time.process_time,
 ) -> Result:
-    """The least CPU time of each side. They take turns, so that a busy machine slows both alike."""
-    times = [(cpu_seconds(ours), cpu_seconds(theirs)) for _ in range(rounds)]
+    """The least time of each side. They take turns, so that a busy machine slows both alike."""
+    times = [(cpu_seconds(ours, clock), cpu_seconds(theirs, clock)) for _ in range(rounds)]
     return Result(job, min(t for t, _ in times), peer, min(t for _, t in times), goal)
 
 

@@ -58,7 +58,7 @@ def run() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "stream")
         path.write_bytes(data)
-        setup = f"import formatkit as fk\nfrom benchmarks.record_stream import STREAM\ndata = open({str(path)!r}, 'rb').read()"
+        setup = f"from benchmarks.record_stream import STREAM, fk\ndata = open({str(path)!r}, 'rb').read()"
         ours, theirs = (
             peak_megabytes(setup, work) for work in ("fk.parse(data, STREAM)", "STREAM.parse(data)")
         )

@@ -10,7 +10,14 @@ import cython
 from formatkit.engine.values import Record, Shape
 
 if not cython.compiled:
-    from formatkit.engine.primitives import slot_float, slot_get, slot_has_float, slot_has_integer, slot_integer, slot_is
+    from formatkit.engine.primitives import (
+        slot_float,
+        slot_get,
+        slot_has_float,
+        slot_has_integer,
+        slot_integer,
+        slot_is,
+    )
 
 _UNMET = object()
 _RECENT = cython.declare(cython.Py_ssize_t, 8)  # shapes that are compared before the rest are looked up
@@ -153,8 +160,8 @@ def columns(items: Sequence[Any], /, **kinds: Any) -> dict[str, Any]:
     step: _Step | None
     wanted = [_Column(name, kind, len(items)) for name, kind in kinds.items()]
     routes: _Routes = _Routes(wanted)
-    index: cython.Py_ssize_t = 0
-    for item in items:
+    index: cython.Py_ssize_t
+    for index, item in enumerate(items):
         if type(item) is Record:
             record = item
             step = routes.of(record._shape)
@@ -164,7 +171,6 @@ def columns(items: Sequence[Any], /, **kinds: Any) -> dict[str, Any]:
         elif isinstance(item, Mapping):
             for column in wanted:
                 column.put(index, item.get(column.name))
-        index += 1
     arrays = {}
     for column in wanted:
         arrays[column.name] = column.array

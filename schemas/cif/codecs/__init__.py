@@ -3,7 +3,9 @@
 import base64
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,6 +29,24 @@ class Digest:
 
 def md5_of(data: bytes) -> str:
     return base64.b64encode(hashlib.md5(data, usedforsecurity=False).digest()).decode()
+
+
+@contextmanager
+def _checking(data: bytes, md5: str | None) -> Iterator[None]:
+    """Hash on a second thread while the block decodes: hashing takes longer. A wrong digest is the error."""
+    if not md5:
+        yield
+        return
+    with ThreadPoolExecutor(1) as pool:
+        hashing = pool.submit(md5_of, data)
+        try:
+            yield
+        finally:
+            if md5 != hashing.result():
+                message = (
+                    f"expected data with the digest {fk.quoted(md5)}, found {fk.quoted(hashing.result())}"
+                )
+                raise fk.FormatError(message, code="cbf.digest")
 
 
 def from_text(text: bytes, encoding: str) -> bytes:
@@ -89,15 +109,13 @@ class Compression(fk.Codec):
         shape: Sequence[int] | None = None,
         digest: Digest | None = None,
     ) -> Array:
-        if digest and digest.md5 and digest.md5 != (actual := md5_of(stored)):
-            message = f"expected data with the digest {fk.quoted(digest.md5)}, found {fk.quoted(actual)}"
-            raise fk.FormatError(message, code="cbf.digest")
-        try:
-            return decompress(stored, compression or "none", dtype, count, shape, _lowered(flags))
-        except fk.FormatError as error:
-            if error.code == "syntax":
-                error.code = "cbf.compressed-data"
-            raise
+        with _checking(stored, digest.md5 if digest else None):
+            try:
+                return decompress(stored, compression or "none", dtype, count, shape, _lowered(flags))
+            except fk.FormatError as error:
+                if error.code == "syntax":
+                    error.code = "cbf.compressed-data"
+                raise
 
     def encode(
         self,
