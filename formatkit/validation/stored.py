@@ -10,5 +10,7 @@ def stored_form(record: Record, name: str) -> Any:
     """What the codec of a lazy `Coded` field was given to decode."""
     value = stored_values(record)[shape_of(record).slots[name]] if name in record else None
     if type(value) is not Deferred:
-        raise SchemaError(f"{quoted(name)} is no lazy Coded field as it was read, so its stored form is not kept")
+        raise SchemaError(
+            f"{quoted(name)} is no lazy Coded field as it was read, so its stored form is not kept"
+        )
     return value.stored

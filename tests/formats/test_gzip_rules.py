@@ -63,6 +63,10 @@ def test_a_wrong_checksum_does_not_hide_the_members_after_it():
     assert found == [("gzip.crc", "members[0].crc32"), ("gzip.size", "members[1].size")]
 
 
-@pytest.mark.parametrize("data", [member(NAME | COMMENT, b"A.txt\0one\n\ttwo\0"), gzip.compress(b"text")])
+@pytest.mark.parametrize(
+    "data",
+    [member(NAME | COMMENT, b"A.txt\0one\n\ttwo\0"), gzip.compress(b"text", mtime=0)],
+    ids=["with text", "from Python"],
+)
 def test_a_sound_file_is_clean(data):
     assert fk.validate(data).findings == []
