@@ -14,6 +14,7 @@ from formatkit.engine.reader import Reader
 from formatkit.engine.sheets import Sheet, Window
 from formatkit.engine.values import Items, Record, shape_of, stored_values
 from formatkit.plan import nodes as n
+from formatkit.plan.analysis import is_record
 
 _LEVELS = "$contexts"  # their key in `Scope.latest`
 _UNSEEN = object()
@@ -25,12 +26,8 @@ def _never_none(struct: Any) -> frozenset[str]:
     """The fields that are None only while they have not been read."""
     fields = getattr(struct, "fields", ())
     return frozenset(
-        field.name for field in fields if isinstance(field.node, _NEVER_NONE) or _is_record(field.node)
+        field.name for field in fields if isinstance(field.node, _NEVER_NONE) or is_record(field.node)
     )
-
-
-def _is_record(node: n.Node) -> bool:
-    return isinstance(node, n.Struct) and node.result == "record"
 
 
 class _Level:

@@ -55,13 +55,13 @@ def within_field(root: n.Node, *, into_lists: bool = True) -> Iterator[n.Node]:
         if node not in seen:
             seen.add(node)
             yield node
-            if not _is_record(node) and (into_lists or not isinstance(node, n.Repeat)):
+            if not is_record(node) and (into_lists or not isinstance(node, n.Repeat)):
                 stack.extend(children(node))
 
 
 def list_at(root: n.Node, steps: tuple[str | int, ...] | None) -> n.Repeat | None:
     """The list at a path. With no path: the root if it is a list, else its last field that is one."""
-    node = next((part for part in within_field(root) if isinstance(part, n.Repeat) or _is_record(part)), None)
+    node = next((part for part in within_field(root) if isinstance(part, n.Repeat) or is_record(part)), None)
     if not isinstance(node, n.Struct):
         return None if steps or not isinstance(node, n.Repeat) else node
     if steps is None:
@@ -70,7 +70,7 @@ def list_at(root: n.Node, steps: tuple[str | int, ...] | None) -> n.Repeat | Non
     return list_at(fields[0].node, steps[1:]) if fields else None
 
 
-def _is_record(node: n.Node) -> bool:
+def is_record(node: n.Node) -> bool:
     return isinstance(node, n.Struct) and node.result == "record"
 
 
@@ -79,7 +79,7 @@ def renamed(node: n.Node, name: str, doc: str) -> n.Node:
     inner = node
     while isinstance(inner, n.Wrapper):
         inner = inner.inner
-    if isinstance(node, n.Wrapper) and _is_record(inner) and not inner.name:
+    if isinstance(node, n.Wrapper) and is_record(inner) and not inner.name:
         return replace(node, name=name, doc=doc, inner=renamed(node.inner, name, node.inner.doc or doc))
     return replace(node, name=name, doc=doc)
 

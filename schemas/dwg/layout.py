@@ -58,7 +58,9 @@ def _section(offset: Any, sentinel: str, content: Any, *before: Any) -> Any:
     )
     marked = FocusedSeq("content", "opening_sentinel" / opening * "Marks the section's start.", *body)
     unmarked = FocusedSeq("content", "opening_sentinel" / _missing("opening") * "Left out.", *body)
-    return Select(fk.Placed(offset - _SENTINEL_SIZE, marked), fk.Placed(offset, unmarked))
+    is_unmarked = fk.Ahead(fk.Placed(offset - _SENTINEL_SIZE, opening), matches=False)
+    bare = FocusedSeq("content", is_unmarked, "content" / fk.Placed(offset, unmarked) * "The section.")
+    return Select(fk.Placed(offset - _SENTINEL_SIZE, marked), bare)
 
 
 def _entities(offset: Any, size: Any, base: Any, sentinel: str) -> Any:

@@ -343,6 +343,7 @@ def test_an_entity_too_short_for_its_checksum_is_an_error():
     data[start], data[start + 2] = 0x15, 8  # a kind without a layout, and its size
     (error,) = [finding for finding in fk.validate(data, "dwg").findings if finding.severity == "error"]
     assert (error.code, error.path, error.span.offset) == ("dwg.entity-size", "entities[0]", start + 6)
+    assert "dwg.no-sentinel" not in codes(data)
 
 
 def test_records_that_are_too_small_are_refused():
