@@ -1,5 +1,6 @@
 """Two jobs against one, starting up, and refusing hostile files. All by the clock, so on an idle machine."""
 
+import compileall
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import formatkit as fk
 from benchmarks.measuring import Result
+from formatkit.compilation import PACKAGE, SCHEMAS
 from fuzz.hostile import CASES
 
 FILES = 10_000
@@ -30,6 +32,8 @@ def _least_seconds(commands: list[list[str]], rounds: int) -> list[float]:
 
 
 def run() -> Iterator[Result]:
+    for package in (PACKAGE, SCHEMAS):  # as pip does when it installs
+        compileall.compile_dir(package, quiet=1)
     samples = {format.name: format.sample for format in fk.formats() if format.sample}
     with tempfile.TemporaryDirectory() as folder:
         for number, sample in enumerate(islice(cycle(samples.values()), FILES)):

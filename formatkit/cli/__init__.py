@@ -47,6 +47,7 @@ class _Commands(click.Group):
 
 def run() -> None:
     """The program. Most of what it allocates lives until it ends, so collecting would only slow its start and exit."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # numpy would start threads that only spin
     gc.freeze()
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

@@ -69,6 +69,7 @@ class Lowering:
         self.seeks = False
         self.unbound: list[tuple[n.Reference, Any]] = []
         self.bound: dict[Any, n.Reference] = {}
+        self._modules: dict[Any, Any] = {}
         self._done: dict[tuple[int, bool], tuple[n.Node, Any]] = {}
 
     def __call__(self, construct: Any) -> n.Node:
@@ -108,7 +109,10 @@ class Lowering:
         from formatkit.plan.text import Text
 
         embedded = {name: partial(self, construct) for name, construct in grammar.embed.items()}
-        root = lower_grammar(load_module(grammar.path, grammar.text), grammar.start, embedded)
+        source = grammar.path, grammar.text
+        if source not in self._modules:  # a schema may embed many rules of one file
+            self._modules[source] = load_module(*source)
+        root = lower_grammar(self._modules[source], grammar.start, embedded)
         return Text(root, grammar.newline, grammar.ascii)
 
     def as_stream(self, content: n.Node) -> n.Node:
