@@ -17,7 +17,8 @@ for name in sys.argv[1:] or known:
     for result in import_module(f"benchmarks.{name}").run():
         scale, unit = (1000, "ms") if result.unit == "s" else (1, result.unit)
         ours, theirs = (
-            f"{value * scale:,.{int(value * scale < 100)}f} {unit}" for value in (result.ours, result.theirs)
+            f"{value * scale:,.{(value * scale < 100) + (value * scale < 1)}f} {unit}"
+            for value in (result.ours, result.theirs)
         )
         goal = f"{result.goal:.3g}{', missed' * (result.ratio < result.goal)}" if result.goal else ""
         print(

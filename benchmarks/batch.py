@@ -38,7 +38,7 @@ def run() -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         for number, sample in enumerate(islice(cycle(samples.values()), FILES)):
             shutil.copyfile(sample, Path(folder, f"{number}{sample.suffix}"))
-        two, one = _least_seconds([[*_VALIDATE, folder, "--jobs", jobs] for jobs in "21"], 3)
+        two, one = _least_seconds([[*_VALIDATE, folder, "--jobs", jobs] for jobs in "21"], 5)
     yield Result(f"validate {FILES:,} samples of {len(samples)} formats, two jobs", two, "one job", one, 1.7)
 
     imports = [*_PYTHON, "-c", "import construct, lark, numpy"]

@@ -45,6 +45,3 @@ def run() -> Iterator[Result]:
     assert np.array_equal(np.asarray(frames())[0], np.asarray(pillow())) and inflated() == content
     yield race("3-megapixel GIF to RGBA", frames, "Pillow", pillow, 1, 15)
     yield race("25 MB of gzip content", inflated, "gzip module", lambda: gzip.decompress(packed), 1.5, 15)
-    pixels = fk.parse(gif).root.blocks[0].pixels
-    yield race("codec: LZW decoding", lambda: fk.parse(gif).root.blocks[0].pixels, "memory copy", pixels.copy)
-    yield race("codec: DEFLATE decoding", inflated, "memory copy", lambda: bytearray(content))

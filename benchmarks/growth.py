@@ -95,11 +95,11 @@ MAKERS: dict[str, Callable[[fk.Format, int], bytes]] = {
     "molfile": _repeating(24, "ctab.atoms", "ctab.bonds"),
     "mz": _repeating(6000, "relocations", "load_module"),
     "ne": _repeating(500, "segments[0].content.relocations"),
-    "os2help": _repeating(100, "cells", "topics"),
+    "os2help": _repeating(500, "cells", "topics"),
     "rdfile": _repeating(200, "records"),
     "rgfile": _repeating(100, "rgroups[0].members"),
     "rxnfile": _reaction,
-    "sdfile": _repeating(200, "records"),
+    "sdfile": _repeating(600, "records"),
     "xls": lambda format, scale: workbook(500 * scale),
 }
 

@@ -1,5 +1,6 @@
 """Write a file format down once, as a schema; then read, check, edit, write and document it."""
 
+import gc
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -7,6 +8,10 @@ from formatkit import compilation
 
 __version__ = "0.1.0"
 UNCOMPILED_REASON = compilation.select()
+
+# These imports make no garbage, and collecting during them would only slow the start.
+_was_collecting = gc.isenabled()
+gc.disable()
 
 # ruff: noqa: E402
 from formatkit.api import build, detect, from_json, parse, records, validate
@@ -46,6 +51,9 @@ from formatkit.spans import Span
 from formatkit.validation.findings import Finding, Report
 from formatkit.validation.own_rules import load_rules
 from formatkit.validation.stored import stored_form
+
+if _was_collecting:
+    gc.enable()
 
 if TYPE_CHECKING:
     from formatkit.differences.comparing import diff
