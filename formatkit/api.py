@@ -151,7 +151,7 @@ def recognised(file: BinaryIO, format: Any = None) -> tuple[Format, BinaryIO]:
         return b"".join(read)
 
     chosen = load_card(identify(read[0], name_of(file), whole)) if format is None else as_format(format)
-    again = _as_file(chain(read, iter(lambda: file.read(1 << 20), b"")))
+    again = _from_the_start(file, read)
     wrapping = envelope_around(read[0], chosen)
     return chosen, _as_file(wrapping.envelope.open(again)) if wrapping and wrapping.envelope else again
 
@@ -160,7 +160,7 @@ def _content_if_known(file: BinaryIO, wrapping: Format) -> tuple[Format, BinaryI
     """The format of an envelope's content, if that has records, and the content. Else the envelope itself."""
     assert wrapping.envelope
     head = file.read(HEAD_SIZE)
-    whole, start = _as_file(chain([head], iter(lambda: file.read(1 << 20), b""))), bytearray()
+    whole, start = _from_the_start(file, [head]), bytearray()
     with suppress(FormatError):  # the head may end anywhere
         for piece in wrapping.envelope.open(io.BytesIO(head)):
             start += piece
@@ -171,6 +171,11 @@ def _content_if_known(file: BinaryIO, wrapping: Format) -> tuple[Format, BinaryI
         if content.records is not None and not content.envelope:
             return content, _as_file(wrapping.envelope.open(whole))
     return wrapping, whole
+
+
+def _from_the_start(file: BinaryIO, read: list[bytes]) -> BinaryIO:
+    """The pieces that were read from a file, and then the rest of it."""
+    return _as_file(chain(read, iter(lambda: file.read(1 << 20), b"")))
 
 
 def _as_file(pieces: Iterator[bytes]) -> BinaryIO:

@@ -37,13 +37,10 @@ class ParsedOrigin(Origin):
             return {}
         notes = [(note.record, note.key, note.value) for note in reader.log if type(note) is Note]
         _file(notes, spellings)
+        rewrite = partial(write, parse.program, outer, parse.limits, parse.parameters)
         if parse.program.learns:
             with suppress(BuildError):  # a build will meet it again, and report it
-                _file(
-                    write(parse.program, outer, parse.limits, parse.parameters, learning=True)[1].lessons,
-                    spellings,
-                )
-        rewrite = partial(write, parse.program, outer, parse.limits, parse.parameters)
+                _file(rewrite(learning=True)[1].lessons, spellings)
         if foreign and parse.window is None and is_lost(parse.data, lambda: rewrite()[1].result):
             spellings.setdefault(origin_of(outer)[1], {})[VERBATIM] = parse.data
         for spelling in spellings.values():

@@ -1,6 +1,6 @@
 """Questions about a plan that need no input."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from math import prod
@@ -34,8 +34,7 @@ def expressions(node: n.Node) -> list[Expression]:
     return [member for member in _members(node) if isinstance(member, Expression)]
 
 
-def walk(root: n.Node) -> Iterator[n.Node]:
-    """Every node once, parents first, in the order of the schema."""
+def _reached(root: n.Node, following: Callable[[n.Node], Iterable[n.Node]]) -> Iterator[n.Node]:
     seen: set[n.Node] = set()
     stack = [root]
     while stack:
@@ -43,20 +42,22 @@ def walk(root: n.Node) -> Iterator[n.Node]:
         if node not in seen:
             seen.add(node)
             yield node
-            stack.extend(reversed(children(node)))
+            stack.extend(following(node))
+
+
+def walk(root: n.Node) -> Iterator[n.Node]:
+    """Every node once, parents first, in the order of the schema."""
+    return _reached(root, lambda node: reversed(children(node)))
 
 
 def within_field(root: n.Node, *, into_lists: bool = True) -> Iterator[n.Node]:
     """The nodes that make up one field's value, down to the next records but not into them."""
-    seen: set[n.Node] = set()
-    stack = [root]
-    while stack:
-        node = stack.pop()
-        if node not in seen:
-            seen.add(node)
-            yield node
-            if not is_record(node) and (into_lists or not isinstance(node, n.Repeat)):
-                stack.extend(children(node))
+
+    def inside(node: n.Node) -> list[n.Node]:
+        is_boundary = is_record(node) or (isinstance(node, n.Repeat) and not into_lists)
+        return [] if is_boundary else children(node)
+
+    return _reached(root, inside)
 
 
 def list_at(root: n.Node, steps: tuple[str | int, ...] | None) -> n.Repeat | None:

@@ -20,7 +20,8 @@ Prediction = Literal["neighbors", "flat", "uncorrelated_sections"]
 _MARKER = b"\x0c\x1a\x04\xd5"
 
 
-def rewritten(
+@fk.conversion(gives=(".cbf",))
+def cbf(
     document: fk.Document,
     *,
     compression: Compression | None = None,
@@ -30,7 +31,11 @@ def rewritten(
     digest: bool = True,
     headers: bool = True,
 ) -> bytes:
-    """The file with each binary section written anew. Items and comments stay as they are."""
+    """A CBF. Each section keeps its compression unless one is given; `prediction` is for packed data.
+
+    Without `headers`, sections take the deprecated form, which holds signed 32-bit integers.
+    """
+    # Each binary section is written anew. Items and comments stay as they are.
     if not headers and encoding != "binary":
         raise fk.BuildError("a section without MIME headers can only be binary")
     data = document.build()
@@ -90,32 +95,6 @@ def _list_dimensions(block: Block, found: Located) -> None:
         category.add_row(own, index=index, dimension=size, precedence=index, direction="increasing")
 
 
-@fk.conversion(gives=(".cbf",))
-def cbf(
-    document: fk.Document,
-    *,
-    compression: Compression | None = None,
-    prediction: Prediction | None = None,
-    encoding: Encoding = "binary",
-    direction: Direction = "forward",
-    digest: bool = True,
-    headers: bool = True,
-) -> bytes:
-    """A CBF. Each section keeps its compression unless one is given; `prediction` is for packed data.
-
-    Without `headers`, sections take the deprecated form, which holds signed 32-bit integers.
-    """
-    return rewritten(
-        document,
-        compression=compression,
-        prediction=prediction,
-        encoding=encoding,
-        direction=direction,
-        digest=digest,
-        headers=headers,
-    )
-
-
 @fk.conversion(gives=(".icf", ".cif"))
 def imgcif(
     document: fk.Document,
@@ -127,7 +106,7 @@ def imgcif(
     digest: bool = True,
 ) -> bytes:
     """An imgCIF, in which all is text. `direction` is that of the bytes in words of base 8, 10 or 16."""
-    return rewritten(
+    return cbf(
         document,
         compression=compression,
         prediction=prediction,

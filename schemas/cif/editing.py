@@ -153,10 +153,10 @@ class File(Mapping[str, Block]):
 
     def build(self, **options: Any) -> bytes:
         """The file. Options such as `compression` and `encoding` rewrite each section, as `convert` does."""
-        from .conversions import rewritten
+        from .conversions import cbf
 
         self._move_empty_loops()
-        return rewritten(self.document, **options) if options else self.document.build()
+        return cbf(self.document, **options) if options else self.document.build()
 
     def save(self, path: str | os.PathLike[str], **options: Any) -> None:
         """Write what `build` gives, atomically."""
