@@ -44,7 +44,7 @@ class BuildOrGoWithout(build_ext):
 
 
 flags = [] if sys.platform == "win32" else ["-O2", "-g0", "-fwrapv"]
-headers = sorted(map(str, Path("formatkit/engine").glob("*.h")))
+headers = sorted(map(str, Path("formatkit/tree").glob("*.h")))
 setup(
     packages=find_packages(include=["formatkit", "formatkit.*"])
     + ["formatkit.schemas"]
@@ -55,7 +55,7 @@ setup(
     exclude_package_data={"": ["*.so", "*.pyd", "*.pyc", "compiled.json"]},
     ext_modules=cythonize(
         [
-            Extension(name, [str(path)], ["formatkit/engine"], extra_compile_args=flags, depends=headers)
+            Extension(name, [str(path)], ["formatkit/tree"], extra_compile_args=flags, depends=headers)
             for name, path in compiled_modules().items()
         ],
         build_dir="build/c",

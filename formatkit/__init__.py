@@ -15,7 +15,26 @@ gc.disable()
 
 # ruff: noqa: E402
 from formatkit.api import build, detect, from_json, parse, records, validate
-from formatkit.constructs.expressions import (
+from formatkit.catalog.declarations import Conversion, Envelope, Problem, Rule, View, conversion, rule, view
+from formatkit.catalog.format import Format
+from formatkit.catalog.loading import load_schema
+from formatkit.catalog.registry import formats
+from formatkit.documents.document import Document
+from formatkit.documents.parts import Part
+from formatkit.errors import BuildError, Error, FormatError, LimitError, PathError, SchemaError, quoted
+from formatkit.extensions.continued.constructs import Characters, Completed, Framed, Tagged
+from formatkit.extensions.sectors.constructs import Chain, Listed, Pool, Units, Volume
+from formatkit.limits import Limits, check_size
+from formatkit.notations.construct.added.containers import (
+    Ahead,
+    Chunks,
+    Delimited,
+    Placed,
+    Repeat,
+    Scattered,
+    Sized,
+)
+from formatkit.notations.construct.added.expressions import (
     bytes_before,
     bytes_of,
     call,
@@ -30,24 +49,23 @@ from formatkit.constructs.expressions import (
     stream_size,
     validating,
 )
-from formatkit.constructs.framed import Characters, Completed, Framed, Tagged
-from formatkit.constructs.grammar import GRAMMARS, Grammar
-from formatkit.constructs.layouts import Ahead, Chunks, Delimited, Placed, Repeat, Scattered, Sized
-from formatkit.constructs.links import Anchor, Link
-from formatkit.constructs.pools import Chain, Listed, Pool, Units, Volume
-from formatkit.constructs.values import Checksum, Codec, Coded, Named, Numbers, Quirk, Require, Text, Verified
-from formatkit.documents.document import Document
-from formatkit.documents.parts import Part
-from formatkit.engine.columns import columns
-from formatkit.engine.gather import column, find, flatten, group
-from formatkit.engine.values import Record, structure_name
-from formatkit.errors import BuildError, Error, FormatError, LimitError, PathError, SchemaError, quoted
-from formatkit.limits import Limits, check_size
-from formatkit.schema.declarations import Conversion, Envelope, Problem, Rule, View, conversion, rule, view
-from formatkit.schema.format import Format
-from formatkit.schema.loading import load_schema
-from formatkit.schema.registry import formats
+from formatkit.notations.construct.added.links import Anchor, Link
+from formatkit.notations.construct.added.values import (
+    Checksum,
+    Codec,
+    Coded,
+    Named,
+    Numbers,
+    Quirk,
+    Require,
+    Text,
+    Verified,
+)
+from formatkit.notations.lark.grammar import GRAMMARS, Grammar
 from formatkit.spans import Span
+from formatkit.tree.columns import columns
+from formatkit.tree.gather import column, find, flatten, group
+from formatkit.tree.values import Record, structure_name
 from formatkit.validation.findings import Finding, Report
 from formatkit.validation.own_rules import load_rules
 from formatkit.validation.stored import stored_form
@@ -56,14 +74,14 @@ if _was_collecting:
     gc.enable()
 
 if TYPE_CHECKING:
-    from formatkit.differences.comparing import diff
-    from formatkit.differences.difference import Difference
+    from formatkit.documents.differences.comparing import diff
+    from formatkit.documents.differences.difference import Difference
     from formatkit.pages.explorer.page import explore
     from formatkit.pages.reference.site import reference
 
 _SLOW_TO_IMPORT = {
-    "diff": "differences.comparing",
-    "Difference": "differences.difference",
+    "diff": "documents.differences.comparing",
+    "Difference": "documents.differences.difference",
     "explore": "pages.explorer.page",
     "reference": "pages.reference.site",
 }

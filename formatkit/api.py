@@ -8,22 +8,22 @@ from contextlib import suppress
 from itertools import chain
 from typing import Any, BinaryIO
 
+from formatkit.catalog.cards import HEAD_SIZE
+from formatkit.catalog.declarations import Rule
+from formatkit.catalog.format import Format
+from formatkit.catalog.loading import load_card
+from formatkit.catalog.registry import as_format, envelope_around, identify
 from formatkit.documents import jsonform
 from formatkit.documents.document import Document, read_document
 from formatkit.documents.files import Pieces, Source, name_of, opened, read_all
 from formatkit.documents.origins import ParsedOrigin
 from formatkit.engine import building
 from formatkit.engine.parsing import Parse, running
-from formatkit.engine.records import stream_items
+from formatkit.engine.streaming import stream_items
 from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import DEFAULT_LIMITS, Limits, check_size
 from formatkit.paths import split_path
 from formatkit.plan import analysis
-from formatkit.schema.cards import HEAD_SIZE
-from formatkit.schema.declarations import Rule
-from formatkit.schema.format import Format
-from formatkit.schema.loading import load_card
-from formatkit.schema.registry import as_format, envelope_around, identify
 from formatkit.validation.checking import check, finding_of
 from formatkit.validation.findings import Report
 from formatkit.validation.own_rules import rules_for

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from formatkit import api
 from formatkit.authoring.checks import SchemaFinding, check_format
 from formatkit.authoring.samples import NoSamples, Sampler
+from formatkit.catalog.format import Format
+from formatkit.catalog.loading import load_schema
+from formatkit.catalog.registry import as_format
 from formatkit.documents.files import Source, name_of
-from formatkit.engine.comparing import same
 from formatkit.errors import Error, FormatError
-from formatkit.schema.format import Format
-from formatkit.schema.loading import load_schema
-from formatkit.schema.registry import as_format
+from formatkit.tree.equality import same
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

@@ -5,7 +5,7 @@ import copy
 import random
 
 import formatkit as fk
-from formatkit.schema.registry import as_format
+from formatkit.catalog.registry import as_format
 
 
 def sample_of(name):

@@ -7,10 +7,10 @@ from string import Template
 from typing import Any
 
 from formatkit import api
+from formatkit.catalog.loading import load_schema
+from formatkit.catalog.registry import cards
 from formatkit.documents.files import replacing
 from formatkit.errors import SchemaError, quoted
-from formatkit.schema.loading import load_schema
-from formatkit.schema.registry import cards
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _VALUES: dict[str, Any] = {"title": "Example", "points": [{"x": 1, "y": 2}, {"x": 30, "y": -4}]}

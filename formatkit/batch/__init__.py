@@ -14,9 +14,9 @@ from formatkit.batch.exporting import choose_table, export_tables
 from formatkit.batch.jobs import Extraction, Validation, as_code
 from formatkit.batch.listing import Paths, list_files
 from formatkit.batch.workers import Workers
+from formatkit.catalog.declarations import Rule
 from formatkit.errors import Error
 from formatkit.limits import DEFAULT_LIMITS, Limits
-from formatkit.schema.declarations import Rule
 from formatkit.validation.findings import Report
 from formatkit.validation.summary import Summary
 

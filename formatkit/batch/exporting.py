@@ -8,9 +8,9 @@ from formatkit.batch.listing import Entry
 from formatkit.batch.outputs import Output
 from formatkit.batch.running import run
 from formatkit.batch.workers import Workers
+from formatkit.catalog.declarations import View
+from formatkit.catalog.format import Format
 from formatkit.errors import Error, SchemaError, quoted
-from formatkit.schema.declarations import View
-from formatkit.schema.format import Format
 from formatkit.validation.summary import Summary
 
 

@@ -9,13 +9,13 @@ import formatkit
 from formatkit import api
 from formatkit.batch.code import Code
 from formatkit.batch.listing import Entry, Opener, unreadable
+from formatkit.catalog.cards import HEAD_SIZE
+from formatkit.catalog.declarations import Rule
+from formatkit.catalog.format import Format
+from formatkit.catalog.loading import load_card, load_schema
+from formatkit.catalog.registry import as_format, identify
 from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import DEFAULT_LIMITS, Limits
-from formatkit.schema.cards import HEAD_SIZE
-from formatkit.schema.declarations import Rule
-from formatkit.schema.format import Format
-from formatkit.schema.loading import load_card, load_schema
-from formatkit.schema.registry import as_format, identify
 from formatkit.validation.checking import finding_of
 from formatkit.validation.findings import Finding, Report, is_matched
 from formatkit.validation.own_rules import load_rules, vet

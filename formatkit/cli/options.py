@@ -14,13 +14,13 @@ from typing import Any, BinaryIO
 import click
 
 from formatkit import api
+from formatkit.catalog.format import Format
+from formatkit.catalog.loading import load_schema
+from formatkit.catalog.registry import as_format
 from formatkit.cli.terminal import Screen
 from formatkit.documents.document import Document
 from formatkit.documents.files import Source, replacing
 from formatkit.limits import DEEPEST_NESTING, DEFAULT_LIMITS, Limits
-from formatkit.schema.format import Format
-from formatkit.schema.loading import load_schema
-from formatkit.schema.registry import as_format
 
 FILE = click.Path(exists=True, dir_okay=False, allow_dash=True)
 WITH_FURTHER_OPTIONS = {"ignore_unknown_options": True, "allow_extra_args": True}

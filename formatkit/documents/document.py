@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
+from formatkit.catalog.format import Format
 from formatkit.documents import jsonform
 from formatkit.documents.files import replacing
 from formatkit.documents.origins import ParsedOrigin, child_trace, nearest_trace
 from formatkit.documents.parts import Part
 from formatkit.engine.building import build
 from formatkit.engine.parsing import Outcome, Parse, running
-from formatkit.engine.values import Record, edit_count
 from formatkit.errors import BuildError, Error, FormatError, PathError, quoted
 from formatkit.limits import Limits
 from formatkit.paths import Steps, join_path, split_path
 from formatkit.plan.analysis import ROOT
-from formatkit.schema.format import Format
 from formatkit.spans import Span
+from formatkit.tree.values import Record, edit_count
 
 
 class Document:

@@ -5,10 +5,10 @@ import io
 import math
 from typing import Any, BinaryIO
 
+from formatkit.catalog.declarations import View
+from formatkit.catalog.format import Format
 from formatkit.documents.jsonform import as_text
 from formatkit.errors import BuildError, SchemaError
-from formatkit.schema.declarations import View
-from formatkit.schema.format import Format
 
 # The first extension of each kind is what standard output gets. Bytes may have any extension.
 _EXTENSIONS = {

@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from formatkit.engine.ops.foreign import Opaque
-from formatkit.engine.values import Record, get_spelling
 from formatkit.errors import FormatError, quoted
+from formatkit.notations.construct.host.foreign import Opaque
 from formatkit.plan.analysis import ROOT
 from formatkit.spans import Span
+from formatkit.tree.values import Record, get_spelling
 
 VERSION = 1
 _SHORT = 256  # bytes or numbers that are still written out for people to read

@@ -8,10 +8,10 @@ from typing import Any
 from formatkit.engine.building import write
 from formatkit.engine.parsing import Outcome, Parse
 from formatkit.engine.reader import FAIL, Note
-from formatkit.engine.values import Origin, Record, detached, origin_of
 from formatkit.engine.verbatim import VERBATIM, is_lost, runs_foreign_code
 from formatkit.errors import BuildError, FormatError
 from formatkit.paths import Steps, join_path
+from formatkit.tree.values import Origin, Record, detached, origin_of
 
 
 class ParsedOrigin(Origin):

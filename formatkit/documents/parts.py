@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from formatkit.engine.values import Deferred, Record, shape_of, structure_name
 from formatkit.errors import quoted
 from formatkit.paths import Steps, join_path
 from formatkit.plan.analysis import within_field
 from formatkit.plan.nodes import Bits, Struct
 from formatkit.spans import Span
+from formatkit.tree.values import Deferred, Record, shape_of, structure_name
 
 
 class Part:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from formatkit.engine.values import Record, stored_values, structure_name
 from formatkit.errors import counted, quoted
+from formatkit.tree.values import Record, stored_values, structure_name
 
 _SHOWN_BYTES = 16
 _SHOWN_NUMBERS = 8

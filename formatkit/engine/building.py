@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from formatkit.engine.gather import first_difference
 from formatkit.engine.parsing import Parse, running
 from formatkit.engine.program import Program
 from formatkit.engine.verbatim import kept_input
@@ -10,6 +9,7 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError, FormatError, SchemaError, quoted
 from formatkit.limits import Limits
 from formatkit.paths import join_path
+from formatkit.tree.gather import first_difference
 
 _MOST_PASSES = 32
 

@@ -12,9 +12,9 @@ from typing import Any
 import cython
 from construct import ExplicitError
 
+from formatkit.engine.expressions import Term
 from formatkit.engine.reader import FAIL, Reader, Trace
 from formatkit.engine.scope import Frame
-from formatkit.engine.terms import Term
 from formatkit.engine.writer import Writer
 from formatkit.errors import Error, quoted
 from formatkit.plan.analysis import unknown_of_node

@@ -10,10 +10,10 @@ from typing import Any
 from formatkit.engine.program import Program
 from formatkit.engine.reader import FAIL, Reader, Trace
 from formatkit.engine.streams import Stream
-from formatkit.engine.values import Record, origin_of, restore, stored_values
 from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import Limits
 from formatkit.paths import join_path
+from formatkit.tree.values import Record, origin_of, restore, stored_values
 
 _FRAMES_PER_LEVEL = 16
 

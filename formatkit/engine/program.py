@@ -8,7 +8,6 @@ from formatkit.engine.ops import (
     alternatives,
     coded,
     derived,
-    foreign,
     framing,
     meanings,
     placing,
@@ -18,11 +17,12 @@ from formatkit.engine.ops import (
     scattered,
     structs,
 )
-from formatkit.engine.values import Record
 from formatkit.errors import SchemaError
+from formatkit.notations.construct.host import foreign
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Lookup, Measure
+from formatkit.tree.values import Record
 
 _OPS: dict[type[n.Node], Any] = {
     n.File: root.FileOp,
@@ -111,8 +111,8 @@ class Program:
             return None
         if node not in self._ops:
             kind = type(node)
-            if kind not in _OPS and kind.__module__.startswith("formatkit.plan."):
-                import_module(kind.__module__.replace(".plan.", ".engine."))
+            if kind not in _OPS and kind.__module__.startswith("formatkit."):
+                import_module(kind.__module__.replace(".plan.", ".engine.ops.").replace(".nodes", ".ops"))
             if kind not in _OPS:
                 raise SchemaError(f"the engine cannot run a {kind.__name__}")
             self._ops[node] = _OPS[kind](node, self)

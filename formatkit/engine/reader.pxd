@@ -1,7 +1,7 @@
 cimport cython
 
 from formatkit.engine.scope cimport Frame, Scope
-from formatkit.engine.values cimport Record
+from formatkit.tree.values cimport Record
 
 
 @cython.final

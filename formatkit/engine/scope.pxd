@@ -1,6 +1,6 @@
 cimport cython
 
-from formatkit.engine.values cimport Record, Shape, new_record
+from formatkit.tree.values cimport Record, Shape, new_record
 
 
 @cython.final

@@ -9,12 +9,12 @@ from typing import Any
 
 import cython
 
-from formatkit.engine.values import Record, Shape
 from formatkit.limits import Limits
 from formatkit.paths import join_path
+from formatkit.tree.values import Record, Shape
 
 if not cython.compiled:
-    from formatkit.engine.values import new_record
+    from formatkit.tree.values import new_record
 
 _NO_FIELDS = Shape(())
 _NO_FIELDS.steps = (None,)

@@ -7,16 +7,16 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from formatkit.engine.comparing import same
 from formatkit.engine.parsing import Parse, running
 from formatkit.engine.program import Program
-from formatkit.engine.values import get_spelling
 from formatkit.errors import BuildError
 from formatkit.limits import Limits
+from formatkit.notations.construct.host.nodes import Seek
 from formatkit.plan import analysis
 from formatkit.plan.expressions import Lambda
 from formatkit.plan.nodes import Adapted, Foreign, Node
-from formatkit.plan.stock import Seek
+from formatkit.tree.equality import same
+from formatkit.tree.values import get_spelling
 
 VERBATIM = ":verbatim"
 

@@ -1,6 +1,6 @@
 cimport cython
 
-from formatkit.engine.primitives cimport put_bytes, take
+from formatkit.tree.primitives cimport put_bytes, take
 from formatkit.engine.scope cimport Frame, Scope
 
 

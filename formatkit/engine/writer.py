@@ -10,14 +10,14 @@ from typing import Any
 
 import cython
 
-from formatkit.engine.layout import Block, Canvas, arrange
+from formatkit.engine.blocks import Block, Canvas, arrange
 from formatkit.engine.scope import Scope
 from formatkit.errors import BuildError, quoted
 from formatkit.limits import Limits
 from formatkit.paths import join_path
 
 if not cython.compiled:
-    from formatkit.engine.primitives import put_bytes
+    from formatkit.tree.primitives import put_bytes
 
 
 class Writer(Scope):

@@ -5,19 +5,19 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
+from formatkit.catalog.declarations import Problem, Rule, is_on
+from formatkit.catalog.format import Format
 from formatkit.documents.document import attempt
-from formatkit.engine.gather import visit
+from formatkit.engine.expressions import filled_in, make_term
 from formatkit.engine.parsing import Outcome, Parse, running
 from formatkit.engine.reader import Notice
 from formatkit.engine.scope import Scope
-from formatkit.engine.terms import filled_in, make_term
-from formatkit.engine.values import Record, origin_of, shape_of, stored_values
 from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import Limits
-from formatkit.lower.expressions import lower_expression
+from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.paths import join_path, split_path
-from formatkit.schema.declarations import Problem, Rule, is_on
-from formatkit.schema.format import Format
+from formatkit.tree.gather import visit
+from formatkit.tree.values import Record, origin_of, shape_of, stored_values
 from formatkit.validation.excerpts import excerpt
 from formatkit.validation.findings import Finding
 from formatkit.validation.own_rules import rules_for

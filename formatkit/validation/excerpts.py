@@ -45,7 +45,7 @@ def _rows(data: bytes, span: Span) -> str:
 
 
 def _line(data: bytes, span: Span) -> str:
-    from formatkit.engine.text.edges import wide_encoding
+    from formatkit.engine.ops.text.edges import wide_encoding
 
     encoding, start = wide_encoding(data) or "utf-8", span.offset
     end = start + min(span.length, _REACH)

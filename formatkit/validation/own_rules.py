@@ -8,13 +8,13 @@ from itertools import chain
 from os import PathLike, fspath
 from typing import get_args
 
-from formatkit.engine.values import suggestion
+from formatkit.catalog.declarations import Rule
+from formatkit.catalog.format import Format
+from formatkit.catalog.registry import as_format, cards
 from formatkit.errors import SchemaError, quoted
 from formatkit.plan import analysis
 from formatkit.plan.nodes import Severity
-from formatkit.schema.declarations import Rule
-from formatkit.schema.format import Format
-from formatkit.schema.registry import as_format, cards
+from formatkit.tree.values import suggestion
 
 
 def load_rules(path: str | PathLike[str]) -> list[Rule]:

@@ -10,14 +10,14 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from formatkit.catalog.format import Format
 from formatkit.engine.parsing import Parse
 from formatkit.engine.reader import FAIL
-from formatkit.engine.records import Window, moved
+from formatkit.engine.streaming import Window, moved
 from formatkit.errors import FormatError
 from formatkit.limits import Limits
 from formatkit.paths import split_path
 from formatkit.plan.analysis import list_at
-from formatkit.schema.format import Format
 from formatkit.spans import Span
 from formatkit.validation.checking import check
 from formatkit.validation.excerpts import excerpt

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from formatkit.engine.values import Deferred, Record, shape_of, stored_values
 from formatkit.errors import SchemaError, quoted
+from formatkit.tree.values import Deferred, Record, shape_of, stored_values
 
 
 def stored_form(record: Record, name: str) -> Any:

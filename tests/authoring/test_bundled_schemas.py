@@ -3,7 +3,7 @@
 import pytest
 
 from formatkit import testing
-from formatkit.schema.registry import cards
+from formatkit.catalog.registry import cards
 
 BUNDLED = [name for name, card in cards().items() if not card.is_plugin]
 # A format may be beyond the generator, so those that are within it are named.

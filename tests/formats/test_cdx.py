@@ -6,7 +6,7 @@ from checks import lossless, through_json
 from rdkit import Chem
 
 import formatkit as fk
-from formatkit.schema.registry import as_format
+from formatkit.catalog.registry import as_format
 from formatkit.schemas.cdx.tags import OBJECTS, PROPERTIES
 
 CDX = as_format("cdx")

@@ -17,8 +17,8 @@ from rdkit import Chem
 from rdkit.Chem import AllChem
 
 import formatkit as fk
-from formatkit.engine import records
-from formatkit.engine.values import origin_of
+from formatkit.engine import streaming as records
+from formatkit.tree.values import origin_of
 from formatkit.validation import slices
 from formatkit.validation.checking import check
 

@@ -8,7 +8,7 @@ import pytest
 from checks import lossless
 
 import formatkit as fk
-from formatkit.schema.registry import as_format
+from formatkit.catalog.registry import as_format
 
 DWG = as_format("dwg")
 

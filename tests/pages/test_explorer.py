@@ -6,9 +6,9 @@ from click.testing import CliRunner
 from construct import Byte, Bytes, Int16ul, Int32ul, Struct
 
 import formatkit as fk
+from formatkit.catalog.registry import as_format
 from formatkit.cli import main
 from formatkit.pages.explorer.fields import Fields
-from formatkit.schema.registry import as_format
 
 GIF = as_format("gif").sample.read_bytes()
 HOSTILE = '</script><img src=x onerror="document.title=1"><!--'

@@ -26,10 +26,10 @@ from construct import (
 from validating import formatkit
 
 import formatkit as fk
+from formatkit.catalog.registry import as_format
 from formatkit.pages.reference.site import site_files
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Expression, Fixed
-from formatkit.schema.registry import as_format
 
 HOSTILE = "</script><img src=x onerror=alert(1)> a|b *c*"
 ATOMS = """

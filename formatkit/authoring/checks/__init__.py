@@ -7,11 +7,11 @@ from os import PathLike
 from formatkit.authoring.checks import branches, counts, declarations, references, repeats
 from formatkit.authoring.checks.sources import Sources
 from formatkit.authoring.checks.survey import Survey
+from formatkit.catalog.cards import read_cards
+from formatkit.catalog.format import Format
+from formatkit.catalog.loading import load_schema, split_choice
 from formatkit.errors import SchemaError
 from formatkit.plan.nodes import Severity
-from formatkit.schema.cards import read_cards
-from formatkit.schema.format import Format
-from formatkit.schema.loading import load_schema, split_choice
 
 _CHECKS = (
     references.bad_references,

@@ -8,11 +8,11 @@ from typing import Any
 from formatkit.authoring.checks.repeats import is_unconditional, parts_in_order, takes_nothing
 from formatkit.authoring.checks.survey import Fault, Site, Survey
 from formatkit.errors import quoted
+from formatkit.notations.lark.trees.nodes import Parsed
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.expressions import Fixed, Lookup
-from formatkit.plan.trees import Parsed
 
 _LONGEST = 256
 _SELECTIVE = (n.String, n.Adapted, n.Aligned, n.Bits, n.Stripped)

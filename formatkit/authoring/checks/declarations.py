@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from formatkit import api
 from formatkit.authoring.checks.survey import Fault, Site, Survey
-from formatkit.engine.values import suggestion
+from formatkit.catalog.cards import Head
 from formatkit.errors import SchemaError, quoted
-from formatkit.lower.expressions import lower_expression
-from formatkit.plan import analysis, trees
+from formatkit.notations.construct.lower.expressions import lower_expression
+from formatkit.notations.lark.trees import nodes as trees
+from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Lambda, Lookup
-from formatkit.schema.cards import Head
+from formatkit.tree.values import suggestion
 
 
 def undocumented(survey: Survey) -> Iterator[Fault]:

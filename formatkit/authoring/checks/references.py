@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from inspect import isfunction
 
 from formatkit.authoring.checks.survey import Fault, Survey, records_in
-from formatkit.engine.values import suggestion
 from formatkit.errors import quoted
+from formatkit.extensions.sectors.nodes import Volume
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Call, Expression, Lookup, Mode
-from formatkit.plan.pools import Volume
 from formatkit.plan.text import Member, Rule
+from formatkit.tree.values import suggestion
 
 # These need their expressions as soon as reading comes to them.
 _EAGER = (n.Raw, n.Numbers, n.Repeat, n.Switch, n.Condition, n.Sized, n.Aligned, n.Placed, n.String)

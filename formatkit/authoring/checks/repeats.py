@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from formatkit.authoring.checks.survey import Fault, Site, Survey
-from formatkit.plan import analysis, patterns, trees
+from formatkit.notations.lark.trees import nodes as trees
+from formatkit.plan import analysis, patterns
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from formatkit.authoring.checks.survey import Site
+from formatkit.catalog.format import Format
 from formatkit.plan.nodes import Node
 from formatkit.plan.text import Text
-from formatkit.schema.format import Format
 
 _DEFINITION = re.compile(
     r"^[ \t]*(?:%override |%extend )?[?!]*(\w+)(?:\{[^}]*\})?(?:\.-?\d+)?[ \t]*:|-> *(\w+)", re.M
@@ -70,7 +70,7 @@ def _files(format: Format, has_grammar: bool) -> list[Path]:
     parser = getattr(format.layout, "parser", format.layout)
     grammar = getattr(format.layout, "path", None) or getattr(parser, "source_path", None)
     paths = [Path(grammar)] if isinstance(grammar, str | Path) else []
-    if module and format.namespace.get("__name__") != "formatkit.schema.loading":
+    if module and format.namespace.get("__name__") != "formatkit.catalog.loading":
         paths.append(Path(module))
         paths += sorted(Path(module).parent.glob("*.lark")) * has_grammar
     if format.card and format.card.folder.is_dir():

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from formatkit.catalog.format import Format
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
-from formatkit.schema.format import Format
 
 
 @dataclass(frozen=True)

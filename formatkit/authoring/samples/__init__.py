@@ -11,13 +11,13 @@ from formatkit.authoring.samples.hints import Hints
 from formatkit.authoring.samples.opaque import Stuck
 from formatkit.authoring.samples.strings import Deriver
 from formatkit.authoring.samples.values import Inventor
-from formatkit.engine.contexts import from_containers
+from formatkit.catalog.format import Format
 from formatkit.errors import BuildError, PathError, SchemaError
 from formatkit.limits import Limits
+from formatkit.notations.construct.host.contexts import from_containers
+from formatkit.notations.lark.trees.nodes import Parsed
 from formatkit.paths import split_path
 from formatkit.plan.text import Text
-from formatkit.plan.trees import Parsed
-from formatkit.schema.format import Format
 
 _TRIES = 60
 _REPAIRS = 24

@@ -4,11 +4,11 @@ import operator
 from collections import defaultdict
 from typing import Any
 
-from formatkit.lower.expressions import lower_expression
+from formatkit.catalog.format import Format
+from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Expression, Fixed, Lambda, Lookup, Operation
-from formatkit.schema.format import Format
 
 _COMPARISONS = (
     operator.eq,

@@ -9,7 +9,7 @@ from formatkit.authoring.samples.evaluating import Scope
 from formatkit.authoring.samples.hints import Hints
 from formatkit.authoring.samples.opaque import Stuck
 from formatkit.authoring.samples.strings import matching, word
-from formatkit.engine.text.conversions import value_of
+from formatkit.engine.ops.text.conversions import value_of
 from formatkit.plan import analysis, patterns
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t

@@ -9,8 +9,8 @@ from typing import Any
 import construct
 
 from formatkit.authoring.samples.strings import word
-from formatkit.engine.contexts import from_containers, to_containers
-from formatkit.engine.values import equal
+from formatkit.notations.construct.host.contexts import from_containers, to_containers
+from formatkit.tree.values import equal
 
 _TRIES = 40
 

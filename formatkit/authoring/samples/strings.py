@@ -5,7 +5,8 @@ from random import Random
 from typing import Any
 
 from formatkit.errors import SchemaError
-from formatkit.plan import patterns, trees
+from formatkit.notations.lark.trees import nodes as trees
+from formatkit.plan import patterns
 
 _PLAIN = string.ascii_letters + string.digits
 _PRINTABLE = [*range(32, 127), 10, 9]
@@ -43,7 +44,7 @@ class Deriver:
     """Random derivations of the rules of a parser of Lark's."""
 
     def __init__(self, node: trees.Parsed) -> None:
-        from formatkit.engine.trees.punctuation import Punctuation
+        from formatkit.notations.lark.trees.punctuation import Punctuation
 
         self.start, self.blank = node.start, Punctuation(node.parser, node.start).blank
         self.patterns = {terminal.name: terminal.pattern.to_regexp() for terminal in node.parser.terminals}

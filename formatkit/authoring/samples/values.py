@@ -10,7 +10,9 @@ from formatkit.authoring.samples.leaves import Leaves, Misfit
 from formatkit.authoring.samples.opaque import Stuck
 from formatkit.authoring.samples.strings import word
 from formatkit.engine.ops.meanings import Label
-from formatkit.plan import analysis, framed, links, stock
+from formatkit.extensions.continued import nodes as framed
+from formatkit.notations.construct.host import nodes as stock
+from formatkit.plan import analysis, links
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.expressions import Expression, Lookup

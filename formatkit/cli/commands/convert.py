@@ -3,6 +3,9 @@ from pathlib import Path, PurePath
 
 import click
 
+from formatkit.catalog.declarations import Conversion
+from formatkit.catalog.format import Format
+from formatkit.catalog.registry import as_format, cards
 from formatkit.cli.options import (
     FILE,
     WITH_FURTHER_OPTIONS,
@@ -14,9 +17,6 @@ from formatkit.cli.options import (
 )
 from formatkit.cli.terminal import printable
 from formatkit.errors import BuildError, FormatError
-from formatkit.schema.declarations import Conversion
-from formatkit.schema.format import Format
-from formatkit.schema.registry import as_format, cards
 
 
 @click.command("convert", context_settings=WITH_FURTHER_OPTIONS)

@@ -4,8 +4,8 @@ import click
 
 from formatkit.cli.options import FILE, Reading, reading_options
 from formatkit.cli.terminal import printable
-from formatkit.differences.comparing import diff
-from formatkit.differences.difference import Difference
+from formatkit.documents.differences.comparing import diff
+from formatkit.documents.differences.difference import Difference
 from formatkit.errors import counted
 
 _COLORS = {"changed": "yellow", "added": "green", "removed": "red", "derived": "blue", "spelling": "cyan"}

@@ -2,14 +2,14 @@ from pathlib import Path
 
 import click
 
+from formatkit.catalog.cards import read_cards
+from formatkit.catalog.format import Format
+from formatkit.catalog.loading import load_card, load_schema
+from formatkit.catalog.registry import as_format, formats
 from formatkit.cli.options import folder_option
 from formatkit.cli.terminal import complain
 from formatkit.documents.files import replacing
 from formatkit.pages.reference.site import site_files
-from formatkit.schema.cards import read_cards
-from formatkit.schema.format import Format
-from formatkit.schema.loading import load_card, load_schema
-from formatkit.schema.registry import as_format, formats
 
 _MARK = b"<!-- Made by `formatkit docs`"
 

@@ -1,8 +1,8 @@
 import click
 
+from formatkit.catalog.registry import as_format, working_cards
 from formatkit.cli.options import options_of
 from formatkit.cli.terminal import say
-from formatkit.schema.registry import as_format, working_cards
 
 
 @click.command("formats")

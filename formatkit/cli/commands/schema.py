@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
+from formatkit.catalog.loading import load_schema, split_choice
+from formatkit.catalog.registry import as_format, cards
 from formatkit.cli.options import folder_option
 from formatkit.cli.terminal import complain, say
 from formatkit.documents.files import replacing
 from formatkit.errors import counted
-from formatkit.schema.loading import load_schema, split_choice
-from formatkit.schema.registry import as_format, cards
 
 
 @click.group("schema")

@@ -6,16 +6,16 @@ from typing import Any
 import cython
 
 from formatkit.engine import reader
+from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op, WrapperOp
 from formatkit.engine.reader import Reader
-from formatkit.engine.terms import Term, make_term
-from formatkit.engine.values import Record
 from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError
 from formatkit.plan import analysis, nodes
+from formatkit.tree.values import Record
 
 if not cython.compiled:
-    from formatkit.engine.primitives import byte_at
+    from formatkit.tree.primitives import byte_at
 
 FAIL = cython.declare(object, reader.FAIL)
 

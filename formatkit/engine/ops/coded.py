@@ -6,15 +6,15 @@ from typing import Any
 import cython
 
 from formatkit.engine import reader
+from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op
 from formatkit.engine.ops.placing import read_stream, write_stream
 from formatkit.engine.reader import Reader
 from formatkit.engine.scope import Scope
 from formatkit.engine.streams import DecodedStream
-from formatkit.engine.terms import Term, make_term
-from formatkit.engine.values import Deferred, Record, adopt, equal, renumber
 from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError, Error, FormatError, LimitError
+from formatkit.tree.values import Deferred, Record, adopt, equal, renumber
 
 FAIL = cython.declare(object, reader.FAIL)
 _SHORT = 64  # bytes; encoding less than this is cheaper than keeping it

@@ -1,5 +1,5 @@
 from formatkit.engine.op cimport Op, TransparentOp, WrapperOp
 from formatkit.engine.reader cimport Reader
 from formatkit.engine.scope cimport Frame, Scope
-from formatkit.engine.terms cimport Term
+from formatkit.engine.expressions cimport Term
 from formatkit.engine.writer cimport Writer

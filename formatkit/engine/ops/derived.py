@@ -6,14 +6,14 @@ from typing import Any
 import cython
 
 from formatkit.engine import reader
+from formatkit.engine.expressions import Term, filled_in, make_term
 from formatkit.engine.op import Op, TransparentOp, WrapperOp
 from formatkit.engine.reader import Reader
 from formatkit.engine.scope import Frame, Scope
-from formatkit.engine.terms import Term, filled_in, make_term
-from formatkit.engine.values import equal
 from formatkit.engine.writer import Writer
 from formatkit.errors import FormatError, quoted
 from formatkit.plan.expressions import Lookup, Measure
+from formatkit.tree.values import equal
 
 FAIL = cython.declare(object, reader.FAIL)
 _NOT_YET = (TypeError, LookupError, AttributeError, ArithmeticError)

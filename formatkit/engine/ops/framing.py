@@ -5,17 +5,17 @@ from typing import Any
 import cython
 
 from formatkit.engine import reader
+from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op, WrapperOp
 from formatkit.engine.ops.scalars import IntegerOp
 from formatkit.engine.reader import Reader
-from formatkit.engine.terms import Term, make_term
 from formatkit.engine.writer import Writer
 from formatkit.errors import counted, quoted
 from formatkit.plan import analysis
 
 if not cython.compiled:
     from formatkit.engine.op import size_from
-    from formatkit.engine.primitives import take
+    from formatkit.tree.primitives import take
 
 FAIL = cython.declare(object, reader.FAIL)
 

@@ -9,18 +9,18 @@ import cython
 from construct import EnumIntegerString
 
 from formatkit.engine import reader
+from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import TransparentOp, WrapperOp
 from formatkit.engine.reader import Reader
 from formatkit.engine.scope import Scope
-from formatkit.engine.terms import Term, make_term
-from formatkit.engine.values import Record, Shape, equal, suggestion
 from formatkit.engine.writer import Writer
 from formatkit.errors import quoted
 from formatkit.plan import analysis
+from formatkit.tree.values import Record, Shape, equal, suggestion
 
 if not cython.compiled:
-    from formatkit.engine.primitives import slot_set, starts_with
-    from formatkit.engine.values import new_record
+    from formatkit.tree.primitives import slot_set, starts_with
+    from formatkit.tree.values import new_record
 
 FAIL = cython.declare(object, reader.FAIL)
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import cython
 
-from formatkit.engine.layout import Block
+from formatkit.engine.blocks import Block
+from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op, WrapperOp
 from formatkit.engine.reader import FAIL, Claim, Reader
-from formatkit.engine.terms import Term, make_term
 from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError, counted
 from formatkit.paths import join_path

@@ -5,18 +5,18 @@ from typing import Any
 import cython
 
 from formatkit.engine import reader
+from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op
 from formatkit.engine.reader import Note, Reader, Trace
 from formatkit.engine.scope import Frame
-from formatkit.engine.terms import Term, make_term
-from formatkit.engine.values import Deferred, Items, Record
 from formatkit.engine.writer import Writer
 from formatkit.errors import counted
 from formatkit.plan import analysis
+from formatkit.tree.values import Deferred, Items, Record
 
 if not cython.compiled:
-    from formatkit.engine.primitives import byte_at
-    from formatkit.engine.values import new_items, spelling_of
+    from formatkit.tree.primitives import byte_at
+    from formatkit.tree.values import new_items, spelling_of
 
 FAIL = cython.declare(object, reader.FAIL)
 _EMPTY_ITEM_WORK = 16

@@ -1,7 +1,7 @@
 from formatkit.engine.op cimport Op, size_from
-from formatkit.engine.primitives cimport byte_at, float_at, integer_at, put_integer, take
+from formatkit.tree.primitives cimport byte_at, float_at, integer_at, put_integer, take
 from formatkit.engine.reader cimport Reader
-from formatkit.engine.terms cimport Term
+from formatkit.engine.expressions cimport Term
 from formatkit.engine.writer cimport Writer
 
 

@@ -7,16 +7,16 @@ from typing import Any
 import cython
 
 from formatkit.engine import reader
+from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op
 from formatkit.engine.reader import Reader
-from formatkit.engine.terms import Term, make_term
 from formatkit.engine.writer import Writer
 from formatkit.errors import counted, quoted
 from formatkit.plan.analysis import constant
 
 if not cython.compiled:
     from formatkit.engine.op import size_from
-    from formatkit.engine.primitives import byte_at, float_at, integer_at, put_integer, take
+    from formatkit.tree.primitives import byte_at, float_at, integer_at, put_integer, take
 
 FAIL = cython.declare(object, reader.FAIL)
 

@@ -11,17 +11,17 @@ import cython
 from formatkit.engine import reader
 from formatkit.engine.op import Op
 from formatkit.engine.ops.meanings import labels_of
-from formatkit.engine.primitives import run_step
 from formatkit.engine.reader import Reader, Trace
 from formatkit.engine.scope import Frame
-from formatkit.engine.values import Origin, Record, Shape, equal, suggestion
 from formatkit.engine.writer import Writer
 from formatkit.errors import quoted
 from formatkit.plan import analysis, nodes
+from formatkit.tree.primitives import run_step
+from formatkit.tree.values import Origin, Record, Shape, equal, suggestion
 
 if not cython.compiled:
-    from formatkit.engine.primitives import read_run, slot_get, slot_integer, slot_set, slot_set_float
-    from formatkit.engine.values import field_value, new_items, new_record, spelling_of
+    from formatkit.tree.primitives import read_run, slot_get, slot_integer, slot_set, slot_set_float
+    from formatkit.tree.values import field_value, new_items, new_record, spelling_of
 
 FAIL = cython.declare(object, reader.FAIL)
 

@@ -10,9 +10,9 @@ from typing import Any
 from formatkit.documents.document import Document
 from formatkit.documents.parts import Part
 from formatkit.documents.summaries import summary
-from formatkit.engine.values import Deferred, Record, shape_of
 from formatkit.errors import FormatError
 from formatkit.pages.explorer.addresses import Addresses, Range
+from formatkit.tree.values import Deferred, Record, shape_of
 
 _LONGEST_VALUE = 4000  # characters
 _TEXT_MARKS = frozenset(["$space", "$text"])

@@ -5,11 +5,11 @@ import inspect
 import io
 from typing import Any
 
+from formatkit.catalog.declarations import View
 from formatkit.documents.document import Document
 from formatkit.documents.exporting import write_png
 from formatkit.documents.summaries import summary
 from formatkit.errors import Error, counted
-from formatkit.schema.declarations import View
 
 _MOST_ROWS = 100
 _MOST_COLUMNS = 40

@@ -4,7 +4,9 @@ import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from formatkit.lower.expressions import lower_expression
+from formatkit.catalog.declarations import Rule, is_on
+from formatkit.catalog.format import Format
+from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.pages.reference.blocks import Block, Facts, Row, Section, Table, paragraphs
 from formatkit.pages.reference.catalog import slug
 from formatkit.pages.reference.describing import Describer
@@ -12,8 +14,6 @@ from formatkit.pages.reference.phrases import Phrase, code, joined, phrase, pros
 from formatkit.pages.reference.spelling import literal
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
-from formatkit.schema.declarations import Rule, is_on
-from formatkit.schema.format import Format
 
 _MOST_FORMS = 3  # of one finding
 

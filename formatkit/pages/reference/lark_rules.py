@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from formatkit.plan import analysis, trees
+from formatkit.notations.lark.trees import nodes as trees
+from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.expressions import Fixed

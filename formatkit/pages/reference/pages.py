@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from urllib.parse import quote, urlsplit
 
 from formatkit import api
+from formatkit.catalog.format import Format
 from formatkit.errors import counted
 from formatkit.pages.reference import declared
 from formatkit.pages.reference.blocks import (
@@ -32,7 +33,6 @@ from formatkit.pages.reference.syntax import Grammarian
 from formatkit.plan import analysis
 from formatkit.plan import text as t
 from formatkit.plan.nodes import Node
-from formatkit.schema.format import Format
 
 _NESTING = (
     "What lies within what. `*` marks a structure that can recur, and `?` one that can be absent. One that "
@@ -186,7 +186,9 @@ def _codecs(describer: Describer) -> Iterator[Section]:
         own = [
             kind
             for kind in type(codec).__mro__
-            if not kind.__module__.startswith(("construct", "builtins", "formatkit.constructs"))
+            if not kind.__module__.startswith(
+                ("construct", "builtins", "formatkit.notations.construct.added")
+            )
         ]
         doc = (
             next((kind.__doc__ for kind in own if kind.__doc__), None)

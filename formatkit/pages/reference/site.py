@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote
 
+from formatkit.catalog.format import Format
+from formatkit.catalog.registry import as_format
 from formatkit.errors import SchemaError, quoted
 from formatkit.pages.explorer.page import explore
 from formatkit.pages.reference import phrases
@@ -12,8 +14,6 @@ from formatkit.pages.reference.blocks import Page
 from formatkit.pages.reference.diagrams import nesting_as_text, strip_as_text
 from formatkit.pages.reference.pages import file_stem, format_page, index_page
 from formatkit.pages.templating import templates
-from formatkit.schema.format import Format
-from formatkit.schema.registry import as_format
 
 
 def reference(format: Any, *, markdown: bool = False) -> str:

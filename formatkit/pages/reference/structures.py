@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from formatkit.errors import counted
+from formatkit.extensions.continued.nodes import Tagged
 from formatkit.pages.reference.blocks import Block, Paragraph, Railroad, Row, Section, Table, paragraphs
 from formatkit.pages.reference.catalog import Entry, is_constant
 from formatkit.pages.reference.columns import Columns
@@ -19,7 +20,6 @@ from formatkit.pages.reference.syntax import Syntax
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
-from formatkit.plan.framed import Tagged
 from formatkit.plan.text_analysis import members, needed_fields
 
 _MOST_USERS = 12

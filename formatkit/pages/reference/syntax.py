@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
+from formatkit.extensions.sectors.nodes import Pool
 from formatkit.pages.reference.catalog import Entry
 from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.lark_rules import Instance
@@ -12,7 +13,6 @@ from formatkit.pages.reference.spelling import column_type, constant_text, formu
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
-from formatkit.plan.pools import Pool
 from formatkit.plan.text_analysis import core_of
 
 

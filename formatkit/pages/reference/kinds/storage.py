@@ -2,9 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from formatkit.extensions.continued import nodes as framed
+from formatkit.extensions.sectors import nodes as pools
 from formatkit.pages.reference.phrases import Phrase, code, joined, phrase
 from formatkit.pages.reference.spelling import literal
-from formatkit.plan import framed, links, pools
+from formatkit.plan import links
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Call
 

@@ -1,0 +1,136 @@
+"""Rules, views and conversions: what a schema declares beside its layout."""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, BinaryIO, Literal
+
+import construct
+
+from formatkit.notations.construct.added.values import Named
+from formatkit.paths import Steps
+from formatkit.plan.nodes import Node, Severity
+
+ViewKind = Literal["table", "array", "bytes", "text", "svg"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What a rule found. It lies at the path `at` within `record`, by default the record being checked."""
+
+    message: str
+    at: str | Steps = ""
+    record: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """Something that must be true of each record of the struct `on`, or with no `on` of the root.
+
+    `on` is a construct, the name of a struct or grammar rule, or a tuple of those. `holds` is an expression;
+    where it is false the finding lies at the field `at`, and each `{path}` in `message` stands for a value.
+    A rule that needs code is made with the `rule` decorator.
+    """
+
+    code: str
+    severity: Severity
+    on: Any = None
+    holds: Any = True
+    message: str = ""
+    at: str = ""
+    section: str = ""
+    check: Callable[..., Iterable[Problem]] | None = None
+
+    @property
+    def doc(self) -> str:
+        return inspect.getdoc(self.check) or "" if self.check else self.message
+
+
+def is_on(on: Any, node: Node) -> bool:
+    """Whether the `on` of a Rule means this node."""
+    if isinstance(on, tuple | list):
+        return any(is_on(each, node) for each in on)
+    if isinstance(on, str):
+        return node.name == on
+    while isinstance(on, construct.Renamed | construct.Transformed | construct.Restreamed | Named):
+        on = on.subcon
+    return on is not None and getattr(node, "source", None) is on
+
+
+def rule(
+    code: str, severity: Severity, *, on: Any = None, section: str = ""
+) -> Callable[[Callable[..., Iterable[Problem]]], Rule]:
+    """Make a Rule of a function that yields Problems. It takes (record, root), or with no `on` the root.
+
+    Its docstring says what must hold.
+    """
+    return lambda check: Rule(code, severity, on, section=section, check=check)
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """What people came for, made from the root by `function`. Its keyword-only parameters are options.
+
+    `columns` describes those of a table. `stream` gives a bytes view piece by piece, straight from a file.
+    """
+
+    name: str
+    kind: ViewKind
+    function: Callable[..., Any]
+    columns: Mapping[str, str] = field(default_factory=dict)
+    stream: Callable[[BinaryIO], Iterator[bytes]] | None = None
+
+    @property
+    def doc(self) -> str:
+        return inspect.getdoc(self.function) or ""
+
+    def __call__(self, root: Any, **options: Any) -> Any:
+        return self.function(root, **options)
+
+
+def view(
+    kind: ViewKind,
+    columns: Mapping[str, str] | None = None,
+    *,
+    name: str = "",
+    stream: Callable[[BinaryIO], Iterator[bytes]] | None = None,
+) -> Callable[[Callable[..., Any]], View]:
+    """Make a View of a function, under the function's name unless another is given."""
+    return lambda function: View(name or function.__name__, kind, function, columns or {}, stream)
+
+
+@dataclass(frozen=True, eq=False)
+class Conversion:
+    """A job for `convert`. `function` returns the new file; its keyword-only parameters are options.
+
+    It takes a Document of the format and gives a file with one of the `gives` extensions. One that `takes`
+    extensions ("*" for any) goes the other way: it takes the Path of such a file and gives this format.
+    It names what it leaves out with `warnings.warn`.
+    """
+
+    name: str
+    function: Callable[..., bytes]
+    gives: tuple[str, ...] = ()
+    takes: tuple[str, ...] = ()
+
+    @property
+    def doc(self) -> str:
+        return inspect.getdoc(self.function) or ""
+
+    def __call__(self, source: Any, **options: Any) -> bytes:
+        return self.function(source, **options)
+
+
+def conversion(
+    *, gives: tuple[str, ...] = (), takes: tuple[str, ...] = (), name: str = ""
+) -> Callable[[Callable[..., bytes]], Conversion]:
+    """Make a Conversion of a function, under the function's name unless another is given."""
+    return lambda function: Conversion(name or function.__name__, function, gives, takes)
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """Makes a format a wrapping that other formats are read through. `open` gives the content in pieces."""
+
+    open: Callable[[BinaryIO], Iterator[bytes]]
+    seal: Callable[[bytes], bytes]

@@ -1,2 +1,0 @@
-from formatkit.engine.primitives cimport slot_float, slot_get, slot_has_float, slot_has_integer, slot_integer, slot_is
-from formatkit.engine.values cimport Record, Shape

@@ -1,0 +1,299 @@
+"""Expressions in the form that runs, and solving one for the field in it."""
+
+import operator
+import re
+from typing import Any
+
+import cython
+
+from formatkit.engine.scope import Frame, Scope
+from formatkit.errors import SchemaError, quoted
+from formatkit.notations.construct.host.contexts import context_of
+from formatkit.paths import split_path
+from formatkit.plan import expressions as e
+from formatkit.tree.values import Deferred, Record, Shape
+
+if not cython.compiled:
+    from formatkit.tree.values import field_value
+
+
+class Term:
+    def __init__(self, expression: Any) -> None:
+        self.expression = expression
+
+    def evaluate(self, scope: Scope) -> Any:
+        raise NotImplementedError
+
+    def equation(self, scope: Scope, unknown: Any) -> Any:
+        """If `unknown` is in this term: its path, and a function from the term's wanted value to its own."""
+        return None
+
+
+@cython.final
+@cython.cclass
+class Fixed(Term):
+    value: object
+
+    def __init__(self, expression: Any) -> None:
+        Term.__init__(self, expression)
+        self.value = expression.value
+
+    @cython.ccall
+    def evaluate(self, scope: Scope) -> Any:
+        return self.value
+
+
+@cython.final
+@cython.cclass
+class Field(Term):
+    """A lookup that starts at a field of an open struct."""
+
+    name: Any
+    rest: tuple[Any, ...]
+    up: cython.Py_ssize_t
+    from_root: cython.bint
+    searches: cython.bint
+    shape: Shape | None  # the shape last met, and the name's slot in it
+    slot: cython.Py_ssize_t
+
+    def __init__(self, expression: Any) -> None:
+        Term.__init__(self, expression)
+        self.name, self.up = expression.steps[0], expression.up
+        self.rest = _steps(expression.steps[1:])
+        self.from_root, self.searches = expression.base == "root", expression.base == "outer"
+        self.shape = None
+
+    @cython.cfunc
+    def frame(self, scope: Scope) -> Frame:
+        frame: Frame = scope.frame
+        record: Record
+        if self.from_root:
+            frame = _root_frame(scope)
+        elif self.up or frame.record is None:
+            frame = scope.holder(self.up)
+        while self.searches and frame.parent is not None:
+            record = frame.record
+            if record is not None and (record._shape is self.shape or self.name in record._shape.slots):
+                break
+            frame = frame.parent
+        return frame
+
+    @cython.ccall
+    def evaluate(self, scope: Scope) -> Any:
+        frame: Frame = self.frame(scope)
+        record: Record = frame.record
+        if record._shape is not self.shape:
+            slot = record._shape.slots.get(self.name)
+            if slot is None:
+                if (frame.parent is None or frame.parent.parent is None) and self.name in scope.params:
+                    return _follow(scope.params[self.name], self.rest, scope)
+                raise SchemaError(f"the schema refers to {self.expression}, but there is no such field")
+            self.shape, self.slot = record._shape, slot
+        value = field_value(record, self.slot)
+        return _follow(value, self.rest, scope) if self.rest else value
+
+    def frame_in(self, scope: Scope) -> Any:
+        return self.frame(scope)
+
+    def path(self, scope: Scope) -> tuple[Any, ...]:
+        frame: Frame = self.frame(scope)
+        record: Record = frame.record
+        node = record._shape.node
+        steps = [self.name]
+        if node is not None and node.result != "record":
+            step = record._shape.steps[[field.name for field in node.fields].index(self.name)]
+            steps = [] if step is None else [step]
+        for count, step in enumerate(self.rest):
+            step = step.evaluate(scope) if isinstance(step, Term) else step
+            if isinstance(step, int) and step < 0:
+                step += len(_follow(record[self.name], self.rest[:count], scope))
+            steps.append(step)
+        return (*frame.path(), *steps)
+
+    def equation(self, scope: Scope, unknown: Any) -> Any:
+        return (self.path(scope), int) if self.expression is unknown else None
+
+
+@cython.cfunc
+def _root_frame(scope: Scope) -> Frame:
+    frame: Frame = scope.frame
+    found: Frame = scope.holder(0)
+    while frame.parent is not None and frame.parent.parent is not None:
+        if frame.record is not None:
+            found = frame
+        frame = frame.parent
+    return found
+
+
+@cython.cfunc
+def _follow(value: Any, steps: tuple[Any, ...], scope: Scope) -> Any:
+    for step in steps:
+        value = value[step.evaluate(scope) if isinstance(step, Term) else step]
+    return value
+
+
+def _steps(steps: Any) -> tuple[Any, ...]:
+    return tuple([make_term(step) if isinstance(step, e.Expression) else step for step in steps])
+
+
+@cython.final
+@cython.cclass
+class Ambient(Term):
+    """A lookup that starts at something other than a field of an open struct."""
+
+    base: str
+    steps: tuple[Any, ...]
+
+    def __init__(self, expression: Any) -> None:
+        Term.__init__(self, expression)
+        self.base, self.steps = expression.base, _steps(expression.steps)
+
+    @cython.ccall
+    def evaluate(self, scope: Scope) -> Any:
+        value: Any
+        if self.base == "latest":
+            value = scope.latest.get(self.steps[0])
+            value = value.force() if isinstance(value, Deferred) else value
+            return None if value is None else _follow(value, self.steps[1:], scope)
+        if self.base == "index":
+            return _index(scope, self.expression.up)
+        if self.base == "params":
+            if self.steps and self.steps[0] not in scope.params:
+                raise SchemaError(f"the schema needs the keyword {self.steps[0]}=...")
+            value = scope.params
+        elif self.base == "item" or self.base == "items":
+            value = scope.item if self.base == "item" else scope.items
+        else:
+            value = (_root_frame(scope) if self.base == "root" else scope.holder(self.expression.up)).record
+        return _follow(value, self.steps, scope)
+
+
+@cython.cfunc
+def _index(scope: Scope, up: cython.Py_ssize_t) -> Any:
+    frame: Frame = scope.frame
+    while frame is not None and (frame.record is not None or up > 0):
+        if frame.record is not None:
+            up -= 1
+        frame = frame.parent
+    return None if frame is None else frame.position
+
+
+_WIDEST = 1 << 16  # bits; a shift or power taken from a file must not exhaust memory
+
+# Given the wanted result and the other operand: the unknown on the left, and on the right.
+_INVERSES: dict[Any, tuple[Any, Any]] = {
+    operator.add: (operator.sub, operator.sub),
+    operator.sub: (operator.add, lambda wanted, other: other - wanted),
+    operator.mul: (lambda wanted, other: -(-wanted // other),) * 2,
+    operator.floordiv: (operator.mul, None),
+    operator.lshift: (lambda wanted, other: -(-wanted >> other), lambda w, o: (-(-w // o) - 1).bit_length()),
+    operator.rshift: (operator.lshift, None),
+    operator.pow: (None, lambda wanted, other: next(n for n in range(_WIDEST) if other**n >= wanted)),
+}
+
+
+@cython.final
+@cython.cclass
+class Binary(Term):
+    function: Any
+    left: Term
+    right: Term
+    grows: cython.bint
+
+    def __init__(self, expression: Any) -> None:
+        Term.__init__(self, expression)
+        self.function = expression.function
+        self.left, self.right = make_term(expression.arguments[0]), make_term(expression.arguments[1])
+        self.grows = self.function in (operator.lshift, operator.pow)
+
+    @cython.ccall
+    def evaluate(self, scope: Scope) -> Any:
+        left, right = self.left.evaluate(scope), self.right.evaluate(scope)
+        if self.grows and right > _WIDEST:
+            raise OverflowError(f"{self.expression} is too large")
+        return self.function(left, right)
+
+    def equation(self, scope: Scope, unknown: Any) -> Any:
+        for side, (term, other) in enumerate([(self.left, self.right), (self.right, self.left)]):
+            if found := term.equation(scope, unknown):
+                invert = _INVERSES.get(self.function, (None, None))[side]
+                operand = other.evaluate(scope)
+                if self.function is operator.and_:  # the bits outside the mask stay as they are
+                    invert, operand = operator.or_, term.evaluate(scope) & ~operand
+                return invert and (found[0], _chain(invert, operand, found[1]))
+        return None
+
+
+def _chain(invert: Any, operand: Any, rest: Any) -> Any:
+    return lambda wanted: rest(invert(wanted, operand))
+
+
+@cython.final
+@cython.cclass
+class Call(Term):
+    function: Any
+    arguments: tuple[Any, ...]
+
+    def __init__(self, expression: Any) -> None:
+        Term.__init__(self, expression)
+        self.function, self.arguments = expression.function, _steps(expression.arguments)
+
+    @cython.ccall
+    def evaluate(self, scope: Scope) -> Any:
+        argument: Term
+        values = []
+        for argument in self.arguments:
+            values.append(argument.evaluate(scope))
+        return self.function(*values)
+
+
+@cython.final
+@cython.cclass
+class Measure(Term):
+    fields: tuple[Any, ...]
+
+    def __init__(self, expression: Any) -> None:
+        Term.__init__(self, expression)
+        self.fields = _steps(expression.fields)
+
+    @cython.ccall
+    def evaluate(self, scope: Scope) -> Any:
+        return scope.measure(self.expression.kind, tuple([field.path(scope) for field in self.fields]))
+
+
+@cython.final
+@cython.cclass
+class Mode(Term):
+    @cython.ccall
+    def evaluate(self, scope: Scope) -> Any:
+        return self.expression.doing in scope.doing()
+
+
+@cython.final
+@cython.cclass
+class Lambda(Term):
+    @cython.ccall
+    def evaluate(self, scope: Scope) -> Any:
+        if self.expression.of_item:
+            return self.expression.function(scope.item, scope.items, context_of(scope))
+        return self.expression.function(context_of(scope))
+
+
+def filled_in(message: Any, scope: Scope) -> Any:
+    """The message with each `{path}` replaced by the value of that field in the nearest struct that has it."""
+    parts = re.split(r"\{([\w.\[\]-]+)\}", message)
+    parts[1::2] = [quoted(Field(e.Lookup("outer", split_path(path))).evaluate(scope)) for path in parts[1::2]]
+    return "".join(parts)
+
+
+def make_term(expression: Any) -> Any:
+    """The runnable form of an expression; None for None."""
+    if expression is None:
+        return None
+    if isinstance(expression, e.Lookup):
+        is_field = expression.steps and expression.base in ("this", "root", "outer")
+        return (Field if is_field else Ambient)(expression)
+    if isinstance(expression, e.Operation):
+        return (Binary if len(expression.arguments) == 2 else Call)(expression)
+    kinds = {e.Fixed: Fixed, e.Call: Call, e.Measure: Measure, e.Mode: Mode, e.Lambda: Lambda}
+    return kinds[type(expression)](expression)

@@ -1,4 +1,0 @@
-from formatkit.engine.op cimport Op, TransparentOp, WrapperOp
-from formatkit.engine.reader cimport Reader
-from formatkit.engine.terms cimport Term
-from formatkit.engine.writer cimport Writer

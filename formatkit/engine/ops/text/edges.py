@@ -1,0 +1,192 @@
+"""Where a grammar meets bytes: its own start and end, and the constructs embedded in it."""
+
+import re
+from codecs import BOM_UTF8
+from typing import Any
+
+from formatkit.engine.op import WrapperOp
+from formatkit.engine.ops.text.state import PAGE, PUNCTUATION, SPACE, Page, mismatch, page_of
+from formatkit.engine.ops.text.streams import TextStream, WideStream
+from formatkit.engine.reader import FAIL, Reader, Trace
+from formatkit.engine.writer import Writer
+from formatkit.errors import FormatError
+from formatkit.tree.values import Record
+
+# Each is known by its byte-order mark, or by two characters of ASCII.
+_WIDE = {
+    "utf-32-le": rb"\xff\xfe\0\0",
+    "utf-32-be": rb"\0\0\xfe\xff",
+    "utf-16-le": rb"\xff\xfe|[\t-~]\0[\t-~]\0",
+    "utf-16-be": rb"\xfe\xff|\0[\t-~]\0[\t-~]",
+}
+_OTHER_LINE_ENDS = {b"\n": rb"\r\n?", b"\r\n": rb"\r(?!\n)|(?<!\r)\n", b"\r": rb"\n"}
+_LINE_END = re.compile(rb"\r\n?|\n")
+_STREAMS = "$texts"
+_LEGACY = "windows-1252"
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """The name of the UTF-16 or UTF-32 that the data starts in, if it does."""
+    if b"\0" not in data[:4] and data[:2] not in (b"\xff\xfe", b"\xfe\xff"):
+        return None
+    return next((name for name, start in _WIDE.items() if re.match(start, data)), None)
+
+
+class TextOp(WrapperOp):
+    """At the root of a file it must reach the end. Inside a construct it stops where its rule does."""
+
+    def __init__(self, node: Any, program: Any) -> None:
+        super().__init__(node, program)
+        self.keeps("encoding", program)
+
+    def usual_newline(self, outer: Page | None) -> bytes:
+        return outer.newline if outer else bytes(self.node.newline, "ascii")
+
+    def read(self, r: Reader) -> Any:
+        parent, outer, end, logged = r.stream, r.latest.get(PAGE), r.end, len(r.log)
+        encoding = wide_encoding(r.data) if r.pos == 0 else None
+        text = self.stream_of(r, encoding)
+        start, r.stream, r.data, r.irregular, r.furthest = r.pos, text, text.data, True, -1
+        r.end = len(text.data) if encoding else end
+        if r.tracing and not encoding:
+            r.trace.stream = text
+        if start == 0 and r.data.startswith(BOM_UTF8):
+            r.pos = len(BOM_UTF8)
+            r.mark("$bom", 0, r.pos)
+        first = _LINE_END.search(r.data, r.pos, r.end)
+        page = r.latest[PAGE] = Page(first[0] if first else self.usual_newline(outer))
+        try:
+            value = self.inner.read(r)
+            if value is not FAIL and r.pos < r.end and len(r.records()) == 1:
+                value = mismatch(r, "the end of the file")
+        except FormatError as error:
+            if error.span and error.span.line and error.span.column and outer is None:
+                error.excerpt = text.line_with_caret(error.span.line, error.span.column)
+            raise
+        if value is not FAIL and r.tracing:
+            _set_apart(r, logged)
+        if value is not FAIL and (r.keeping or r.lenient):
+            self.describe(r, page, start, encoding, outer)
+        r.latest[PAGE], r.furthest = outer, text.parent_offset(r.furthest)
+        parent.has_blocks |= text.has_blocks
+        r.stream, r.data, r.pos, r.end = parent, parent.data, text.parent_offset(r.pos), end
+        return value
+
+    def stream_of(self, r: Reader, encoding: str | None) -> TextStream:
+        if encoding is None:
+            if type(r.stream) is TextStream:
+                return r.stream
+            # One index of lines serves every grammar in a stream.
+            known: dict[Any, TextStream] = r.latest.setdefault(_STREAMS, {})
+            return known.setdefault(r.stream, TextStream(r.stream))
+        try:
+            data = r.data[: r.end].decode(encoding, "surrogatepass").encode("utf-8", "surrogatepass")
+        except UnicodeDecodeError as error:
+            span = r.stream.locate(error.start, error.end)
+            raise FormatError(
+                f"the text is not valid {encoding.upper()}: {error.reason}", span=span
+            ) from None
+        return WideStream(r.stream, data, 2 if "16" in encoding else 4)
+
+    def describe(self, r: Reader, page: Page, start: int, encoding: str | None, outer: Page | None) -> None:
+        """Keep how the text was saved, and warn of what other readers may trip over."""
+        has_mark = start == 0 and r.data.startswith(BOM_UTF8)
+        parts = page.text_ranges(start + has_mark * len(BOM_UTF8), r.pos)
+        beyond = (
+            _first(r, parts, rb"[\x80-\xff]+") if not all(r.data[a:b].isascii() for a, b in parts) else None
+        )
+        stray = None if encoding or not beyond else _first_stray_byte(r, parts)
+        encoding = encoding or (_LEGACY if stray and not has_mark else None)
+        if r.keeping:
+            newline = page.newline != self.usual_newline(outer) and page.newline.decode()
+            saved = {"name": encoding, "byte_order_mark": has_mark, "newline": newline}
+            if any(saved.values()):
+                r.note(self.facet, {name: value for name, value in saved.items() if value})
+        if not r.lenient or outer:
+            return
+        mixed = page.newline != b"\n" or b"\r" in r.data
+        findings = [
+            ("byte-order-mark", has_mark and (0, len(BOM_UTF8)), "the text starts with a byte-order mark"),
+            ("encoding", stray, "this is not UTF-8, and is read as Windows-1252"),
+            ("encoding", encoding in _WIDE and (0, 0), f"the text is in {str(encoding).upper()}"),
+            ("not-ascii", self.node.ascii and not stray and beyond, "expected ASCII, found UTF-8 text"),
+            (
+                "mixed-line-ends",
+                mixed and _first(r, parts, _OTHER_LINE_ENDS[page.newline]),
+                "this line does not end as the first one does",
+            ),
+        ]
+        for code, place, message in findings:
+            if place:
+                r.notice(code, "warning", message, r.stream.locate(*place))
+
+    def write(self, w: Writer, value: Any) -> Any:
+        outer, start, saved = w.latest.get(PAGE), w.pos, w.recall(self.facet) or {}
+        newline, encoding = str(saved.get("newline")).encode(), saved.get("name")
+        newline = newline if newline in _OTHER_LINE_ENDS else self.usual_newline(outer)
+        page = w.latest[PAGE] = Page(newline, encoding == _LEGACY)
+        if saved.get("byte_order_mark"):
+            w.put(BOM_UTF8)
+        try:
+            value = self.inner.write(w, value)
+        finally:
+            w.latest[PAGE] = outer
+        page.finish(w, 0)
+        if encoding in _WIDE:
+            w.put(w.cut(start).decode("utf-8", "surrogatepass").encode(encoding, "surrogatepass"))
+        return value
+
+
+class EmbeddedOp(WrapperOp):
+    def read(self, r: Reader) -> Any:
+        start, page = r.pos, page_of(r)
+        r.speculating += 1  # so that its failure counts by how far it got
+        value = self.inner.read(r)
+        r.speculating -= 1
+        if value is not FAIL:
+            page.binary.append((start, r.pos))
+        if value is FAIL or not self.node.key:
+            return value
+        if r.keeping and value is not None:
+            r.note(self.node.key, value)
+        r.mark(PUNCTUATION, start, r.pos)
+        return None
+
+    def write(self, w: Writer, value: Any) -> Any:
+        return self.inner.write(w, w.recall(self.node.key) if self.node.key else value)
+
+
+def _first(r: Reader, parts: list[tuple[int, int]], pattern: bytes) -> tuple[int, int] | None:
+    matches = (re.compile(pattern).search(r.data, start, end) for start, end in parts)
+    return next((match.span() for match in matches if match), None)
+
+
+def _first_stray_byte(r: Reader, parts: list[tuple[int, int]]) -> tuple[int, int] | None:
+    for start, end in parts:
+        try:
+            r.data[start:end].decode()
+        except UnicodeDecodeError as error:
+            return start + error.start, start + error.start + 1
+    return None
+
+
+def _set_apart(r: Reader, logged: int) -> None:
+    """Take the punctuation around a value, and the space before a record, out of its span."""
+    log: list[Any] = []
+    for entry in r.log[logged:]:
+        passed = 0
+        while type(entry) is Trace and entry.step in (SPACE, PUNCTUATION):
+            parent = entry.parent
+            is_container = isinstance(parent.value, (Record, list))
+            if parent is r.trace or parent.stream is not entry.stream or not parent.done:
+                break
+            if entry.start == parent.start and (entry.step == SPACE or not is_container):
+                parent.start = min(entry.end, parent.end)
+                passed += len(log) > passed and log[-1 - passed] is parent
+            elif is_container:
+                break
+            else:
+                parent.end = min(parent.end, entry.start)
+            entry.parent = parent.parent
+        log.insert(len(log) - passed, entry)
+    r.log[logged:] = log

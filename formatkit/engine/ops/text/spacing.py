@@ -1,0 +1,302 @@
+# cython: wraparound=False
+"""Text that only lays values out: filler, ignored text, separators and continuation lines."""
+
+from typing import Any
+
+import cython
+
+from formatkit.engine import reader
+from formatkit.engine.op import WrapperOp
+from formatkit.engine.ops.text.matcher import Matcher, byte_table
+from formatkit.engine.ops.text.state import SPACE, Page
+from formatkit.engine.ops.text.streams import LogicalLine
+from formatkit.engine.reader import Reader
+from formatkit.engine.scope import Frame
+from formatkit.engine.writer import Writer
+from formatkit.plan import patterns
+from formatkit.plan import text as t
+from formatkit.plan.text_analysis import can_be_empty, canonical_text, expectations, first_bytes
+
+if not cython.compiled:
+    from formatkit.engine.ops.text.characters import at_line_end, character_end, line_end
+    from formatkit.engine.ops.text.state import keep, label, mismatch, page_of
+
+FAIL = cython.declare(object, reader.FAIL)
+
+
+@cython.final
+@cython.cclass
+class FillerOp(WrapperOp):
+    canonical: str
+    matcher: Matcher | None
+    starts_line: cython.bint
+    starts: bytes  # 0 for each byte at which it is certain to match nothing
+    expected: Any
+    is_blank: cython.bint
+    is_slack: cython.bint  # its blanks may be left out at the end of a line
+
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        self.facet, self.canonical = node.key, canonical_text(node.inner)
+        self.matcher = program.op(node.inner).matcher if type(node.inner) is t.Terminal else None
+        self.expected = self.matcher and expectations(node.inner)[0]
+        self.starts = byte_table(_bytes_that_matter(node.inner))
+        self.is_blank = set(self.canonical) == {" "}
+        self.is_slack = self.is_blank and can_be_empty(node.inner)
+        self.starts_line = self.matcher is not None and patterns.starts_line(
+            patterns.pieces_of(node.inner.pattern)
+        )
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        if not r.careful:
+            if not self.starts[r.data[r.pos] if r.pos < r.end else 256]:
+                return None
+            if self.matcher is not None:
+                end: cython.Py_ssize_t = self.matcher.match(r, r.pos)
+                if end < 0:
+                    return mismatch(r, self.expected)
+                r.pos = end
+                return None
+            return FAIL if self.inner.read(r) is FAIL else None
+        start: cython.Py_ssize_t = r.pos
+        keeping, tracing = r.keeping, r.tracing
+        r.keeping = r.tracing = r.careful = False
+        try:
+            if self.inner.read(r) is FAIL:
+                return FAIL
+        finally:
+            r.keeping, r.tracing, r.careful = keeping, tracing, True
+        if keeping and not self.is_canonical(r, r.data[start : r.pos]):
+            keep(r, self.facet, start)
+        label(r, SPACE, start)
+        return None
+
+    @cython.cfunc
+    def is_canonical(self, r: Reader, data: bytes) -> cython.bint:
+        if self.is_slack and at_line_end(r.data, r.pos, r.end):
+            return not data
+        return self.canonical.isascii() and data == page_of(r).encode(self.canonical)
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        page: Page = page_of(w)
+        if self.starts_line:
+            page.start_line(w)
+        if self.is_blank and w.recall(self.facet) is None:
+            page.gap_start, page.gap_end = w.pos, w.pos + len(self.canonical)
+            if self.is_slack:
+                page.put_slack(w, len(self.canonical))
+                return None
+        data: bytes = page.spelled(w, self.facet, page.encode(self.canonical))
+        if data:
+            page.put(w, data)
+            page.token, page.token_start, page.token_end = self.matcher, w.pos - len(data), w.pos
+        return None
+
+
+def _bytes_that_matter(node: Any) -> int:
+    if type(node) is t.Alternatives:
+        *others, last = node.options
+        if type(last) is t.Sequence and not last.parts:
+            return first_bytes(t.Alternatives(others))
+    return patterns.EVERY
+
+
+@cython.final
+@cython.cclass
+class SpacedOp(WrapperOp):
+    ignored: Matcher
+    starts: bytes
+    canonical: str
+    separator: str
+
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        pieces = patterns.pieces_of(node.ignored)
+        self.facet, self.canonical, self.ignored = node.key, node.canonical, Matcher(node.ignored)
+        self.starts = byte_table(patterns.first_bytes(pieces, 0))
+        blanks = [blank for blank in " \t\n" if self.starts[ord(blank)]]
+        self.separator = blanks[0] if blanks else patterns.sample(pieces)
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        start: cython.Py_ssize_t = r.pos
+        end: cython.Py_ssize_t
+        while r.pos < r.end and self.starts[r.data[r.pos]]:
+            end = self.ignored.match(r, r.pos)
+            if end <= r.pos:
+                break
+            r.pos = end
+        if r.careful:
+            if r.keeping and not self.is_canonical(r, start):
+                keep(r, self.facet, start)
+            label(r, SPACE, start)
+        return self.inner.read(r)
+
+    @cython.cfunc
+    def is_canonical(self, r: Reader, start: cython.Py_ssize_t) -> cython.bint:
+        if r.pos == start and not self.canonical:
+            return start == 0 or not _joins_words(r.data[start - 1 : start + 1])
+        return r.data[start : r.pos] == page_of(r).encode(self.canonical)
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        page: Page = page_of(w)
+        token, token_start, token_end = page.token, page.token_start, page.token_end
+        page.put(w, page.spelled(w, self.facet, page.encode(self.canonical)))
+        start: cython.Py_ssize_t = w.pos
+        written = self.inner.write(w, value)
+        if token is None or token_end != start or w.pos <= start:
+            return written
+        if type(token) is Matcher:
+            collides = token.match_alone(bytes(w.buffer[token_start : w.pos])) != start - token_start
+        else:
+            spelled = w.recall(self.facet) is not None
+            collides = not spelled and self.separator == " " and _joins_words(w.buffer[start - 1 : start + 1])
+        if not collides:
+            return written
+        w.pos = start
+        page.put(w, page.encode(self.separator))
+        return self.inner.write(w, value)
+
+
+def _joins_words(pair: Any) -> bool:
+    return len(pair) == 2 and bool(pair.replace(b"_", b"a").isalnum())
+
+
+@cython.final
+@cython.cclass
+class BetweenOp(WrapperOp):
+    every: cython.Py_ssize_t
+
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        self.every = node.every
+
+    @cython.cfunc
+    def is_due(self, frame: Frame) -> cython.bint:
+        while frame.record is not None and frame.parent is not None:
+            frame = frame.parent
+        return frame.position > 0 and frame.position % self.every == 0
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        return self.inner.read(r) if self.is_due(r.frame) else None
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        return self.inner.write(w, None) if self.is_due(w.frame) else None
+
+
+@cython.final
+@cython.cclass
+class ContinuedOp(WrapperOp):
+    """The joints, each an offset in the whole line and its text, are spelling while the line keeps its size."""
+
+    joint: Matcher
+    starts: bytes
+    canonical: str
+    room: cython.Py_ssize_t  # for characters before a joint
+
+    def __init__(self, node: Any, program: Any) -> None:
+        WrapperOp.__init__(self, node, program)
+        pieces = patterns.pieces_of(node.joint)
+        self.facet, self.joint, self.canonical = node.key, Matcher(node.joint), patterns.sample(pieces)
+        self.starts = byte_table(patterns.first_bytes(pieces, 0))
+        self.room = node.width - self.canonical.find("\n")
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        data: bytes = r.data
+        start: cython.Py_ssize_t = r.pos
+        end: cython.Py_ssize_t = r.end
+        pos: cython.Py_ssize_t = start
+        stop: cython.Py_ssize_t = line_end(data, pos, end)
+        after: cython.Py_ssize_t
+        joints: list[Any] | None = None
+        while pos <= stop < end:
+            after = self.joint.match(r, pos) if self.starts[data[pos]] else -1
+            if after > stop:
+                joints = [] if joints is None else joints
+                joints.append((pos, after))
+                pos, stop = after, line_end(data, after, end)
+            else:
+                pos += 1
+        if joints is None:
+            r.end = stop
+            value = self.inner.read(r)
+            r.end = end
+            if r.keeping and value is not FAIL and stop - _line_start(data, start) > self.room:
+                r.note(self.facet, {"size": r.pos - start, "joints": [], "blanks": ""})
+        else:
+            value = self.read_joined(r, joints, stop)
+        if value is FAIL:
+            r.spend((stop - start) // 8)
+        return value
+
+    @cython.cfunc
+    def read_joined(self, r: Reader, joints: Any, stop: cython.Py_ssize_t) -> Any:
+        outer, start, end, furthest, decisive = r.stream, r.pos, r.end, r.furthest, r.decisive
+        edges = [start, *[edge for joint in joints for edge in joint], stop]
+        line = LogicalLine(
+            outer, [(edges[i], edges[i + 1] - edges[i]) for i in range(0, len(edges), 2)], start
+        )
+        r.stream, r.data, r.pos, r.end = line, line.data, 0, len(line.data)
+        r.furthest = inside = line.offset_of(furthest)
+        value = self.inner.read(r)
+        size, blanks = r.pos, line.data[r.pos :]
+        if value is not FAIL and blanks.strip(b" \t"):
+            r.pos += len(blanks) - len(blanks.lstrip(b" \t"))
+            value = mismatch(r, "the end of the line")
+        if value is not FAIL:
+            r.mark(SPACE, size, r.end)
+        if r.decisive != decisive or r.furthest != inside:
+            furthest = max(furthest, line.parent_offset(r.furthest))
+        r.stream, r.data, r.pos, r.end, r.furthest = outer, outer.data, stop, end, furthest
+        if value is FAIL:
+            return FAIL
+        for low, high in () if isinstance(value, (str, int, float)) else joints:
+            r.mark(SPACE, low, high)
+        if r.keeping:
+            texts = [r.data[low:high].decode("latin-1") for low, high in joints]
+            kept = [list(pair) for pair in zip(line.starts[1:], texts, strict=True)]
+            r.note(self.facet, {"size": size, "joints": kept, "blanks": blanks.decode("latin-1")})
+        return value
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        page: Page = page_of(w)
+        start: cython.Py_ssize_t = w.pos
+        since = len(page.endings)
+        written = self.inner.write(w, value)
+        page.finish(w, since)
+        line: bytes = w.cut(min(start, w.pos))
+        kept = w.recall(self.facet)
+        if kept is not None and kept["size"] == len(line):
+            line += kept["blanks"].encode("latin-1")
+            joints = [(offset, text.encode("latin-1")) for offset, text in kept["joints"]]
+        else:
+            joints = self.breaks(line, w.pos - _line_start(w.buffer, w.pos), page.encode(self.canonical))
+        done = 0
+        for offset, joint in joints:
+            w.put(line[done:offset] + joint)
+            done = offset
+        w.put(line[done:])
+        return written
+
+    @cython.cfunc
+    def breaks(self, line: bytes, column: cython.Py_ssize_t, joint: bytes) -> list[Any]:
+        joints = []
+        pos: cython.Py_ssize_t = 0
+        while pos < len(line):
+            if column >= self.room:
+                joints.append((pos, joint))
+                column = len(self.canonical.rpartition("\n")[2])
+            pos, column = character_end(line, pos, len(line)), column + 1
+        return joints
+
+
+def _line_start(data: Any, pos: Any) -> Any:
+    low = max(pos - 4096, 0)
+    return max(data.rfind(b"\n", low, pos), data.rfind(b"\r", low, pos), low - 1) + 1

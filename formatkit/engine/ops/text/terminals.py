@@ -1,0 +1,342 @@
+# cython: wraparound=False
+"""The ops that take characters. A value's spelling is used for as long as it reads as that value."""
+
+from typing import Any
+
+import cython
+
+from formatkit.engine import reader
+from formatkit.engine.op import Op
+from formatkit.engine.ops.text import characters, conversions
+from formatkit.engine.ops.text.conversions import decoded
+from formatkit.engine.ops.text.matcher import Matcher
+from formatkit.engine.ops.text.state import PUNCTUATION, Page
+from formatkit.engine.reader import Reader
+from formatkit.engine.writer import Writer
+from formatkit.errors import quoted
+from formatkit.plan import patterns
+from formatkit.plan.text_analysis import expectations
+from formatkit.tree.values import equal
+
+if not cython.compiled:
+    from formatkit.engine.ops.text.characters import (
+        ascii_text,
+        at_line_end,
+        at_line_start,
+        character_end,
+        plain_decimal,
+        plain_integer,
+    )
+    from formatkit.engine.ops.text.state import keep, label, mismatch, page_of, recalled
+    from formatkit.tree.primitives import starts_with
+
+FAIL = cython.declare(object, reader.FAIL)
+NO_INTEGER = cython.declare(cython.longlong, characters.NO_INTEGER)
+
+
+@cython.cclass
+class ValueOp(Op):
+    kind: str
+    expected: str
+    is_text: cython.bint
+    trims: cython.bint
+    is_integer: cython.bint
+    is_decimal: cython.bint
+
+    def __init__(self, node: Any, program: Any) -> None:
+        Op.__init__(self, node, program)
+        self.kind, self.expected = node.kind, expectations(node)[0]
+        self.is_text, self.trims = node.kind in ("text", "trimmed"), node.kind == "trimmed"
+        self.is_integer, self.is_decimal = node.kind in ("integer", "number"), node.kind == "decimal"
+
+    @cython.cfunc
+    @cython.final
+    def convert(self, data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:
+        """None if the text is no value of this kind."""
+        value: Any = None
+        if self.is_text:
+            while self.trims and end > start and _is_blank(data[end - 1]):
+                end -= 1
+            value = ascii_text(data, start, end)
+            if self.trims and value is not None and "\n" in value:
+                value = None
+        elif self.is_integer:
+            integer: cython.longlong = plain_integer(data, start, end)
+            if integer != NO_INTEGER:
+                return integer
+        elif self.is_decimal:
+            number: cython.double = plain_decimal(data, start, end)
+            if number == number:
+                return number
+        return conversions.value_of(decoded(data[start:end]), self.kind) if value is None else value
+
+    @cython.cfunc
+    @cython.final
+    def taken_as(self, value: Any) -> Any:
+        if (self.is_text and type(value) is str) or (
+            self.is_integer and type(value) is int and abs(value) < 1e18
+        ):
+            return value
+        return conversions.taken_as(value, self.kind)
+
+    @cython.cfunc
+    @cython.final
+    def encoded(self, w: Writer, text: str) -> bytes:
+        try:
+            return page_of(w).encode(text)
+        except UnicodeEncodeError as error:
+            encoding = "Windows-1252" if page_of(w).legacy else "Unicode"
+            raise w.error(f"the file is in {encoding}, which has no {quoted(text[error.start])}") from None
+
+
+@cython.final
+@cython.cclass
+class TerminalOp(ValueOp):
+    matcher = cython.declare(Matcher, visibility="readonly")
+    has_value: cython.bint
+    starts_line: cython.bint
+    width: Any
+
+    def __init__(self, node: Any, program: Any) -> None:
+        ValueOp.__init__(self, node, program)
+        pieces = patterns.pieces_of(node.pattern)
+        self.matcher, self.has_value = Matcher(node.pattern), node.kind != "none"
+        self.starts_line, self.width = patterns.starts_line(pieces), patterns.shortest(pieces)
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        start: cython.Py_ssize_t = r.pos
+        end: cython.Py_ssize_t = self.matcher.match(r, start)
+        if end < 0:
+            return mismatch(r, self.expected)
+        if not self.has_value:
+            r.pos = end
+            return None
+        value = self.convert(r.data, start, end)
+        if value is None:
+            r.spend(end - start)
+            return mismatch(r, self.expected)
+        r.pos = end
+        if r.keeping:
+            data: bytes = r.data[start:end]
+            text = value if self.is_text else self.text_of(value)
+            if text is None or not data.isascii() or page_of(r).encode(text) != data:
+                r.note("text", data.decode("latin-1"))
+        return value
+
+    @cython.cfunc
+    def text_of(self, value: Any) -> Any:
+        """The first spelling that the pattern takes, or None."""
+        for text in (value,) if self.is_text else conversions.spellings(value, self.kind, self.width):
+            data: bytes = text.encode("utf-8", "replace")
+            if self.matcher.match_alone(data) == len(data):
+                return text
+        return None
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        page: Page = page_of(w)
+        if value is None:
+            if self.width or not self.is_text:
+                w.missing(self.expected)
+            return "" if self.is_text else 0
+        taken = self.taken_as(value)
+        if taken is None:
+            raise w.wrong(conversions.NOUNS.get(self.kind, "text"), value)
+        data = recalled(w, "text")
+        if data is None or not equal(self.convert(data, 0, len(data)), taken):
+            text = self.text_of(taken)
+            if text is None:
+                w.object(f"expected what /{self.node.pattern}/ matches, found {quoted(value)}")
+                return taken
+            data = self.encoded(w, text)
+        if self.starts_line:
+            page.start_line(w)
+        page.put(w, data)
+        page.token, page.token_start, page.token_end = self.matcher, w.pos - len(data), w.pos
+        return taken
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        taken = self.taken_as(value)
+        return taken is not None and self.text_of(taken) is not None
+
+
+@cython.final
+@cython.cclass
+class ColumnOp(ValueOp):
+    width: cython.Py_ssize_t
+    optional: cython.bint
+    blank = cython.declare(object, visibility="readonly")
+
+    def __init__(self, node: Any, program: Any) -> None:
+        ValueOp.__init__(self, node, program)
+        self.width, self.optional = node.width, node.optional
+        self.blank = "" if self.is_text else None if node.optional else 0 if self.is_integer else 0.0
+
+    @cython.cfunc
+    def value_at(self, data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:
+        while start < end and _is_blank(data[start]):
+            start += 1
+        if start == end:
+            return self.blank
+        value = self.convert(data, start, end)
+        return FAIL if value is None else value
+
+    @cython.cfunc
+    def text_of(self, value: Any) -> str:
+        if self.optional and (self.is_text or value is None):
+            return value or ""
+        if self.is_integer:
+            return str(value).rjust(self.width)
+        return conversions.column_text(value, self.width, self.node.decimals)
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        data: bytes = r.data
+        start: cython.Py_ssize_t = r.pos
+        end: cython.Py_ssize_t = start
+        left: cython.Py_ssize_t = self.width
+        while left and end < r.end and data[end] != 10 and data[end] != 13:
+            end = end + 1 if data[end] < 128 else character_end(data, end, r.end)
+            left -= 1
+        value = self.value_at(data, start, end)
+        if value is FAIL:
+            return mismatch(r, self.expected)
+        r.pos = end
+        if r.lenient and not self.is_text and _is_askew(data[start:end]):
+            message = "expected the number at the right of its columns, after blanks"
+            r.notice("column-alignment", "warning", message, r.stream.locate(start, end))
+        if r.keeping:
+            text = data[start:end].decode("latin-1")
+            if not text.isascii() or text != self.text_of(value):
+                r.note("text", text)
+        return value
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        page: Page = page_of(w)
+        taken = self.blank if value is None else self.taken_as(value)
+        if taken is None and value is not None:
+            raise w.wrong(self.expected, value)
+        data = recalled(w, "text")
+        if data is not None and equal(self.value_at(data, 0, len(data)), taken):
+            text = decoded(data)
+        else:
+            text = self.text_of(taken)
+            data = self.encoded(w, text)
+            taken = float(text) if type(taken) is float else taken
+        if len(text) > self.width:
+            w.object(f"expected {self.expected}, found {quoted(value)}, which needs {len(text)}")
+        page.put(w, data)
+        page.put_slack(w, self.width - len(text))
+        return taken
+
+    @cython.ccall
+    def fits(self, value: Any) -> cython.bint:
+        return value is None or self.taken_as(value) is not None
+
+
+@cython.final
+@cython.cclass
+class LiteralOp(Op):
+    text: bytes
+    folded: bytes | None
+    solid: cython.Py_ssize_t  # its length without the blanks at its end
+    expected: str
+
+    def __init__(self, node: Any, program: Any) -> None:
+        Op.__init__(self, node, program)
+        self.text, self.solid, self.facet = node.text.encode(), len(node.text.rstrip(" ")), node.key
+        self.folded = self.text.lower() if node.ignore_case else None
+        self.expected = expectations(node)[0]
+
+    @cython.cfunc
+    def matched(self, data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> cython.Py_ssize_t:
+        """How many bytes match; -1 if that is not enough."""
+        text: bytes = self.text if self.folded is None else self.folded
+        size: cython.Py_ssize_t = 0
+        byte: cython.int
+        while size < len(text) and start + size < end:
+            byte = data[start + size]
+            if (byte + 32 if self.folded is not None and 65 <= byte <= 90 else byte) != text[size]:
+                break
+            size += 1
+        return (
+            size if size == len(text) or (size >= self.solid and at_line_end(data, start + size, end)) else -1
+        )
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        start: cython.Py_ssize_t = r.pos
+        if starts_with(r.data, start, r.end, self.text):
+            r.pos += len(self.text)
+            if r.keeping and not self.solid and at_line_end(r.data, r.pos, r.end):
+                r.note(self.facet, self.node.text)
+        else:
+            size: cython.Py_ssize_t = self.matched(r.data, start, r.end)
+            if size < 0:
+                return mismatch(r, self.expected)
+            r.pos += size
+            if r.keeping and size:
+                r.note(self.facet, r.data[start : r.pos].decode("latin-1"))
+        if r.tracing:
+            label(r, PUNCTUATION, start)
+        return None
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        page: Page = page_of(w)
+        data = recalled(w, self.facet)
+        if data is None or self.matched(data, 0, len(data)) != len(data):
+            data = self.text if self.solid else b""
+        w.put(data)
+        page.token, page.token_start, page.token_end = self.text, w.pos - len(data), w.pos
+        page.put_slack(w, len(self.text) - len(data))
+        return None
+
+
+@cython.final
+@cython.cclass
+class LineEndOp(Op):
+    def __init__(self, node: Any, program: Any) -> None:
+        Op.__init__(self, node, program)
+        self.facet = node.key
+
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        data: bytes = r.data
+        start: cython.Py_ssize_t = r.pos
+        pos: cython.Py_ssize_t = start
+        while pos < r.end and _is_blank(data[pos]):
+            pos += 1
+        r.pos = pos
+        if pos < r.end and data[pos] == 10:
+            r.pos += 1
+        elif pos < r.end and data[pos] == 13:
+            r.pos = character_end(data, pos, r.end)
+        elif pos < r.end or at_line_start(data, pos):
+            return mismatch(r, "the end of the line" if pos < r.end else "another line")
+        if r.careful:
+            if r.keeping and data[start : r.pos] != page_of(r).newline:
+                keep(r, self.facet, start)
+            label(r, PUNCTUATION, start)
+        return None
+
+    @cython.ccall
+    def write(self, w: Writer, value: Any) -> Any:
+        page: Page = page_of(w)
+        page.put(w, page.spelled(w, self.facet, page.newline))
+        return None
+
+
+@cython.cfunc
+def _is_askew(column: bytes) -> cython.bint:
+    return bool(column.strip()) and (column.endswith(b" ") or b"\t" in column)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _is_blank(byte: cython.int) -> cython.bint:
+    return byte == 32 or byte == 9

@@ -1,5 +1,0 @@
-from formatkit.engine.op cimport WrapperOp
-from formatkit.engine.reader cimport Reader
-from formatkit.engine.text.characters cimport line_end
-from formatkit.engine.text.page cimport page_of
-from formatkit.engine.writer cimport Writer

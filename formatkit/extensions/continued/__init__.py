@@ -1,0 +1,1 @@
+"""Records that give their own size, and that go on in further records."""

@@ -1,1 +1,0 @@
-"""Lowering: from the two notations to the plan."""

@@ -1,0 +1,1 @@
+"""Binary schemas, written with the construct library."""

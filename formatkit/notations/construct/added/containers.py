@@ -1,0 +1,119 @@
+"""Constructs that say where things lie."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from construct import GreedyBytes
+
+from formatkit.notations.construct.added.base import Native
+from formatkit.notations.construct.added.expressions import Measured
+from formatkit.plan import nodes as n
+
+
+@dataclass(eq=False, repr=False)
+class Declared(Native):
+    """Lets a construct be written as a dataclass."""
+
+    def __post_init__(self) -> None:
+        Native.__init__(self)
+
+
+@dataclass(eq=False, repr=False)
+class Placed(Declared):
+    """A block at `offset` in the stream. It takes no room where it is declared.
+
+    A build moves it when something before it grows, and sets the leftmost field in `offset` to match.
+    It starts at a multiple of `align`. A new block follows the last one whose `order` is not higher.
+    With None for `offset` it lies after all that was read before it; give it the highest `order`.
+    """
+
+    offset: Any
+    subcon: Any
+    align: Any = 1
+    order: int = 0
+
+    def lower(self, lower: Any) -> n.Node:
+        offset = lower.expression(Measured("blocks_end") if self.offset is None else self.offset)
+        return n.Placed(lower(self.subcon), offset, lower.expression(self.align), self.order)
+
+
+@dataclass(eq=False, repr=False)
+class Sized(Declared):
+    """Content of `size` bytes. The leftmost field in `size` grows and shrinks with the content."""
+
+    size: Any
+    subcon: Any
+    pad: bytes = b"\0"
+
+    def lower(self, lower: Any) -> n.Node:
+        return n.Sized(lower(self.subcon), lower.expression(self.size), self.pad, exact=True)
+
+
+@dataclass(eq=False, repr=False)
+class Delimited(Declared):
+    """Content that ends at the first `terminator`."""
+
+    terminator: bytes
+    subcon: Any = GreedyBytes
+
+    def lower(self, lower: Any) -> n.Node:
+        return n.Delimited(lower(self.subcon), self.terminator)
+
+
+@dataclass(eq=False, repr=False)
+class Repeat(Declared):
+    """A list in which a bad item is an error, where `GreedyRange` would stop in silence.
+
+    It goes on until `end` matches, `until` holds for the newest item (`obj_`), or the bytes run out.
+    `resume` matches a bad item from its start, so that a validation can go on after it.
+    """
+
+    subcon: Any
+    end: Any = None
+    until: Any = None
+    resume: Any = None
+    minimum: int = 0
+
+    def lower(self, lower: Any) -> n.Node:
+        until = None if self.until is None else lower.expression(self.until, of_item=True)
+        end, resume = (None if part is None else lower(part) for part in (self.end, self.resume))
+        return n.Repeat(lower(self.subcon), until=until, end=end, resume=resume, minimum=self.minimum)
+
+
+@dataclass(eq=False, repr=False)
+class Ahead(Declared):
+    """Requires that `subcon` follows or, with `matches=False`, that it does not. It consumes nothing."""
+
+    subcon: Any
+    matches: bool = True
+
+    def lower(self, lower: Any) -> n.Node:
+        return n.Ahead(lower(self.subcon), "require" if self.matches else "forbid")
+
+
+@dataclass(eq=False, repr=False)
+class Scattered(Declared):
+    """`subcon`, read from the stream that `pieces` make when they are joined."""
+
+    pieces: Any
+    subcon: Any = GreedyBytes
+
+    def lower(self, lower: Any) -> n.Node:
+        return n.Scattered(lower(self.subcon), lower(self.pieces))
+
+
+@dataclass(eq=False, repr=False)
+class Chunks(Declared):
+    """Pieces for `Scattered` that lie in a row, each after its `length`. A build cuts them at `largest`.
+
+    They go on while `marker` follows or, with no marker, up to an empty piece. If `open_ended`, the end of
+    the data serves as that piece too.
+    """
+
+    length: Any
+    largest: int
+    marker: bytes | None = None
+    open_ended: bool = False
+
+    def lower(self, lower: Any) -> n.Node:
+        return n.Chunks(lower(self.length), self.largest, self.marker, self.open_ended)

@@ -1,0 +1,1 @@
+"""Text schemas, written as Lark grammars."""

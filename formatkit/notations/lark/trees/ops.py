@@ -1,0 +1,276 @@
+"""Going through Lark's tree, and writing one. A rule keeps the text `around` its children, and says `of`
+which children it kept it, so that the text finds its place again when they change.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from functools import cached_property
+from typing import Any
+
+from formatkit.engine.op import Op, WrapperOp
+from formatkit.engine.ops.text.state import PUNCTUATION, SPACE, Page, mismatch, page_of
+from formatkit.engine.program import register
+from formatkit.engine.reader import FAIL, Reader
+from formatkit.engine.writer import Writer
+from formatkit.errors import BuildError, quoted
+from formatkit.notations.lark.trees import nodes as trees
+from formatkit.notations.lark.trees.punctuation import WHOLE, Punctuation
+from formatkit.notations.lark.trees.ranges import Mismatch, Placed, Reading, TooDeep, token_text
+from formatkit.tree.values import suggestion
+
+_WALK = "$walk"  # its key in `Scope.latest`
+_CHILDREN = "$children"  # the length of the list in hand, which the plan looks up there
+_NEEDS_NO_BLANK = b"()[]{},;: \t\r\n"
+_MOST_ALIGNED = 2000
+
+
+@dataclass
+class _Walk:
+    """`pending` has, for each open rule, its further children or the text before each of them."""
+
+    op: "ParsedOp"
+    plain_line_ends: bool
+    base: int = 0
+    pending: list[Iterator[Any]] = field(default_factory=list)
+    current: Any = None
+    may_touch: bool = True  # false after new text, which may need a blank to part it from what follows
+
+    def put(self, w: Writer, data: bytes) -> None:
+        if data and not self.may_touch:
+            if w.pos and w.buffer[w.pos - 1] not in _NEEDS_NO_BLANK and data[0] not in _NEEDS_NO_BLANK:
+                w.put(page_of(w).encode(self.op.punctuation.blank))
+            self.may_touch = True
+        w.put(data)
+
+    def put_gap(self, w: Writer, gap: str | list[str]) -> None:
+        """A str is spelling, and a list is new text."""
+        if isinstance(gap, str):
+            self.put(w, gap.encode("latin-1", "replace"))
+            return
+        for text in [*gap, ""]:
+            self.may_touch = False
+            self.put(w, page_of(w).encode(text))
+
+
+def _pass_over(r: Reader, stop: int) -> None:
+    if r.tracing:
+        r.mark(PUNCTUATION if r.data[r.pos : stop].strip() else SPACE, r.pos, stop)
+    r.pos = stop
+
+
+def _parts(value: Any) -> tuple[str, Any]:
+    """The kind and the content of a node."""
+    return (
+        next(((str(name), value[name]) for name in value), ("", None))
+        if isinstance(value, Mapping)
+        else ("", None)
+    )
+
+
+def _sign(value: Any) -> str:
+    """A child's kind and how it starts."""
+    kind, content = _parts(value)
+    if isinstance(content, list | tuple) and not content:
+        return f"{kind}() "
+    while isinstance(content, list | tuple) and content:
+        content = _parts(content[0])[1]
+    return f"{kind} {content[:12] if isinstance(content, str) else ''}"
+
+
+def _note_gaps(r: Reader, facet: str, start: int, children: list[Placed], values: Any) -> None:
+    base = r.latest[_WALK].base
+    edges = [start, *(base + edge for child in children for edge in (child.start, child.end)), r.pos]
+    around = [r.data[a:b].decode("latin-1") for a, b in zip(edges[::2], edges[1::2], strict=True)]
+    r.note(facet, {"around": around, "of": [_sign(value) for value in values]})
+
+
+def _gaps(w: Writer, facet: str, rule: str, children: Any) -> list[Any]:
+    walk, kept = w.latest[_WALK], w.recall(facet)
+    around, old = (list(kept["around"]), list(kept["of"])) if kept else ([], [])
+    new = [_sign(child) for child in children]
+    if len(around) == len(new) + 1 and all(
+        a.split(" ")[0] == b.split(" ")[0] for a, b in zip(old, new, strict=True)
+    ):
+        return around
+    punctuation = walk.op.punctuation
+    kinds = [walk.op.inner.kind_of(w, child) for child in children]
+    try:
+        needed = punctuation.between(rule, [(kind, kind in walk.op.inner.tokens) for kind in kinds])
+        gaps: list[Any] = []
+        for terminals, places in zip(needed, _old_places(old, new), strict=True):
+            texts = [around[place] for place in places if place < len(around)]
+            fitting = [t for t in texts if t and punctuation.fits(_seen(t, walk), terminals)]
+            gaps.append(fitting[0] if fitting else [punctuation.text_of(name) for name in terminals])
+    except BuildError as error:
+        raise w.error(error.message) from None
+    return gaps
+
+
+def _seen(spelling: str, walk: _Walk) -> str:
+    return token_text(spelling.encode("latin-1", "replace"), walk.plain_line_ends)
+
+
+def _old_places(old: list[str], new: list[str]) -> list[list[int]]:
+    """For each new gap, the old ones that may serve. Text stays before the child that it stood before."""
+    places: list[list[int]] = [[] for _ in range(len(new) + 1)]
+    matcher = SequenceMatcher(None, old, new, autojunk=len(new) > _MOST_ALIGNED)
+    for _, old_start, old_end, new_start, new_end in matcher.get_opcodes():
+        for step in range(min(old_end - old_start, new_end - new_start)):
+            places[new_start + step] = [old_start + step] if old_start + step else []
+    places[0], places[-1] = [0], [len(old)]
+    return places
+
+
+class ParsedOp(WrapperOp):
+    inner: Any
+
+    def __init__(self, node: Any, program: Any) -> None:
+        super().__init__(node, program)
+        self.keeps("text", program)
+        self.latest: tuple[Any, ...] = (None, None)  # the same bytes are read again for spelling and spans
+
+    @cached_property
+    def punctuation(self) -> Punctuation:
+        return Punctuation(self.node.parser, self.node.start)
+
+    def parsed(self, data: bytes, deepest: int) -> tuple[Any, bool]:
+        """Lark sees the file's own line ends and, if it refuses those, plain ones."""
+        failures = []
+        for make in filter(None, (lambda: self.node.parser, self.node.fallback)):
+            parser = make()
+            for plain in (False, True) if b"\r" in data and not parser.options.use_bytes else (False,):
+                found = Reading(data, plain, deepest).run(parser, self.node.start)
+                if not isinstance(found, Mismatch):
+                    return found, plain
+                failures.append(found)
+        return max(failures, key=lambda failure: failure.offset), False
+
+    def read(self, r: Reader) -> Any:
+        start, key, latest = r.pos, (r.data[r.pos : r.end], r.limits.nesting), self.latest
+        if latest[0] != key:
+            try:
+                latest = self.latest = key, self.parsed(*key)
+            except TooDeep:
+                raise r.too_deep() from None
+        root, plain_line_ends = latest[1]
+        if isinstance(root, Mismatch):
+            r.pos, r.starved = start + root.offset, start + root.offset == len(r.data)
+            return mismatch(r, root.expected)
+        walk = r.latest[_WALK] = _Walk(self, plain_line_ends, start, [iter([root])])
+        _pass_over(r, start + root.start)
+        value = self.inner.read(r)
+        if value is FAIL:
+            return FAIL
+        _pass_over(r, r.end)
+        if r.wants_spelling():
+            _note_gaps(r, self.facet, start, [root], [value])
+            if walk.plain_line_ends:
+                r.note("plain-line-ends", True)
+        return value
+
+    def write(self, w: Writer, value: Any) -> Any:
+        walk = w.latest[_WALK] = _Walk(self, bool(w.recall("plain-line-ends")))
+        first, last = _gaps(w, self.facet, WHOLE, [value])
+        walk.pending.append(iter([first]))
+        written = self.inner.write(w, value)
+        walk.put_gap(w, last)
+        return written
+
+
+class ChildOp(Op):
+    def __init__(self, node: Any, program: Any) -> None:
+        super().__init__(node, program)
+        self.kinds = {name: program.op(struct) for name, struct in node.kinds.items()}
+        self.tokens = {name for name, each in node.kinds.items() if type(each.fields[0].node) is trees.Token}
+
+    def read(self, r: Reader) -> Any:
+        walk = r.latest[_WALK]
+        child = walk.current = next(walk.pending[-1])
+        start = walk.base + child.start
+        if r.tracing and r.pos < start:  # the text before an item belongs to the list
+            item, r.trace = r.trace, r.trace.parent
+            _pass_over(r, start)
+            r.trace, item.start, r.log[-2:] = item, start, r.log[:-3:-1]
+        r.pos = start
+        return self.kinds[child.kind].read(r) if child.kind else None
+
+    def kind_of(self, w: Writer, value: Any) -> str:
+        if not self.fits(value):
+            raise w.wrong("one field that names a rule or a terminal, or None", value)
+        kind = _parts(value)[0]
+        if value is not None and kind not in self.kinds:
+            raise w.error(f"no rule or terminal {quoted(kind)}; {suggestion(kind, self.kinds)}")
+        return kind
+
+    def write(self, w: Writer, value: Any) -> Any:
+        walk, kind = w.latest[_WALK], self.kind_of(w, value)
+        walk.put_gap(w, next(walk.pending[-1]))
+        return self.kinds[kind].write(w, value) if kind else None
+
+    def fits(self, value: Any) -> bool:
+        return value is None or (isinstance(value, Mapping) and len(value) == 1)
+
+
+class BranchesOp(WrapperOp):
+    def __init__(self, node: Any, program: Any) -> None:
+        super().__init__(node, program)
+        self.keeps("text", program)
+
+    def read(self, r: Reader) -> Any:
+        walk, start = r.latest[_WALK], r.pos
+        node = walk.current
+        walk.pending.append(iter(node.children))
+        r.latest[_CHILDREN] = len(node.children)
+        values = self.inner.read(r)
+        walk.pending.pop()
+        if values is not FAIL:
+            _pass_over(r, walk.base + node.end)
+            if r.wants_spelling():
+                _note_gaps(r, self.facet, start, node.children, values)
+        return values
+
+    def write(self, w: Writer, value: Any) -> Any:
+        if not isinstance(value, list | tuple):
+            raise w.wrong("a list of children", value)
+        walk, gaps = w.latest[_WALK], _gaps(w, self.facet, self.node.rule, value)
+        walk.pending.append(iter(gaps))
+        w.latest[_CHILDREN] = len(value)
+        written = self.inner.write(w, value)
+        walk.pending.pop()
+        walk.put_gap(w, gaps[-1])
+        return written
+
+
+class TokenOp(Op):
+    def __init__(self, node: Any, program: Any) -> None:
+        super().__init__(node, program)
+        self.keeps("encoded", program)
+
+    def read(self, r: Reader) -> Any:
+        walk, start = r.latest[_WALK], r.pos
+        r.pos = walk.base + walk.current.end
+        data = r.data[start : r.pos]
+        text = token_text(data, walk.plain_line_ends)
+        if (not data.isascii() or (walk.plain_line_ends and "\n" in text)) and r.wants_spelling():
+            r.note(self.facet, data.decode("latin-1"))
+        return text
+
+    def write(self, w: Writer, value: Any) -> Any:
+        if not isinstance(value, str):
+            raise w.wrong("text", value)
+        walk, kept, page = w.latest[_WALK], w.recall(self.facet), page_of(w)
+        if type(kept) is str and _seen(kept, walk) == value:
+            walk.put(w, kept.encode("latin-1", "replace"))
+            return value
+        try:
+            walk.put(w, (page if walk.plain_line_ends else Page(b"\n", page.legacy)).encode(value))
+        except UnicodeError:
+            raise w.wrong("text that the file's encoding can hold", value) from None
+        return str(value)
+
+
+register(trees.Parsed, ParsedOp)
+register(trees.Child, ChildOp)
+register(trees.Branches, BranchesOp)
+register(trees.Token, TokenOp)
