@@ -1,6 +1,5 @@
 """Write a file format down once, as a schema; then read, check, edit, write and document it."""
 
-import gc
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -9,12 +8,9 @@ from formatkit import compilation
 __version__ = "0.1.0"
 UNCOMPILED_REASON = compilation.select()
 
-# These imports make no garbage, and collecting during them would only slow the start.
-_was_collecting = gc.isenabled()
-gc.disable()
 
 # ruff: noqa: E402
-from formatkit.api import build, detect, from_json, parse, records, validate
+from formatkit.api import build, detect, diff, from_json, parse, records, validate
 from formatkit.catalog.declarations import Conversion, Envelope, Problem, Rule, View, conversion, rule, view
 from formatkit.catalog.format import Format
 from formatkit.catalog.loading import load_schema
@@ -22,7 +18,7 @@ from formatkit.catalog.registry import formats
 from formatkit.documents.document import Document
 from formatkit.documents.parts import Part
 from formatkit.errors import BuildError, Error, FormatError, LimitError, PathError, SchemaError, quoted
-from formatkit.extensions.continued.constructs import Characters, Completed, Framed, Tagged
+from formatkit.extensions.continued.constructs import Characters, Framed
 from formatkit.extensions.sectors.constructs import Chain, Listed, Pool, Units, Volume
 from formatkit.limits import Limits, check_size
 from formatkit.notations.construct.added.containers import (
@@ -33,6 +29,7 @@ from formatkit.notations.construct.added.containers import (
     Repeat,
     Scattered,
     Sized,
+    Tagged,
 )
 from formatkit.notations.construct.added.expressions import (
     bytes_before,
@@ -52,8 +49,8 @@ from formatkit.notations.construct.added.expressions import (
 from formatkit.notations.construct.added.links import Anchor, Link
 from formatkit.notations.construct.added.values import (
     Checksum,
-    Codec,
     Coded,
+    Completed,
     Named,
     Numbers,
     Quirk,
@@ -61,26 +58,24 @@ from formatkit.notations.construct.added.values import (
     Text,
     Verified,
 )
-from formatkit.notations.lark.grammar import GRAMMARS, Grammar
+from formatkit.notations.construct.codec import Codec
+from formatkit.notations.lark import GRAMMARS
+from formatkit.notations.lark.grammar import Grammar
 from formatkit.spans import Span
 from formatkit.tree.columns import columns
-from formatkit.tree.gather import column, find, flatten, group
+from formatkit.tree.gather import changed, column, find, flatten, group
 from formatkit.tree.values import Record, structure_name
-from formatkit.validation.findings import Finding, Report
+from formatkit.validation.findings import Finding
 from formatkit.validation.own_rules import load_rules
+from formatkit.validation.reports import Report
 from formatkit.validation.stored import stored_form
 
-if _was_collecting:
-    gc.enable()
-
 if TYPE_CHECKING:
-    from formatkit.documents.differences.comparing import diff
     from formatkit.documents.differences.difference import Difference
     from formatkit.pages.explorer.page import explore
     from formatkit.pages.reference.site import reference
 
 _SLOW_TO_IMPORT = {
-    "diff": "documents.differences.comparing",
     "Difference": "documents.differences.difference",
     "explore": "pages.explorer.page",
     "reference": "pages.reference.site",
@@ -148,6 +143,7 @@ __all__ = [
     "bytes_before",
     "bytes_of",
     "call",
+    "changed",
     "check_size",
     "column",
     "columns",

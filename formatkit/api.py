@@ -6,27 +6,30 @@ import io
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from formatkit.catalog.cards import HEAD_SIZE
 from formatkit.catalog.declarations import Rule
 from formatkit.catalog.format import Format
 from formatkit.catalog.loading import load_card
 from formatkit.catalog.registry import as_format, envelope_around, identify
-from formatkit.documents import jsonform
-from formatkit.documents.document import Document, read_document
+from formatkit.documents import json_reading
+from formatkit.documents.document import Document, document_of, read_document
 from formatkit.documents.files import Pieces, Source, name_of, opened, read_all
-from formatkit.documents.origins import ParsedOrigin
-from formatkit.engine import building
-from formatkit.engine.parsing import Parse, running
+from formatkit.engine.building import Build
+from formatkit.engine.guest import running
+from formatkit.engine.parsing import Parse
 from formatkit.engine.streaming import stream_items
 from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import DEFAULT_LIMITS, Limits, check_size
 from formatkit.paths import split_path
 from formatkit.plan import analysis
 from formatkit.validation.checking import check, finding_of
-from formatkit.validation.findings import Report
 from formatkit.validation.own_rules import rules_for
+from formatkit.validation.reports import Report
+
+if TYPE_CHECKING:
+    from formatkit.documents.differences.difference import Difference
 
 
 def detect(source: Source) -> Format:
@@ -73,24 +76,20 @@ def parse(source: Source, format: Any = None, *, limits: Limits | None = None, *
 
 def build(values: Any, format: Any, *, limits: Limits | None = None, **parameters: Any) -> bytes:
     """A file from dicts, lists and arrays. Lengths, counts, offsets and checksums may be left out."""
-    format = as_format(format)
-    program = format.program
-    return building.build(
-        program, program.outer(values), limits or DEFAULT_LIMITS, format.parameters | parameters
-    )
+    chosen = as_format(format)
+    like = Parse(chosen.program, b"", limits or DEFAULT_LIMITS, chosen.parameters | parameters)
+    return chosen._built(chosen.program.outer(values), Build(like)).data
 
 
 def from_json(text: str | bytes, format: Any = None, *, limits: Limits | None = None) -> Document:
     """The Document of a dump. `format` is needed only for a schema that is not installed."""
     limits = limits or DEFAULT_LIMITS
     with running(limits):
-        loaded = jsonform.load(text)
+        loaded = json_reading.load(text)
     format = as_format(loaded.format if format is None else format)
-    parameters = format.parameters | loaded.parameters
-    outer = format.program.outer(loaded.root, loaded.spelling)
-    return read_document(
-        format, building.build(format.program, outer, limits, parameters), limits, parameters
-    )
+    like = Parse(format.program, b"", limits, format.parameters | loaded.parameters)
+    keys = format._former_keys if loaded.version == 1 else None
+    return document_of(format, format._built(loaded.outer, Build(like, keeps_tree=True, keys=keys)).outcome)
 
 
 def validate(
@@ -136,7 +135,7 @@ def records(
             if node is None:
                 raise SchemaError(f"{format.name} has no list of records to stream; use parse")
             template = Parse(format.program, b"", limits, format.parameters | parameters)
-            yield from stream_items(template, node, file, lambda window: ParsedOrigin(window, name))
+            yield from stream_items(template, node, file, name)
         except FormatError as error:
             error.file = name
             raise
@@ -180,3 +179,21 @@ def _from_the_start(file: BinaryIO, read: list[bytes]) -> BinaryIO:
 
 def _as_file(pieces: Iterator[bytes]) -> BinaryIO:
     return io.BufferedReader(Pieces(pieces), 1 << 16)
+
+
+def diff(
+    old: Document | Source,
+    new: Document | Source,
+    format: Any = None,
+    *,
+    limits: Limits | None = None,
+    **parameters: Any,
+) -> "list[Difference]":
+    """What differs between two files or Documents, in file order. It is empty only if their bytes are equal."""
+    from formatkit.documents.differences.comparing import differences
+
+    first, second = (
+        (side if isinstance(side, Document) else parse(side, format, limits=limits, **parameters))._current()
+        for side in (old, new)
+    )
+    return differences(first, second, limits or DEFAULT_LIMITS)

@@ -20,7 +20,7 @@ SCHEMAS = PACKAGE / "schemas" if (PACKAGE / "schemas").is_dir() else PACKAGE.par
 def fingerprint(source: Path) -> int:
     """A checksum of a module's source and of the C declarations that go with it."""
     parts = [source, source.with_suffix(".pxd")]
-    if source.stem == "values" and source.parent.name == "tree":  # the C headers have no module of their own
+    if source.stem == "values" and source.parent.name == "tree":  # what is C alone has no module of its own
         parts += [source.with_name("primitives.pxd"), *sorted(source.parent.glob("*.h"))]
     return zlib.crc32(b"".join(part.read_bytes() for part in parts if part.exists()))
 

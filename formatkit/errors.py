@@ -1,8 +1,13 @@
 """Everything that formatkit raises, and the way its messages quote values."""
 
+import signal
+from collections.abc import Iterable
+from types import FrameType
 from typing import Any
 
 from formatkit.spans import Span
+
+_TAKES_ANY_ARGUMENTS = 4  # the flag of code with *args
 
 
 class Error(Exception):
@@ -85,3 +90,40 @@ def folded(path: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def suggestion(name: object, names: Iterable[object]) -> str:
+    from difflib import get_close_matches
+
+    close = get_close_matches(str(name), [str(known) for known in names], 1)
+    return f"did you mean {quoted(close[0])}?" if close else f"there are {quoted(list(names), 200)}"
+
+
+def let_through(error: BaseException) -> None:
+    """Raise the error again if it is no fault of a file or a schema: memory ran out, or a signal's handler raised it.
+
+    Call this wherever every Exception is caught.
+    """
+    if isinstance(error, MemoryError):
+        raise error
+    traceback = error.__traceback__
+    while traceback is not None:
+        if _is_handler(traceback.tb_frame):
+            raise error
+        traceback = traceback.tb_next
+
+
+def _is_handler(frame: FrameType) -> bool:
+    """A handler is called with a signal's number and the frame that was interrupted."""
+    code = frame.f_code
+    if not (code.co_argcount >= 2 or code.co_flags & _TAKES_ANY_ARGUMENTS):
+        return False
+    names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount + 1]
+    if not all(name in frame.f_locals for name in names[: code.co_argcount]):  # it has deleted them
+        return any(
+            getattr(signal.getsignal(each), "__code__", None) is code for each in signal.valid_signals()
+        )
+    given = [frame.f_locals.get(name) for name in names]
+    return any(
+        type(each) is FrameType for value in given for each in (value if type(value) is tuple else [value])
+    )

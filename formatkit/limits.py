@@ -34,24 +34,24 @@ class Limits:
     @contextmanager
     def applied(self) -> Iterator[None]:
         """Make these the limits that codecs and views see."""
-        token = _CURRENT.set(self)
+        token = CURRENT.set(self)
         try:
             yield
         finally:
-            _CURRENT.reset(token)
+            CURRENT.reset(token)
 
 
 DEFAULT_LIMITS = Limits()
-_CURRENT = ContextVar("limits", default=DEFAULT_LIMITS)
+CURRENT = ContextVar("limits", default=DEFAULT_LIMITS)
 
 
 def current_limits() -> Limits:
     """The limits of the parse or view that is running."""
-    return _CURRENT.get()
+    return CURRENT.get()
 
 
 def check_size(size: int, what: str) -> None:
     """Call this in a codec or view before allocating `size` bytes. Raises LimitError if that is too much."""
-    limits = _CURRENT.get()
+    limits = CURRENT.get()
     if size > limits.decoded:
         raise limits.exceeded("decoded", f"{what} would take {size} bytes")

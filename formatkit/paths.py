@@ -19,7 +19,12 @@ _STEP = re.compile(rf"""\.?({_NAME})|\[(-?\d{{1,18}})\]|\[("(?:[^"\\]|\\.)*")\]"
 
 
 def join_path(steps: Iterable[Step]) -> str:
-    return "".join([f"[{step}]" if type(step) is int else _named(step) for step in steps]).removeprefix(".")
+    return "".join(map(step_text, steps)).removeprefix(".")
+
+
+def step_text(step: Step) -> str:
+    """One step as it stands after others."""
+    return f"[{step}]" if type(step) is int else _named(step)
 
 
 @lru_cache(maxsize=4096)

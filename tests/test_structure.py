@@ -3,6 +3,7 @@
 import ast
 import re
 import tomllib
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -14,16 +15,33 @@ from formatkit.plan.analysis import walk
 ROOT = Path(__file__).parent.parent
 # Each may import those before it.
 LAYERS = [
-    *("compilation", "spans", "errors", "limits", "paths", "plan", "engine", "constructs", "lower", "schema"),
-    *("documents", "validation", "api", "authoring", "differences", "pages", "batch", "testing", "cli"),
-    "__main__",
+    *(
+        "compilation",
+        "spans",
+        "errors",
+        "limits",
+        "paths",
+        "plan",
+        "tree",
+        "engine",
+        "notations",
+        "extensions",
+    ),
+    *(
+        "catalog",
+        "documents",
+        "validation",
+        "api",
+        "authoring",
+        "pages",
+        "batch",
+        "testing",
+        "cli",
+        "__main__",
+    ),
 ]
-# Imports against that order. They stand in methods that another library calls by name.
-CALLBACKS = {
-    ("constructs/base.py", "_parse", "lower"),  # construct
-    ("constructs/base.py", "_build", "lower"),
-    ("documents/document.py", "_repr_html_", "pages"),  # Jupyter
-}
+# The one import against that order stands in a method that Jupyter calls by name.
+CALLBACKS = {("documents/document.py", "_repr_html_", "pages")}
 
 
 def modules(folder, package):
@@ -66,6 +84,25 @@ def test_imports_run_one_way(core):
     assert upward == CALLBACKS
 
 
+def test_no_modules_import_each_other(core):
+    """Imports within functions count too, so that none can hide a cycle."""
+    trees = {
+        tuple(step for step in path.with_suffix("").parts if step != "__init__"): (package, tree)
+        for path, package, tree in core
+    }
+    graph = {
+        module: {
+            next(tuple(steps[:count]) for count in range(len(steps), -1, -1) if tuple(steps[:count]) in trees)
+            for steps, function in imports(tree, package)
+            if function != "_repr_html_"
+        }
+        - {module}
+        for module, (package, tree) in trees.items()
+    }
+    assert ("engine", "reader") in graph["engine", "op"]
+    TopologicalSorter(graph).prepare()
+
+
 def words_of_code(tree):
     """The words in names and strings. Docstrings may give examples."""
     docstrings = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
@@ -85,7 +122,7 @@ def test_the_core_names_no_format(core):
     words = {re.split("[-_]", name)[0] for name in names} - {"ne"}  # also the operator !=
     found = {(path.as_posix(), word) for path, _, tree in core for word in words_of_code(tree) & words}
     # These mean the module of the standard library.
-    assert found == {("lower/tunnels.py", "gzip"), ("pages/explorer/page.py", "gzip")}
+    assert found == {("notations/construct/lower/tunnels.py", "gzip"), ("pages/explorer/page.py", "gzip")}
 
 
 def test_schemas_use_only_the_public_api():

@@ -17,7 +17,7 @@ from formatkit.batch.workers import Workers
 from formatkit.catalog.declarations import Rule
 from formatkit.errors import Error
 from formatkit.limits import DEFAULT_LIMITS, Limits
-from formatkit.validation.findings import Report
+from formatkit.validation.reports import Report
 from formatkit.validation.summary import Summary
 
 __all__ = ["Summary", "export", "validate"]

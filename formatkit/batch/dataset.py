@@ -17,8 +17,9 @@ from formatkit.batch.jobs import Result
 from formatkit.batch.outputs import Output, ReportFile
 from formatkit.documents.files import replacing
 from formatkit.errors import Error
-from formatkit.validation.findings import Finding, Report
+from formatkit.validation.findings import Finding
 from formatkit.validation.report_forms import JsonForm
+from formatkit.validation.reports import Report
 from formatkit.validation.summary import Summary
 
 REPORT = "_report.json"  # readers of data sets pass over names that start with _ or .

@@ -17,8 +17,9 @@ from formatkit.catalog.registry import as_format, identify
 from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import DEFAULT_LIMITS, Limits
 from formatkit.validation.checking import finding_of
-from formatkit.validation.findings import Finding, Report, is_matched
+from formatkit.validation.findings import Finding, is_matched
 from formatkit.validation.own_rules import load_rules, vet
+from formatkit.validation.reports import Report
 
 
 class Result(NamedTuple):

@@ -10,8 +10,8 @@ from formatkit.batch.jobs import Result
 from formatkit.batch.listing import Entry
 from formatkit.documents.files import replacing
 from formatkit.errors import Error
-from formatkit.validation.findings import Report
 from formatkit.validation.report_forms import JSON_VERSION, Form
+from formatkit.validation.reports import Report
 from formatkit.validation.summary import Summary
 
 

@@ -1,8 +1,11 @@
 """A format: a layout and all that is declared beside it."""
 
+import copy
+import json
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +13,17 @@ import construct
 
 from formatkit.catalog.cards import Card
 from formatkit.catalog.declarations import Conversion, Envelope, Rule, View
+from formatkit.engine.building import Build, Built
+from formatkit.engine.guest import running
 from formatkit.engine.program import Program
-from formatkit.errors import SchemaError, quoted
-from formatkit.notations.construct.lower.walk import lower_construct
+from formatkit.errors import BuildError, SchemaError, let_through, quoted, suggestion
+from formatkit.notations.construct.lower.plans import lower_construct
+from formatkit.plan.analysis import ROOT
+from formatkit.plan.keys import FormerKeys, Keys
 from formatkit.plan.nodes import Node
-from formatkit.tree.values import suggestion
+from formatkit.tree.values import Record, restore
 
+FORMER_KEYS_FILE = "spelling-1.json"
 _STOCK = {id(value) for value in vars(construct).values()}
 
 
@@ -25,6 +33,7 @@ class Format:
     `sources` maps the titles of specifications to their addresses. `records` is the path of the list that
     `fk.records` streams. `parameters` are the keywords that `this._params` offers, with their defaults.
     With `independent_records` no rule looks from one record to another, so a large file is validated in slices.
+    `shorthand` takes the values of a build and gives them with any short forms written out; it must not change them.
     """
 
     def __init__(
@@ -41,6 +50,7 @@ class Format:
         independent_records: bool = False,
         parameters: Mapping[str, Any] | None = None,
         envelope: Envelope | None = None,
+        shorthand: Callable[[Any], Any] | None = None,
     ) -> None:
         self.name, self.layout, self.doc = name, layout, doc
         self.sources = dict(sources or {})
@@ -49,8 +59,9 @@ class Format:
         self.conversions = {conversion.name: conversion for conversion in conversions}
         self.records, self.independent_records = records, independent_records
         self.parameters = dict(parameters or {})
-        self.envelope = envelope
+        self.envelope, self.shorthand = envelope, shorthand
         self.card: Card | None = None
+        self._reloading: tuple[Callable[..., Format], tuple[Any, ...]] | None = None  # how it was loaded
         self.namespace: Mapping[str, Any] = sys._getframe(1).f_globals
 
     def __repr__(self) -> str:
@@ -77,11 +88,59 @@ class Format:
     def program(self) -> Program:
         return Program(self.plan)
 
+    @cached_property
+    def _former_keys(self) -> Keys:
+        """The names of spelling in version 1 of the JSON form. A schema's folder can pin them as they were."""
+        pinned = self.card and self.card.folder / FORMER_KEYS_FILE
+        table = json.loads(pinned.read_text("utf-8")) if pinned and pinned.is_file() else None
+        return FormerKeys(self.program.outermost, table)
+
+    def _built(self, outer: Record, build: Build, *, copies: bool = True) -> Built:
+        """The file of the root that `outer` holds."""
+        if self.shorthand:
+            try:
+                with running(build.like.limits):
+                    root, outer = self.shorthand(outer[ROOT]), copy.copy(outer)
+            except (BuildError, SchemaError):
+                raise
+            except Exception as error:
+                let_through(error)
+                raise BuildError(f"it cannot be written ({type(error).__name__}: {error})") from error
+            restore(outer, ROOT, root)
+        return build.of(outer, copies=copies)
+
+    def __reduce__(self) -> Any:
+        """One that was loaded is loaded again, and one that a module names is imported. Others go as their parts."""
+        if self._reloading:
+            return self._reloading
+        module = sys.modules.get(self.namespace.get("__name__", ""))
+        if module and (name := next((name for name, value in vars(module).items() if value is self), None)):
+            return _imported, (module.__name__, name)
+        made = ("plan", "program", "_former_keys")
+        state = {name: value for name, value in vars(self).items() if name not in made}
+        return _without_state, (), state | {"namespace": {"": self.layout} if "" in self.namespace else {}}
+
+    def __copy__(self) -> "Format":
+        twin = _without_state()
+        vars(twin).update(vars(self), _reloading=None)
+        return twin
+
+    def __deepcopy__(self, memo: dict[Any, Any]) -> "Format":
+        return self.__copy__()  # a layout is never changed
+
     def find_view(self, name: str) -> View:
         if name not in self.views:
             known = suggestion(name, self.views) if self.views else "it has none"
             raise SchemaError(f"{self.name} has no view {quoted(name)}; {known}")
         return self.views[name]
+
+
+def _imported(module: str, name: str) -> Format:
+    return getattr(import_module(module), name)  # type: ignore[no-any-return]
+
+
+def _without_state() -> Format:
+    return Format.__new__(Format)
 
 
 def _variable_names(namespace: Mapping[str, Any]) -> dict[int, str]:

@@ -15,9 +15,8 @@ import construct
 from formatkit.catalog.cards import CARD_FILE, Card, read_cards
 from formatkit.catalog.format import Format
 from formatkit.compilation import SCHEMAS
-from formatkit.errors import SchemaError, quoted
-from formatkit.notations.construct.lower.walk import is_lark
-from formatkit.tree.values import suggestion
+from formatkit.errors import SchemaError, let_through, quoted, suggestion
+from formatkit.notations.lark.objects import is_lark
 
 
 def _module_name(path: Path) -> str:
@@ -70,6 +69,7 @@ def load_entry(card: Card, entry: str) -> Any:
         package = card.package or _package(card.folder)
         return getattr(import_module(f"{package}.{module}" if module else package), name)
     except (Exception, SystemExit) as error:
+        let_through(error)
         raise _faulty(card.folder, error) from error
 
 
@@ -77,7 +77,7 @@ def load_card(card: Card) -> Format:
     found = load_entry(card, card.entry)
     if not isinstance(found, Format):
         raise SchemaError(f"{card.folder / CARD_FILE}: {card.entry} is no formatkit.Format")
-    found.card = card
+    found.card, found._reloading = card, (load_card, (card,))
     return found
 
 
@@ -87,7 +87,12 @@ def load_schema(path: str | PathLike[str]) -> Format:
     Of a .py file that is its last Format or, if it has none, its last construct or Lark. `PATH:NAME` picks
     another variable of a .py file, or another format of a folder.
     """
-    path, name = split_choice(path)
+    found = _loaded(*split_choice(path))
+    found._reloading = found._reloading or (load_schema, (Path(path).absolute(),))
+    return found
+
+
+def _loaded(path: Path, name: str) -> Format:
     if path.name == CARD_FILE:
         path = path.parent
     if path.is_dir():
@@ -118,6 +123,7 @@ def _variables(path: Path) -> dict[str, Any]:
     try:
         return dict(vars(_run(_module_name(path.resolve()), path.resolve())))
     except (Exception, SystemExit) as error:
+        let_through(error)
         raise _faulty(path, error) from error
     finally:
         sys.path.reverse()

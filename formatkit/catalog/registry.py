@@ -14,10 +14,9 @@ from formatkit.catalog.format import Format
 from formatkit.catalog.loading import load_card, load_entry
 from formatkit.catalog.plugins import PATH_VARIABLE, plugin_cards, report
 from formatkit.compilation import SCHEMAS
-from formatkit.errors import FormatError, SchemaError, quoted
-from formatkit.notations.construct.lower.walk import is_lark
+from formatkit.errors import FormatError, SchemaError, let_through, quoted, suggestion
+from formatkit.notations.lark.objects import is_lark
 from formatkit.spans import Span
-from formatkit.tree.values import suggestion
 
 _MOST_BARE = 64
 _bare: dict[int, Format] = {}
@@ -46,6 +45,7 @@ def _answer(card: Card, use: Callable[[], Any]) -> Any:
     try:
         return use()
     except Exception as error:
+        let_through(error)
         if not card.is_plugin:
             raise
         report(
@@ -78,11 +78,11 @@ def as_format(format: Any) -> Format:
         if format not in cards():
             raise SchemaError(f"no format is named {quoted(format)}; {suggestion(format, cards())}")
         return load_card(cards()[format])
-    if id(format) not in _bare:
-        if len(_bare) >= _MOST_BARE:
-            del _bare[next(iter(_bare))]
-        _bare[id(format)] = _bare_format(format)
-    return _bare[id(format)]
+    if (found := _bare.get(id(format))) is None:
+        found = _bare[id(format)] = _bare_format(format)
+        for oldest in list(_bare)[:-_MOST_BARE]:
+            _bare.pop(oldest, None)
+    return found
 
 
 def _bare_format(schema: Any) -> Format:

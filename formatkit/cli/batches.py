@@ -16,8 +16,8 @@ from formatkit.batch.listing import Entry
 from formatkit.batch.outputs import Output, ReportStream
 from formatkit.batch.workers import Workers
 from formatkit.cli.options import Reading
-from formatkit.validation.findings import Report
 from formatkit.validation.report_forms import Form
+from formatkit.validation.reports import Report
 from formatkit.validation.summary import Summary
 
 _INTERRUPTED = 130

@@ -1,35 +1,62 @@
 """The Document: one file's values, with the spelling that gives back its bytes."""
 
+import copy
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import PurePath
 from typing import Any
 
 from formatkit.catalog.format import Format
-from formatkit.documents import jsonform
+from formatkit.documents import json_writing
 from formatkit.documents.files import replacing
-from formatkit.documents.origins import ParsedOrigin, child_trace, nearest_trace
 from formatkit.documents.parts import Part
-from formatkit.engine.building import build
-from formatkit.engine.parsing import Outcome, Parse, running
-from formatkit.errors import BuildError, Error, FormatError, PathError, quoted
+from formatkit.engine.building import VERBATIM, Build, Built
+from formatkit.engine.guest import running
+from formatkit.engine.parsing import Outcome, Parse
+from formatkit.engine.reader import Trace
+from formatkit.engine.rereading import Input
+from formatkit.engine.traces import child_trace, nearest_trace
+from formatkit.errors import BuildError, Error, FormatError, PathError, let_through, quoted
 from formatkit.limits import Limits
 from formatkit.paths import Steps, join_path, split_path
 from formatkit.plan.analysis import ROOT
 from formatkit.spans import Span
-from formatkit.tree.values import Record, edit_count
+from formatkit.tree.origin import Origin
+from formatkit.tree.values import Record, origin_of, spelling_of
 
 
 class Document:
     """Edit it by assigning to the fields under `root`. Spans, views and JSON then describe the edited file."""
 
-    def __init__(self, format: Format, origin: ParsedOrigin, outcome: Outcome) -> None:
+    def __init__(self, format: Format, origin: Origin, outcome: Outcome) -> None:
+        assert isinstance(origin.reading, Input)
         self.format = format
         self.envelope: Format | None = None  # the wrapping that the file was taken out of
-        self._origin = origin
-        self._outer = outcome.outer
+        self._outer, self._origin, self._input = outcome.outer, origin, origin.reading
         self._is_partial = outcome.error is not None
-        self._rebuilt: tuple[int, Document] | None = None
+        self._rebuilt: tuple[dict[Origin, int], Document] | None = None
+        self._latest_trace: tuple[int, Trace] | None = None  # of the item that a span was last asked in
+        self._input.holders.add(self)
+
+    def __copy__(self) -> "Document":
+        return self._twin(self._outer, self._origin)
+
+    def __deepcopy__(self, memo: dict[Any, Any]) -> "Document":
+        with running(self._input.parse.limits):
+            outer = copy.deepcopy(self._outer, memo)
+        return self._twin(outer, origin_of(outer) or Origin(self._input))
+
+    def _twin(self, outer: Record, origin: Origin) -> "Document":
+        twin = Document.__new__(type(self))
+        vars(twin).update(vars(self), _outer=outer, _origin=origin, _rebuilt=None, _latest_trace=None)
+        self._input.holders.add(twin)
+        return twin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """It travels as its file, with any edits built."""
+        parse, data = self._input.parse, self.source if self._is_partial else self.build()
+        return _unpickled, (self.format, data, parse.limits, parse.parameters, self.file, self.envelope)
 
     def __repr__(self) -> str:
         return (
@@ -52,12 +79,12 @@ class Document:
     @property
     def file(self) -> str | None:
         """The name of the file that it was read from."""
-        return self._origin.file
+        return self._input.file
 
     @property
     def source(self) -> bytes:
         """The bytes that it was read from."""
-        return self._origin.parse.data
+        return self._input.parse.data
 
     def get(self, path: str | Steps) -> Any:
         steps = split_path(path)
@@ -90,15 +117,26 @@ class Document:
     def span(self, path: str | Steps = "") -> Span:
         """Where the value lies. Inside an array or a decoded value, that is where the whole of it lies."""
         current, steps = self._current(), split_path(path)
-        trace = nearest_trace(current._origin.traced.trace, steps)
+        trace = nearest_trace(current._trace_to(steps), steps)
         if trace.path() != steps:
             current.get(steps)
-        return trace.span()  # type: ignore[no-any-return]
+        return trace.span()
+
+    def _trace_to(self, steps: Steps, and_below: bool = False) -> Trace:
+        """The root of a trace that has the value at `steps`, and perhaps all that lies in it."""
+        item, value = self._input.item_at(self._outer, (ROOT, *steps))
+        is_unnamed = any(isinstance(step, str) and step.startswith(("$", "#")) for step in steps)
+        if and_below or is_unnamed:
+            return self._input.traced_around([item], value).trace  # type: ignore[return-value]
+        latest = self._latest_trace
+        if latest is None or latest[0] != item:
+            latest = self._latest_trace = item, self._input.traced_around([item]).trace  # type: ignore[assignment]
+        return latest[1]  # type: ignore[index]
 
     def outline(self, path: str | Steps = "") -> Part:
         """The tree of Parts, which have spans and docs beside their values."""
         current = self._current()
-        part = Part(current._origin.traced.trace, current._outer)
+        part = Part(current._trace_to(split_path(path), and_below=True), current._outer)
         for step in split_path(path):
             if isinstance(step, int) and step < 0 and isinstance(part.value, list):
                 step += len(part.value)
@@ -116,16 +154,18 @@ class Document:
     def view(self, name: str, /, **options: Any) -> Any:
         view, current = self.format.find_view(name), self._current()
         try:
-            with running(current._origin.parse.limits):
+            with running(current._input.parse.limits):
                 return view(current.root, **options)
         except FormatError as error:
             error.file = error.file or self.file
             if error.path and error.span is None:
-                error.span = nearest_trace(current._origin.traced.trace, split_path(error.path)).span()
+                steps = split_path(error.path)
+                error.span = nearest_trace(current._trace_to(steps), steps).span()
             raise
-        except (Error, MemoryError, ImportError):
+        except (Error, ImportError):
             raise
         except Exception as cause:
+            let_through(cause)
             if isinstance(cause, TypeError) and cause.__traceback__ and _is_bad_call(cause.__traceback__):
                 raise
             failure = FormatError(f"these values give no {name} view ({type(cause).__name__}: {cause})")
@@ -134,11 +174,14 @@ class Document:
 
     def build(self) -> bytes:
         """The file, byte for byte where nothing was edited. Raises BuildError rather than give a corrupt one."""
+        return self._built(Build(self._input.parse)).data
+
+    def _built(self, build: Build) -> Built:
         if self._is_partial:
             raise BuildError("the document is only the part of its file that could be read")
-        parse = self._origin.parse
-        known = None if self._origin.edited else parse.data
-        return build(parse.program, self._outer, parse.limits, parse.parameters, known)
+        if not self._origin.edits and (unchanged := build.unchanged(self._outer, self.source)):
+            return unchanged
+        return self.format._built(self._outer, build, copies=bool(self._origin.edits))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file atomically. One that came in an envelope goes back into it if the extension says so."""
@@ -151,19 +194,33 @@ class Document:
     def to_json(self, plain: bool = False) -> str:
         """`plain` leaves out spelling and compressed originals, so that it builds the canonical form."""
         current = self._current()
-        parse = current._origin.parse
+        parse = current._input.parse
         given = {k: v for k, v in parse.parameters.items() if v is not self.format.parameters.get(k)}
+        plain = plain or self._is_partial
         with running(parse.limits):
-            return jsonform.dump(self.format.name, current._outer, given, plain=plain or self._is_partial)
+            spelling = None if plain else current._outermost_spelling()
+            return json_writing.dump(self.format.name, current.root, spelling, given, plain=plain)
+
+    def _outermost_spelling(self) -> dict[str, Any]:
+        self._input.find_all_spelling()
+        spelling, parse = spelling_of(self._outer) or {}, self._input.parse
+        if parse.program.runs_foreign_code:  # only a trial can tell whether such code gives the file back
+            with suppress(BuildError):
+                if Build(parse).write(self._outer)[1].result == parse.data:
+                    return spelling
+            return spelling | {VERBATIM: parse.data}
+        return spelling
 
     def _current(self) -> "Document":
         """This document or, after an edit, the one that its file now reads as."""
-        if not self._origin.edited or self._is_partial:
+        if not self._origin.edits or self._is_partial:
             return self
-        if self._rebuilt is None or self._rebuilt[0] != edit_count():
-            parse = self._origin.parse
-            fresh = read_document(self.format, self.build(), parse.limits, parse.parameters, self.file)
-            self._rebuilt = edit_count(), fresh
+        if self._rebuilt is None or any(origin.edits != edits for origin, edits in self._rebuilt[0].items()):
+            built = self._built(Build(self._input.parse, keeps_tree=True, file=self.file))
+            self._rebuilt = (
+                built.origins | {self._origin: self._origin.edits},
+                document_of(self.format, built.outcome),
+            )
         return self._rebuilt[1]
 
 
@@ -183,15 +240,20 @@ def _entry(holder: Any, step: str | int, before: Steps) -> Any:
         raise PathError(f"{place} has no {quoted(step)}; {what}") from None
 
 
-def attempt(format: Format, parse: Parse, file: str | None) -> tuple[Document, Outcome]:
-    """Read as far as the data allows."""
-    origin = ParsedOrigin(parse, file)
-    outcome = parse.plain(origin)
-    origin.irregular = outcome.reader.irregular
+def document_of(format: Format, outcome: Outcome) -> Document:
+    """The document of a first reading. If that failed, it is the `partial` of the error."""
+    origin = outcome.reader.origin
+    assert origin is not None
     document = Document(format, origin, outcome)
     if outcome.error:
-        outcome.error.file, outcome.error.partial = file, document
-    return document, outcome
+        outcome.error.file, outcome.error.partial = document.file, document
+    return document
+
+
+def attempt(format: Format, parse: Parse, file: str | None) -> tuple[Document, Outcome]:
+    """Read as far as the data allows."""
+    outcome = Input(parse, file).read()
+    return document_of(format, outcome), outcome
 
 
 def read_document(
@@ -200,4 +262,17 @@ def read_document(
     document, outcome = attempt(format, Parse(format.program, data, limits, parameters), file)
     if outcome.error:
         raise outcome.error
+    return document
+
+
+def _unpickled(
+    format: Format,
+    data: bytes,
+    limits: Limits,
+    parameters: dict[str, Any],
+    file: str | None,
+    envelope: Format | None,
+) -> Document:
+    document = attempt(format, Parse(format.program, data, limits, parameters), file)[0]
+    document.envelope = envelope
     return document

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 from formatkit.catalog.declarations import View
 from formatkit.catalog.format import Format
-from formatkit.documents.jsonform import as_text
+from formatkit.documents.json_writing import as_text
 from formatkit.errors import BuildError, SchemaError
 
 # The first extension of each kind is what standard output gets. Bytes may have any extension.

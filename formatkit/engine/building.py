@@ -1,70 +1,150 @@
-"""Running a program to make bytes: passes until the layout holds still, then a check that it reads back."""
+"""Running a program to make bytes: passes until the layout holds still, then a check that they read back."""
 
+from dataclasses import dataclass, replace
 from typing import Any
 
-from formatkit.engine.parsing import Parse, running
-from formatkit.engine.program import Program
-from formatkit.engine.verbatim import kept_input
+from formatkit.engine.guest import running
+from formatkit.engine.ops.placing import write_file
+from formatkit.engine.parsing import Outcome, Parse
+from formatkit.engine.readback import first_difference, written_at
+from formatkit.engine.rereading import Input
 from formatkit.engine.writer import Writer
-from formatkit.errors import BuildError, FormatError, SchemaError, quoted
-from formatkit.limits import Limits
+from formatkit.errors import BuildError, FormatError, SchemaError, let_through, quoted
 from formatkit.paths import join_path
-from formatkit.tree.gather import first_difference
+from formatkit.plan.keys import Keys
+from formatkit.tree.equality import same
+from formatkit.tree.origin import Origin
+from formatkit.tree.values import Record, origin_of, spelling_of, stored_values
 
+VERBATIM = ":verbatim"  # the whole input, where a schema's own code cannot give it back
 _MOST_PASSES = 32
 
 
-def _one_pass(program: Program, outer: Any, w: Writer) -> Any:
-    try:
-        return program.root.write(w, outer)
-    except (BuildError, SchemaError, MemoryError):
-        raise
-    except FormatError as error:
-        raise w.error(error.message) from error
-    except Exception as error:
-        raise w.error(f"it cannot be written ({type(error).__name__}: {error})") from error
-    finally:
-        w.release()
+@dataclass
+class Built:
+    """`origins` has those of the values, each with its edits so far. `outcome` is the file as it read back."""
+
+    data: bytes
+    origins: dict[Origin, int]
+    outcome: Outcome
 
 
-def write(
-    program: Program, outer: Any, limits: Limits, parameters: dict[str, Any], *, learning: bool = False
-) -> tuple[Any, Writer]:
-    """The tree as it was written, and the writer of the last pass, whose `result` is the bytes."""
-    w = Writer(limits, parameters, None)
-    w.learning = learning
-    with running(limits):
-        for _ in range(_MOST_PASSES):
-            w = Writer(limits, parameters, w)
-            try:
-                written = _one_pass(program, outer, w)
-            except BuildError as error:
-                if w.revised:  # it may have come from a placeholder
-                    continue
-                raise (w.objections or w.unsettled or [error])[0] if error.__cause__ else error from None
-            if w.settle():
-                if w.objections or w.unsettled:
-                    raise (w.objections or w.unsettled)[0]
-                return written, w
-    raise (w.unsettled or w.objections or [BuildError("the sizes and offsets depend on each other")])[0]
+class _Unconfirmed(BuildError):
+    """A fault that may come from items that were copied into other surroundings."""
 
 
-def build(
-    program: Program, outer: Any, limits: Limits, parameters: dict[str, Any], known: bytes | None = None
-) -> bytes:
-    """Bytes that are certain to read back as the tree. `known` bytes need no such check."""
-    if (kept := kept_input(program, outer, limits, parameters)) is not None:
-        return kept
-    written, w = write(program, outer, limits, parameters)
-    data: bytes = w.result
-    del w
-    if data == known:
-        return data
-    outcome = Parse(program, data, limits, parameters).plain(None)
-    if outcome.error:
-        raise BuildError(f"it would not read back: {outcome.error.message}", path=outcome.error.path)
-    if found := first_difference(written, outcome.outer):
-        given, read, *steps, _ = found
-        message = f"{quoted(given)} would read back as {quoted(read)}"
-        raise BuildError(message, path=join_path(reversed(steps)))
-    return data
+@dataclass
+class Build:
+    """How to write a tree. `like` has the program, the limits and the parameters; its data does not count.
+
+    With `keeps_tree`, what reads back is a tree of its own, fit for a document. `keys` are those of an older dump.
+    """
+
+    like: Parse
+    keeps_tree: bool = False
+    file: str | None = None
+    keys: Keys | None = None
+
+    def of(self, outer: Record, *, copies: bool = True) -> Built:
+        """Bytes that are certain to read back as the tree. Without `copies`, every item is written."""
+        with running(self.like.limits):
+            if kept := self._verbatim(outer):
+                return kept
+            if copies:
+                try:
+                    return self._checked(outer, copies=True)
+                except _Unconfirmed:
+                    pass
+            return self._checked(outer, copies=False)
+
+    def unchanged(self, outer: Record, data: bytes) -> Built | None:
+        """The data, if it still reads as the tree. An array can be changed in place, which no edit tells."""
+        with running(self.like.limits):
+            outcome = self._read_back(data, outer)
+            return (
+                None if outcome.error or first_difference(outer, outcome.outer) else Built(data, {}, outcome)
+            )
+
+    def _verbatim(self, outer: Record) -> Built | None:
+        origin = origin_of(outer)
+        if not self.like.program.runs_foreign_code or origin is None:
+            return None
+        if isinstance(origin.reading, Input):
+            return self.unchanged(outer, origin.reading.parse.data)
+        data = (spelling_of(outer) or {}).get(VERBATIM)
+        if type(data) is not bytes:
+            return None
+        outcome = self._read_back(data, None)
+        return Built(data, {}, outcome) if not outcome.error and same(outer, outcome.outer) else None
+
+    def _read_back(self, data: bytes, written: Record | None) -> Outcome:
+        parse = replace(self.like, data=data, halt_at=0, window=None)
+        return Input(parse, self.file).read() if self.keeps_tree else parse.plain(None, written)
+
+    def _checked(self, outer: Record, copies: bool) -> Built:
+        written, w = self.write(outer, copies=copies)
+        data, origins, promises, refusal = w.result, w.origins, w.promises, _refusal(w)
+        del w  # its buffer and its measures are as large as the file
+        outcome = self._read_back(data, written)
+        if outcome.error:
+            raise refusal(f"it would not read back: {outcome.error.message}", path=outcome.error.path)
+        if found := first_difference(written, outcome.outer):
+            given, read, *steps, _ = found
+            raise refusal(
+                f"{quoted(given)} would read back as {quoted(read)}", path=join_path(reversed(steps))
+            )
+        for path, given in promises:
+            if not same(given, read := written_at(outcome.outer, path)):
+                message = f"it follows from other fields: it is {quoted(read)}, not {quoted(given)}"
+                raise BuildError(message, path=join_path(path))
+        return Built(data, origins, outcome)
+
+    def write(self, outer: Record, *, copies: bool = False) -> tuple[Any, Writer]:
+        """The tree as it was written, and the writer, whose `result` is the bytes. They are not checked."""
+        w = Writer(self.like.limits, self.like.parameters, self.like.program.keys)
+        origin = origin_of(outer) or origin_of(stored_values(outer)[0])
+        w.home, w.copies = origin.reading if origin else None, copies
+        w.keys = self.keys
+        if not copies and isinstance(w.home, Input):
+            w.home.find_all_spelling()
+        with running(self.like.limits):
+            for _ in range(_MOST_PASSES):
+                w.begin_pass()
+                try:
+                    if (written := self._one_pass(outer, w)) is not None:
+                        return written, w
+                finally:
+                    w.end_pass()
+        error = (w.unsettled or w.objections or [BuildError("the sizes and offsets depend on each other")])[0]
+        raise _refusal(w)(error.message, path=error.path)
+
+    def _one_pass(self, outer: Record, w: Writer) -> Any:
+        """The tree as it was written, or None if another pass is needed."""
+        try:
+            written = self._written(outer, w)
+        except BuildError as error:
+            if w.revised:  # it may have come from a placeholder
+                return None
+            raise (w.objections or w.unsettled or [error])[0] if error.__cause__ else error from None
+        if not w.settle():
+            return None
+        if w.objections:
+            raise w.objections[0]
+        if w.unsettled:
+            raise _refusal(w)(w.unsettled[0].message, path=w.unsettled[0].path)
+        return written
+
+    def _written(self, outer: Record, w: Writer) -> Any:
+        try:
+            return write_file(w, self.like.program.root, outer)
+        except (BuildError, SchemaError):
+            raise
+        except FormatError as error:
+            raise w.error(error.message) from error
+        except Exception as error:
+            let_through(error)
+            raise w.error(f"it cannot be written ({type(error).__name__}: {error})") from error
+
+
+def _refusal(w: Writer) -> type[BuildError]:
+    return _Unconfirmed if w.has_copied else BuildError

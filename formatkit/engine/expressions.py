@@ -8,9 +8,9 @@ import cython
 
 from formatkit.engine.scope import Frame, Scope
 from formatkit.errors import SchemaError, quoted
-from formatkit.notations.construct.host.contexts import context_of
 from formatkit.paths import split_path
 from formatkit.plan import expressions as e
+from formatkit.plan.analysis import positions_of
 from formatkit.tree.values import Deferred, Record, Shape
 
 if not cython.compiled:
@@ -18,8 +18,8 @@ if not cython.compiled:
 
 
 class Term:
-    def __init__(self, expression: Any) -> None:
-        self.expression = expression
+    def __init__(self, expression: e.Expression) -> None:
+        self.expression: Any = expression
 
     def evaluate(self, scope: Scope) -> Any:
         raise NotImplementedError
@@ -34,7 +34,7 @@ class Term:
 class Fixed(Term):
     value: object
 
-    def __init__(self, expression: Any) -> None:
+    def __init__(self, expression: e.Fixed) -> None:
         Term.__init__(self, expression)
         self.value = expression.value
 
@@ -43,27 +43,17 @@ class Fixed(Term):
         return self.value
 
 
-@cython.final
-@cython.cclass
 class Field(Term):
     """A lookup that starts at a field of an open struct."""
 
-    name: Any
-    rest: tuple[Any, ...]
-    up: cython.Py_ssize_t
-    from_root: cython.bint
-    searches: cython.bint
-    shape: Shape | None  # the shape last met, and the name's slot in it
-    slot: cython.Py_ssize_t
-
-    def __init__(self, expression: Any) -> None:
+    def __init__(self, expression: e.Lookup) -> None:
         Term.__init__(self, expression)
-        self.name, self.up = expression.steps[0], expression.up
+        self.name, self.up = str(expression.steps[0]), expression.up
         self.rest = _steps(expression.steps[1:])
         self.from_root, self.searches = expression.base == "root", expression.base == "outer"
-        self.shape = None
+        self.shape: Shape | None = None  # the shape last met, and the name's slot in it
+        self.slot = 0
 
-    @cython.cfunc
     def frame(self, scope: Scope) -> Frame:
         frame: Frame = scope.frame
         record: Record
@@ -78,7 +68,6 @@ class Field(Term):
             frame = frame.parent
         return frame
 
-    @cython.ccall
     def evaluate(self, scope: Scope) -> Any:
         frame: Frame = self.frame(scope)
         record: Record = frame.record
@@ -92,16 +81,14 @@ class Field(Term):
         value = field_value(record, self.slot)
         return _follow(value, self.rest, scope) if self.rest else value
 
-    def frame_in(self, scope: Scope) -> Any:
-        return self.frame(scope)
-
     def path(self, scope: Scope) -> tuple[Any, ...]:
         frame: Frame = self.frame(scope)
         record: Record = frame.record
-        node = record._shape.node
+        positions = positions_of(record._shape.node).get(self.name)
         steps = [self.name]
-        if node is not None and node.result != "record":
-            step = record._shape.steps[[field.name for field in node.fields].index(self.name)]
+        if positions:  # of fields that share the name, the one that was last read has the value
+            passed = [position for position in positions if position < frame.position]
+            step = record._shape.steps[passed[-1] if passed else positions[0]]
             steps = [] if step is None else [step]
         for count, step in enumerate(self.rest):
             step = step.evaluate(scope) if isinstance(step, Term) else step
@@ -144,7 +131,7 @@ class Ambient(Term):
     base: str
     steps: tuple[Any, ...]
 
-    def __init__(self, expression: Any) -> None:
+    def __init__(self, expression: e.Lookup) -> None:
         Term.__init__(self, expression)
         self.base, self.steps = expression.base, _steps(expression.steps)
 
@@ -155,6 +142,8 @@ class Ambient(Term):
             value = scope.latest.get(self.steps[0])
             value = value.force() if isinstance(value, Deferred) else value
             return None if value is None else _follow(value, self.steps[1:], scope)
+        if self.base == "state":
+            return scope.state[self.steps[0]]
         if self.base == "index":
             return _index(scope, self.expression.up)
         if self.base == "params":
@@ -178,6 +167,7 @@ def _index(scope: Scope, up: cython.Py_ssize_t) -> Any:
     return None if frame is None else frame.position
 
 
+_LONG_LIST = cython.declare(cython.Py_ssize_t, 16)
 _WIDEST = 1 << 16  # bits; a shift or power taken from a file must not exhaust memory
 
 # Given the wanted result and the other operand: the unknown on the left, and on the right.
@@ -200,7 +190,7 @@ class Binary(Term):
     right: Term
     grows: cython.bint
 
-    def __init__(self, expression: Any) -> None:
+    def __init__(self, expression: e.Operation) -> None:
         Term.__init__(self, expression)
         self.function = expression.function
         self.left, self.right = make_term(expression.arguments[0]), make_term(expression.arguments[1])
@@ -234,7 +224,7 @@ class Call(Term):
     function: Any
     arguments: tuple[Any, ...]
 
-    def __init__(self, expression: Any) -> None:
+    def __init__(self, expression: e.Call | e.Operation) -> None:
         Term.__init__(self, expression)
         self.function, self.arguments = expression.function, _steps(expression.arguments)
 
@@ -244,7 +234,15 @@ class Call(Term):
         values = []
         for argument in self.arguments:
             values.append(argument.evaluate(scope))
-        return self.function(*values)
+        if len(values) != 1:
+            return self.function(*values)
+        value = values[0]
+        if self.function is len or not isinstance(value, (list, tuple)) or len(value) < _LONG_LIST:
+            return self.function(value)
+        key = self.function, id(value), len(value)  # many fields may ask the same of one long list
+        if key not in scope.memo:
+            scope.memo[key] = value, self.function(value)
+        return scope.memo[key][1]
 
 
 @cython.final
@@ -252,12 +250,14 @@ class Call(Term):
 class Measure(Term):
     fields: tuple[Any, ...]
 
-    def __init__(self, expression: Any) -> None:
+    def __init__(self, expression: e.Measure) -> None:
         Term.__init__(self, expression)
         self.fields = _steps(expression.fields)
 
     @cython.ccall
     def evaluate(self, scope: Scope) -> Any:
+        if scope.frozen is not None and not self.fields:
+            return scope.frozen[self.expression.kind]
         return scope.measure(self.expression.kind, tuple([field.path(scope) for field in self.fields]))
 
 
@@ -267,16 +267,6 @@ class Mode(Term):
     @cython.ccall
     def evaluate(self, scope: Scope) -> Any:
         return self.expression.doing in scope.doing()
-
-
-@cython.final
-@cython.cclass
-class Lambda(Term):
-    @cython.ccall
-    def evaluate(self, scope: Scope) -> Any:
-        if self.expression.of_item:
-            return self.expression.function(scope.item, scope.items, context_of(scope))
-        return self.expression.function(context_of(scope))
 
 
 def filled_in(message: Any, scope: Scope) -> Any:
@@ -295,5 +285,8 @@ def make_term(expression: Any) -> Any:
         return (Field if is_field else Ambient)(expression)
     if isinstance(expression, e.Operation):
         return (Binary if len(expression.arguments) == 2 else Call)(expression)
-    kinds = {e.Fixed: Fixed, e.Call: Call, e.Measure: Measure, e.Mode: Mode, e.Lambda: Lambda}
-    return kinds[type(expression)](expression)
+    return TERMS[type(expression)](expression)
+
+
+# A notation adds the term of its own functions.
+TERMS: dict[type[e.Expression], type[Term]] = {e.Fixed: Fixed, e.Call: Call, e.Measure: Measure, e.Mode: Mode}

@@ -1,7 +1,8 @@
 """The contract of an op: the running form of one plan node.
 
-`read` returns the value and leaves `r.pos` after it, or returns `FAIL`. Where the bytes might not follow
-from the value it asks `r.wants_spelling()` and makes a `r.note`.
+`read` returns the value and leaves `r.pos` after it, or returns `FAIL`. Where the bytes do not follow from the
+value, it makes a `r.note` while `r.keeping`. Where it has to do with anything outside the list item in hand, other
+than by reading a field's value, it calls `r.bind`.
 
 `write` returns the value as it will read back; a build checks that it does. It uses what `w.recall` gives
 only while that still decodes to the value. None is a value that was left out.
@@ -16,18 +17,17 @@ from formatkit.engine.expressions import Term
 from formatkit.engine.reader import FAIL, Reader, Trace
 from formatkit.engine.scope import Frame
 from formatkit.engine.writer import Writer
-from formatkit.errors import Error, quoted
+from formatkit.errors import Error, let_through, quoted
 from formatkit.plan.analysis import unknown_of_node
+from formatkit.plan.nodes import Node
+from formatkit.plan.patterns import EVERY
+
+_FAIL = cython.declare(object, FAIL)
 
 
 class Op:
-    def __init__(self, node: Any, program: Any) -> None:
-        self.node = node
-        self.facet = ""
-
-    def keeps(self, facet: str, program: Any) -> None:
-        """Name this op's spelling, apart from that of any op of its kind within the same field."""
-        self.facet = program.facet(self.node, facet)
+    def __init__(self, node: Node) -> None:
+        self.node: Any = node
 
     def read(self, r: Reader) -> Any:
         raise NotImplementedError
@@ -35,45 +35,60 @@ class Op:
     def write(self, w: Writer, value: Any) -> Any:
         raise NotImplementedError
 
-    def fits(self, value: Any) -> bool:
+    def fits(self, value: Any) -> cython.bint:
         """False if the value is plainly not this op's, which lets a choice pass over it when writing."""
         return True
 
-    def first_bytes(self) -> Any:
-        """The set of bytes that a match can start with, or None if that is not known or it can be empty."""
-        return None
+    def first_bytes(self) -> int:
+        """A bit for each byte that a match can start with; `EVERY` if that is not known or it can be empty."""
+        return EVERY
+
+    def try_to_read(self, r: Reader) -> Any:
+        """construct takes a failing expression for a mismatch too."""
+        try:
+            return self.read(r)
+        except (Error, ExplicitError, RecursionError):
+            raise
+        except Exception as error:
+            let_through(error)
+            return r.fail("values that the schema can compute with", quoted(error))
 
     def attempt(self, r: Reader) -> Any:
         """Read, and on failure leave the reader as it was."""
         pos: cython.Py_ssize_t = r.pos
         end: cython.Py_ssize_t = r.end
         depth: cython.Py_ssize_t = r.depth
+        place: cython.Py_ssize_t = r.place
         references: cython.Py_ssize_t = r.references
         speculating: cython.Py_ssize_t = r.speculating
         logged: cython.Py_ssize_t = len(r.log)
+        noted: cython.Py_ssize_t = len(r.notes)
+        postponed: cython.Py_ssize_t = len(r.postponed)
+        position: cython.Py_ssize_t = r.frame.position
+        in_bits: cython.bint = r.in_bits
         frame: Frame = r.frame
         trace: Trace = r.trace
-        in_bits: cython.bint = r.in_bits
         stream = r.stream
         r.speculating += 1
-        try:
-            value = self.read(r)
-        except (Error, ExplicitError, MemoryError, RecursionError):
-            raise
-        except Exception as error:  # construct takes a failing expression for a mismatch too
-            value = r.fail("values that the schema can compute with", quoted(error))
+        value = self.try_to_read(r)
         r.speculating = speculating
-        if value is FAIL and not r.stopping:
+        if value is _FAIL and not r.stopping:
             if r.stream is not stream:
                 r.stream, r.data = stream, stream.data
             elif r.pos > pos and r.in_bits == in_bits:
                 r.spend(r.pos - pos)
-            r.in_bits = in_bits
+            r.in_bits, r.place, frame.position = in_bits, place, position
             r.pos, r.end, r.depth, r.references, r.frame, r.trace = pos, end, depth, references, frame, trace
             if len(r.log) > logged:
                 del r.log[logged:]
+            if len(r.notes) > noted:
+                del r.notes[noted:]
+            while len(r.postponed) > postponed:
+                r.postponed.pop().cancel()
             if r.tracing:
                 trace.value, trace.opaque = None, False
+        elif not speculating and r.postponed:
+            r.postponed.clear()
         return value
 
     def read_part(self, r: Reader, label: str) -> Any:
@@ -84,7 +99,7 @@ class Op:
         outer, frame.label = frame.label, label
         trace: Any = r.open(label, None, self.node) if r.tracing else None
         value = self.read(r)
-        if r.tracing and value is not FAIL:
+        if r.tracing and value is not _FAIL:
             r.close(trace, value)
         frame.label = outer
         return value
@@ -121,25 +136,6 @@ class Op:
         else:
             w.object(f"expected {'at most ' if or_more else ''}{stated} {noun}, found {actual}")
         return stated
-
-
-class WrapperOp(Op):
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
-        self.inner: Op = program.op(node.inner)
-
-    def fits(self, value: Any) -> bool:
-        return self.inner.fits(value)
-
-
-class TransparentOp(WrapperOp):
-    """A wrapper that reads as its inner op does."""
-
-    def read(self, r: Reader) -> Any:
-        return self.inner.read(r)
-
-    def first_bytes(self) -> Any:
-        return self.inner.first_bytes()
 
 
 def size_from(r: Reader, size: Any) -> cython.Py_ssize_t:

@@ -1,35 +1,19 @@
 """Running a program over bytes, and explaining where that failed."""
 
-import gc
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from formatkit.engine.guest import running
+from formatkit.engine.ops.placing import read_file
 from formatkit.engine.program import Program
 from formatkit.engine.reader import FAIL, Reader, Trace
 from formatkit.engine.streams import Stream
-from formatkit.errors import FormatError, SchemaError
+from formatkit.errors import FormatError, LimitError, SchemaError, let_through
 from formatkit.limits import Limits
 from formatkit.paths import join_path
-from formatkit.tree.values import Record, origin_of, restore, stored_values
-
-_FRAMES_PER_LEVEL = 16
-
-
-@contextmanager
-def running(limits: Limits) -> Iterator[None]:
-    """The collector is paused because a tree only grows, and each collection would go through all of it."""
-    collecting = gc.isenabled()
-    gc.disable()
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + limits.nesting * _FRAMES_PER_LEVEL))
-    try:
-        with limits.applied():
-            yield
-    finally:
-        if collecting:
-            gc.enable()
+from formatkit.tree.origin import Origin
+from formatkit.tree.places import Places
+from formatkit.tree.values import Record, restore, serial_of, stored_values
 
 
 @dataclass
@@ -38,7 +22,7 @@ class Outcome:
 
     outer: Any
     reader: Reader
-    trace: Any = None
+    trace: Trace | None = None
     error: FormatError | None = None
     unfinished: set[int] = field(default_factory=set)  # serial numbers of records that were cut short
 
@@ -55,29 +39,38 @@ class Parse:
     recovering: bool = False
     halt_at: int = 0
     window: Any = None
+    shared: dict[object, Any] = field(default_factory=dict, init=False)  # as the reader has it
 
-    def reader(self, origin: Any, *, keeping: bool = False, tracing: bool = False) -> Reader:
-        r = Reader(Stream(self.data), self.limits, self.parameters)
-        r.window = self.window
-        r.origin, r.lenient, r.recovering, r.halt_at = origin, self.lenient, self.recovering, self.halt_at
-        r.keeping, r.tracing, r.careful = keeping, tracing, keeping or tracing
+    def reader(self, origin: Origin | None = None) -> Reader:
+        """With an `origin` it is the first reading, which notes there where the items lie."""
+        if Stream not in self.shared:
+            self.shared[Stream] = Stream(self.data)
+        r = Reader(self.shared[Stream], self.limits, self.parameters)
+        r.window, r.shared = self.window, self.shared
+        r.lenient, r.recovering, r.halt_at = self.lenient, self.recovering, self.halt_at
+        if origin is not None:
+            r.origin = origin
+            r.places = origin.reading.places = Places()
         return r
 
     def read(self, r: Reader) -> Any:
+        """The record that holds the root, or FAIL."""
         with running(self.limits):
             try:
-                return self.program.root.read(r)
+                return read_file(r, self.program.root)
             finally:
                 r.release()
 
-    def plain(self, origin: Any) -> Outcome:
+    def plain(self, origin: Origin | None = None, written: Record | None = None) -> Outcome:
         """Read values only. If that fails, read again to learn why."""
         r = self.reader(origin)
+        r.written = written
         try:
             outer = self.read(r)
-        except (SchemaError, MemoryError):
+        except SchemaError:
             raise
-        except Exception:
+        except Exception as error:
+            let_through(error)
             return self.traced(origin)
         if outer is not FAIL:
             return Outcome(outer, r)
@@ -88,8 +81,11 @@ class Parse:
         del r
         return self.traced(origin)
 
-    def traced(self, origin: Any) -> Outcome:
-        r = self.reader(origin, tracing=True)
+    def traced(self, origin: Origin | None = None, routes: dict[int, Any] | None = None) -> Outcome:
+        """Read with the place of every field: of all items, or of those that the `routes` take care of."""
+        r = self.reader(origin)
+        r.traces, r.routes = True, routes
+        r.take_care(True)
         root = r.open(None, None, self.program.plan)
         try:
             outer = self.read(r)
@@ -98,9 +94,10 @@ class Parse:
                 return self.traced(origin)
             if outer is FAIL:
                 raise FormatError("the data does not match the schema")
-        except (SchemaError, MemoryError):
+        except SchemaError:
             raise
         except Exception as error:
+            let_through(error)
             return _cut_short(self.program, r, root, _placed(error, r))
         root.value, root.done, root.end = stored_values(outer)[0], True, len(self.data)
         root.start = 0
@@ -111,7 +108,7 @@ def _placed(cause: Exception, r: Reader) -> FormatError:
     if isinstance(cause, FormatError):
         error = cause
     elif isinstance(cause, RecursionError):
-        error = r.too_deep()
+        error = LimitError("structures are nested more deeply than the stack of this thread allows")
     else:
         reason = str(cause).rpartition("\n")[2]
         error = FormatError(f"the schema cannot go on with these values ({type(cause).__name__}: {reason})")
@@ -152,7 +149,7 @@ def _cut_short(program: Program, r: Reader, root: Trace, error: FormatError) -> 
                 stream, reach = trace.stream, trace.start
             trace.end = reach
             if type(trace.value) is Record:
-                unfinished.add(origin_of(trace.value)[1])
+                unfinished.add(serial_of(trace.value))
             if parent is not None and trace.value is not None:
                 restore(parent.value, trace.step, trace.value)
         trace = parent

@@ -1,73 +1,20 @@
 """A plan in the form that runs: an op for each node, and what the ops need to know of the whole."""
 
-from importlib import import_module
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar, overload
 
 from formatkit.engine.op import Op
-from formatkit.engine.ops import (
-    alternatives,
-    coded,
-    derived,
-    framing,
-    meanings,
-    placing,
-    repeats,
-    root,
-    scalars,
-    scattered,
-    structs,
-)
 from formatkit.errors import SchemaError
-from formatkit.notations.construct.host import foreign
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
-from formatkit.plan.expressions import Lookup, Measure
-from formatkit.tree.values import Record
+from formatkit.plan.expressions import Lambda, Lookup, Measure
+from formatkit.plan.keys import Keys
+from formatkit.plan.registry import Registry
+from formatkit.tree.stack import check_stack
+from formatkit.tree.values import Record, free_record
 
-_OPS: dict[type[n.Node], Any] = {
-    n.File: root.FileOp,
-    n.Nothing: scalars.NothingOp,
-    n.End: scalars.EndOp,
-    n.Integer: scalars.IntegerOp,
-    n.Float: scalars.FloatOp,
-    n.BitField: scalars.BitFieldOp,
-    n.Raw: scalars.RawOp,
-    n.Numbers: scalars.NumbersOp,
-    n.Struct: structs.StructOp,
-    n.Repeat: repeats.RepeatOp,
-    n.Switch: alternatives.SwitchOp,
-    n.Condition: alternatives.ConditionOp,
-    n.Choice: alternatives.ChoiceOp,
-    n.Reference: alternatives.ReferenceOp,
-    n.Ahead: alternatives.AheadOp,
-    n.Bits: framing.BitsOp,
-    n.Sized: framing.SizedOp,
-    n.Prefixed: framing.PrefixedOp,
-    n.Aligned: framing.AlignedOp,
-    n.Delimited: framing.DelimitedOp,
-    n.Stripped: framing.StrippedOp,
-    n.Placed: placing.PlacedOp,
-    n.Scattered: scattered.ScatteredOp,
-    n.Chunks: scattered.ChunksOp,
-    n.Constant: meanings.ConstantOp,
-    n.Boolean: meanings.BooleanOp,
-    n.Enumerated: meanings.EnumeratedOp,
-    n.Flags: meanings.FlagsOp,
-    n.String: meanings.StringOp,
-    n.Coded: coded.CodedOp,
-    n.Adapted: foreign.AdaptedOp,
-    n.Foreign: foreign.ForeignOp,
-    n.Derived: derived.DerivedOp,
-    n.Default: derived.DefaultOp,
-    n.Computed: derived.ComputedOp,
-    n.Check: derived.CheckOp,
-    n.Quirk: derived.QuirkOp,
-}
-
-
-def register(kind: type[n.Node], op: Any) -> None:
-    """Name the op of a node kind. Kinds of `formatkit.plan.X` are registered by `formatkit.engine.X`."""
-    _OPS[kind] = op
+OPS: Registry[Callable[[Any, "Program"], Op]] = Registry("ops")
+_Kind = TypeVar("_Kind", bound=Op)
 
 
 class Program:
@@ -75,50 +22,60 @@ class Program:
 
     def __init__(self, plan: n.Node) -> None:
         self.plan = plan
-        self.measured: set[str | None] = set()  # names of fields whose place an expression asks for
-        self.measured_on_read: set[str | None] = set()  # those that a parse asks for too
-        self.remembered: set[Any] = set()  # names that `latest` looks up
+        # By a field's name, 1 if an expression asks where it lies, and 2 if also where its items do.
+        self.measured: dict[str | None, int] = {}
+        self.measured_on_read: dict[str | None, int] = {}
+        self.measured_in_items: set[str | None] = set()  # those that are asked for through a list
+        self.remembered: set[object] = set()  # names that `latest` looks up
         self.solvable: set[str | None] = set()  # names of length, count and offset fields
-        self.has_foreign = self.learns = self.resumes = False
+        self.has_foreign = self.runs_foreign_code = self.resumes = False
         for node in analysis.walk(plan):
             self._survey(node)
         self._ops: dict[n.Node, Op] = {}
-        self.root = self.op(n.Struct([n.Field(analysis.ROOT, n.File(plan))]))
+        self._keys: Keys | None = None
+        self.outermost = n.Struct([n.Field(analysis.ROOT, plan)])
+        self.root = self.op(self.outermost)
 
-    def outer(self, value: Any, spelling: Any = None) -> Record:
+    def outer(self, value: object) -> Record:
         """The record that `root` takes. It keeps the spelling that belongs to no record of the tree."""
-        return Record({analysis.ROOT: value}, spelling)
+        return free_record([analysis.ROOT], [value])
+
+    def keys(self) -> Keys:
+        self._keys = self._keys or Keys(self.outermost)
+        return self._keys
 
     def _survey(self, node: n.Node) -> None:
         self.has_foreign |= isinstance(node, n.Foreign)
+        self.runs_foreign_code |= node.is_foreign
         self.resumes |= isinstance(node, n.Repeat) and node.resume is not None
-        if isinstance(node, n.Derived):
-            self.learns |= not (node.code and node.severity == "error" and node.checked is None)
-        if unknown := analysis.unknown_of_node(node):
-            self.solvable.add(unknown.last_name)
-        for expression in analysis.expressions(node):
-            only_builds = analysis.only_builds(node)
-            for part in expression.walk():
-                if isinstance(part, Measure):
-                    self.measured.update(field.last_name for field in part.fields)
-                    self.measured_on_read.update(field.last_name for field in part.fields if not only_builds)
-                elif isinstance(part, Lookup) and part.base == "latest":
-                    self.remembered.add(part.steps[0])
+        self.solvable.update(field.last_name for field in analysis.solved_by(node))
+        for part in (part for expression in analysis.expressions(node) for part in expression.walk()):
+            self.runs_foreign_code |= isinstance(part, Lambda)
+            if isinstance(part, Lookup) and part.base == "latest":
+                self.remembered.add(part.steps[0])
+            for field in part.fields if isinstance(part, Measure) else ():
+                assert isinstance(part, Measure)
+                is_name = [isinstance(step, str) for step in field.steps]
+                level = 2 if part.kind == "offsets_of" or is_name[-1:] == [False] else 1
+                for table in [self.measured] + [self.measured_on_read] * (not analysis.only_builds(node)):
+                    table[field.last_name] = max(table.get(field.last_name, 0), level)
+                if sorted(is_name, reverse=True) != is_name or is_name.count(False) > 1:
+                    self.measured_in_items.add(field.last_name)
 
-    def op(self, node: n.Node | None) -> Any:
-        """The op of a node; None for None."""
-        if node is None:
-            return None
-        if node not in self._ops:
-            kind = type(node)
-            if kind not in _OPS and kind.__module__.startswith("formatkit."):
-                import_module(kind.__module__.replace(".plan.", ".engine.ops.").replace(".nodes", ".ops"))
-            if kind not in _OPS:
-                raise SchemaError(f"the engine cannot run a {kind.__name__}")
-            self._ops[node] = _OPS[kind](node, self)
-        return self._ops[node]
+    @overload
+    def op(self, node: n.Node) -> Op: ...
+    @overload
+    def op(self, node: None) -> None: ...
+    def op(self, node: n.Node | None) -> Op | None:
+        if node is not None and node not in self._ops:
+            check_stack()
+            make = OPS.of(node)
+            if make is None:
+                raise SchemaError(f"the engine cannot run a {type(node).__name__}")
+            self._ops[node] = make(node, self)
+        return None if node is None else self._ops[node]
 
-    def facet(self, node: n.Node, name: str) -> str:
-        """`name`, numbered if ops that use it too lie inside the node and share its field."""
-        rank = analysis.nesting_of_kind(node)
-        return f"{name}{rank + 1}" if rank else name
+    def op_as(self, kind: type[_Kind], node: n.Node) -> _Kind:
+        op = self.op(node)
+        assert isinstance(op, kind)
+        return op

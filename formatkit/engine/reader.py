@@ -1,30 +1,45 @@
-"""The state of one parse.
+"""The state of one reading. docs/architecture.md explains it.
 
-A plain parse makes values only. The same bytes are read again, `keeping` spelling or `tracing` spans, when
-either is wanted; so an op must make the same records and failures, in the same order, in every mode.
+The first reading makes values, and notes where the items of lists lie. Parts of the input are read again,
+`keeping` spelling or `tracing` spans, when either is wanted; so an op must make the same records, lists and
+failures, in the same order, in every mode.
 
 An op that does not match returns `reader.fail(...)`, which is `FAIL`, and need not tidy up: `Op.attempt`
 does. Failures are only counted. To explain one, the parse is traced up to it and halts there.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import cython
 
-from formatkit.engine.scope import Scope
+from formatkit.engine.scope import Frame, Scope
 from formatkit.engine.streams import Stream
 from formatkit.errors import FormatError, counted
 from formatkit.limits import Limits
+from formatkit.paths import Steps
+from formatkit.plan.nodes import Node
+from formatkit.spans import Span
+from formatkit.tree.origin import Origin, Reading
+from formatkit.tree.places import BOUND, Places
+from formatkit.tree.values import Items, Record, stored_values
+
+if not cython.compiled:
+    from formatkit.tree.primitives import check_signals
+    from formatkit.tree.values import serial_of
 
 FAIL: Any = type("Failure", (), {})()
+VAGUE = "other text"  # what a message expects if nothing says more
+LAST_ITEM = "last_item"  # marks spelling that holds only at the end of a list
+_BOUND = cython.declare(cython.int, BOUND)
 _FREE_WORK = 1 << 20
 
 
 class Trace:
     """Where one field or item was read. `opaque` says that the children do not mirror the value."""
 
-    def span(self) -> Any:
+    def span(self) -> Span:
         return self.stream.locate(self.start, max(self.start, self.end))
 
     def path(self) -> tuple[Any, ...]:
@@ -39,7 +54,7 @@ class Trace:
     step: Any
     field: Any
     node: Any
-    stream: Any
+    stream: Stream
     start: int
     end: int
     if not cython.compiled:
@@ -48,13 +63,24 @@ class Trace:
         done = pinned = opaque = False
 
 
-@dataclass
 class Note:
-    """Spelling, for the record that owns it."""
+    """Spelling for the record with the serial number `owner`, or with 0 for the list item in hand.
 
-    record: Any
+    One that `adds` joins what is under its key already. One that `is_pending` gets its value later, or never.
+    """
+
+    def settle(self, value: object) -> None:
+        self.value, self.is_pending = value, False
+        if self.spelling is not None:
+            self.spelling[self.key] = value
+
+    owner: int
     key: str
-    value: Any
+    if not cython.compiled:
+        value: Any = None
+        spelling: dict[str, Any] | None = None  # where it has been filed
+        lacks_at = 0  # one more than the place where the text lacks something, if it does
+        adds = is_pending = False
 
 
 @dataclass
@@ -83,16 +109,30 @@ class Reader(Scope):
         self.stream = stream
         self.data = stream.data
         self.end = len(stream.data)
-        self.origin: Any = None
+        self.text_end = -1  # the end of the text that a grammar is reading
+        self.origin: Origin | None = None
         self.serial = 0
-        self.keeping = self.tracing = self.careful = False  # careful: one of the two
+        self.places: Places | None = None  # set in the first reading, which fills it
+        self.place = -1  # the entry of the item in hand
+        self.settings: dict[object, int] = {}  # by a list's op, the setting that it last read in
+        self.shared: dict[object, Any] = {}  # costly things that all readings of one input can use
+        self.routes: dict[int, Any] | None = None  # by a list's serial number, which of its items to enter
+        self.covered: set[int] | None = (
+            None  # the first serial numbers of the items whose spelling it has kept
+        )
+        self.passed = 0  # how many serial numbers those routes have passed over
+        self.written: Any = None  # the tree that the input was written from, if this reading checks a build
+        self.keeps = self.traces = False  # what this reading is for
+        self.keeping = self.tracing = self.careful = False  # whether it does so here; careful: one of the two
+        self.filed: Reading = None  # type: ignore[assignment]  # where spelling is filed
+        self.notes: list[Note] = []  # spelling that is not filed yet; cut back on backtracking
+        self.postponed: list[Any] = []  # checks that wait for a later field, while an attempt may undo them
+        self.closing: list[Callable[[Reader], None]] = []  # called when all is read
         self.lenient = False  # a wrong checksum is a notice, not an error
         self.recovering = False  # a list that can resume after a bad item reports `failure` and goes on
-        self.failure: Any = None
+        self.failure: Notice | None = None
         self.window: Any = None  # set while the data is only a part of the file
-        self.irregular = False  # there may be spelling to keep
         self.starved = False  # something wanted bytes beyond the end of the data
-        self.in_bits = False  # pos and end count bits
         self.flip = -1  # in a little-endian run of bits, the sum of the places of its first and last byte
         self.budget = min(limits.work * self.end + _FREE_WORK, 1 << 62)
         self.decoded = 0
@@ -100,8 +140,16 @@ class Reader(Scope):
         self.failures = self.decisive = self.halt_at = self.speculating = 0
         self.expected: list[Any] = []
         self.trace: Any = None
-        self.log: list[Any] = []  # traces, notes, notices and claims; cut back on backtracking
-        self.extents: dict[Any, Any] = {}
+        self.log: list[Any] = []  # traces, notices and claims; cut back on backtracking
+        self.extents: dict[Any, Any] = {}  # by path, the stream, start and end of each measured field
+        self.edges: dict[
+            Steps, Any
+        ] = {}  # by a list's path, its stream and a function that gives its items' edges
+
+    def take_care(self, careful: cython.bint) -> cython.int:
+        self.keeping, self.tracing = careful and self.keeps, careful and self.traces
+        self.careful = self.keeping or self.tracing
+        return 0
 
     def fail(self, expected: Any, found: Any = FAIL, code: str = "") -> Any:
         """Count a mismatch at `pos`. Among alternatives, the failure that got furthest is the one reported."""
@@ -116,6 +164,18 @@ class Reader(Scope):
     def reject(self, message: Any, code: str = "") -> Any:
         """Fail with a whole message."""
         return self.fail(message, None, code)
+
+    def mismatch(self, expected: Any) -> Any:
+        """Fail in a grammar, where the failure that got furthest is always the one to report."""
+        if self.pos < self.furthest:
+            self.failures += 1
+            return FAIL
+        if (self.halt_at or self.recovering) and self.pos == self.furthest and self.expected == [VAGUE]:
+            self.expected.clear()
+        self.speculating += 1
+        self.fail(expected)
+        self.speculating -= 1
+        return FAIL
 
     def _explain(self, expected: Any, found: Any, code: str) -> None:
         if self.pos != self.furthest or not self.speculating:
@@ -149,21 +209,64 @@ class Reader(Scope):
         self.budget -= work
         if self.budget < 0:
             raise self.limits.exceeded("work", "the same bytes are read over and over")
+        check_signals()
         return 0
 
-    def wants_spelling(self) -> bool:
-        """Call this where the bytes may not follow from the value. True if they are to be noted now."""
-        self.irregular = True
-        return self.keeping
-
-    def note(self, facet: str, value: Any) -> int:
-        record, key = self.spot(facet)
-        self.log.append(Note(record, key, value))
+    def bind(self) -> cython.int:
+        """Say that the item in hand has to do with its surroundings, so that it is never copied or passed over."""
+        if self.places is not None:
+            self.places.mark(self.place, _BOUND)
         return 0
+
+    def note(self, node: Node, facet: str, value: object, more: str = "") -> Note:
+        """Keep spelling for what is in hand. Call this only while `keeping`."""
+        owner: Frame = self.owner()
+        note: Note = Note.__new__(Note)
+        note.owner = 0 if owner.record is None else owner.record._serial
+        note.key, note.value = self.key(node, facet, more), value
+        self.notes.append(note)
+        return note
+
+    def note_lack(self, node: Node, facet: str, value: object, more: str = "") -> cython.int:
+        """Keep that an ending is missing. If a list ends here too, the ending is supplied when an item follows."""
+        self.note(node, facet, value, more).lacks_at = self.pos + 1
+        return 0
+
+    def file_notes(self, start: cython.Py_ssize_t, item: object, lacking: list[Any]) -> dict[str, Any] | None:
+        """File the notes from number `start` on, made while `item` was read, and return its own unless it is a record.
+
+        Those that tell what it lacks at its end are added to `lacking`.
+        """
+        note: Note
+        own: dict[str, Any] | None = None
+        spelling: dict[str, Any] | None
+        spellings: dict[int, Any] = self.filed.spellings
+        for note in self.notes[start:]:
+            serial = note.owner or (serial_of(item) if type(item) is Record else 0)
+            spelling = spellings.get(serial) if serial else own
+            if spelling is None:
+                spelling = {}
+                if serial:
+                    spellings[serial] = spelling
+                else:
+                    own = spelling
+            note.spelling = spelling
+            if note.lacks_at == self.pos + 1:
+                lacking.append(note)
+            if note.adds:
+                known = spelling.get(note.key)
+                spelling[note.key] = note.value if known is None else _joined(known, note.value)
+            elif not note.is_pending:
+                spelling[note.key] = _detached(note.value, spellings)
+        del self.notes[start:]
+        if own is not None and serial_of(item) > 0:
+            spellings[serial_of(item)] = own
+        return own
 
     def notice(self, code: str, severity: Any, message: Any, span: Any = None) -> None:
         """Report a finding on the field in hand. An error ends the parse, unless that is a validation."""
         if self.lenient:
+            self.bind()
             self.log.append(Notice(code, severity, message, self.trace, span))
         elif severity == "error":
             raise FormatError(message, code=code, span=span)
@@ -214,13 +317,45 @@ class Reader(Scope):
         if kind == "bytes_before":
             return self.data[self.holder(0).start : self.pos]
         if kind == "offsets_of":
-            offsets: list[Any] = []
-            while (*paths[0], len(offsets)) in self.extents:
-                stream, start, _ = self.extents[*paths[0], len(offsets)]
-                offsets.append(stream.outer_offset(start))
-            return offsets
-        stream, start, _ = self.extents[paths[0]]
-        end = self.extents[paths[-1]][2]
+            return self._offsets_of(paths[0])
+        stream, start, _ = self._extent(paths[0])
+        end = self._extent(paths[-1])[2]
         if kind == "bytes_of":
             return stream.data[start:end]
         return stream.outer_offset(start) if kind == "offset_of" else end - start
+
+    def _extent(self, path: Steps) -> tuple[Stream, int, int]:
+        if path not in self.extents:
+            stream, edges = self.edges[path[:-1]]
+            return stream, edges()[path[-1]], edges()[path[-1] + 1]  # type: ignore[operator]
+        return self.extents[path]  # type: ignore[no-any-return]
+
+    def _offsets_of(self, path: Steps) -> list[int]:
+        if path not in self.edges:
+            return []
+        stream, edges = self.edges[path]
+        known = self.memo.get((path, edges))
+        if known is None:
+            known = stream.outer_offsets(edges()[:-1])
+            for index in self.extents.get((path, "pinned"), ()):
+                elsewhere, start, _ = self.extents[*path, index]
+                known[index] = elsewhere.outer_offset(start)
+            self.memo[path, edges] = known
+        return known  # type: ignore[no-any-return]
+
+
+@cython.cfunc
+def _detached(value: Any, spellings: dict[int, Any]) -> Any:
+    """A value that is itself spelling. Its records carry their own, so that none leads back to the reading."""
+    if type(value) is Items:
+        return [_detached(item, spellings) for item in value]
+    if type(value) is not Record:
+        return value
+    fields = zip(value, [_detached(each, spellings) for each in stored_values(value)], strict=True)
+    return Record(fields, spellings.get(serial_of(value)))
+
+
+def _joined(known: Any, more: Any) -> Any:
+    return (
+        known | more if isinstance(known, dict) else [*known, *(each for each in more if each not in known)]
+    )

@@ -9,9 +9,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any, BinaryIO
 
 from formatkit.engine.parsing import Parse
-from formatkit.engine.reader import FAIL
-from formatkit.errors import SchemaError
+from formatkit.engine.reader import FAIL, Reader
+from formatkit.engine.rereading import Input
+from formatkit.errors import SchemaError, let_through
+from formatkit.plan.nodes import Repeat
 from formatkit.spans import Span
+from formatkit.tree.origin import Origin
 
 WINDOW_SIZE = 1 << 21
 _CLEAR_OF_THE_END = 1 << 16  # an error this far before a window's end was not caused by it
@@ -21,18 +24,18 @@ _CLEAR_OF_THE_END = 1 << 16  # an error this far before a window's end was not c
 class Window:
     """Told by the op of the list `node` where the list starts, and of each item."""
 
-    node: Any
+    node: Repeat | None
     first_index: int = 0
     start: Any = None
     items: list[Any] = field(default_factory=list)
     ends: list[tuple[Any, int]] = field(default_factory=list)
 
-    def begin(self, r: Any) -> int:
+    def begin(self, r: Reader) -> int:
         self.start = r.stream.locate(r.pos, r.pos)
         self.items, self.ends = [], []
         return self.first_index
 
-    def add(self, r: Any, item: Any) -> None:
+    def add(self, r: Reader, item: Any) -> None:
         self.items.append(item)
         self.ends.append((r.stream, r.pos))
 
@@ -42,7 +45,7 @@ class Window:
         return items, ends
 
 
-def stream_items(template: Parse, node: Any, file: BinaryIO, make_origin: Any) -> Iterator[Any]:
+def stream_items(template: Parse, node: Repeat | None, file: BinaryIO, name: str | None) -> Iterator[Any]:
     data, wanted, index = b"", WINDOW_SIZE, 0
     skipped_bytes = skipped_lines = 0
     while True:
@@ -50,11 +53,11 @@ def stream_items(template: Parse, node: Any, file: BinaryIO, make_origin: Any) -
         data += more
         window = Window(node, index)
         parse = replace(template, data=data, window=window)
-        origin = make_origin(parse)
+        origin = Origin(Input(parse, name))
         is_last = len(more) < wanted
         if is_last or _fails_early(parse, origin):
             outcome = parse.plain(origin)
-            origin.irregular, error = outcome.reader.irregular, outcome.error
+            error = outcome.error
             if is_last or (error and (not error.span or error.span.end + _CLEAR_OF_THE_END < len(data))):
                 yield from window.taken()[0]
                 if error:
@@ -76,16 +79,16 @@ def stream_items(template: Parse, node: Any, file: BinaryIO, make_origin: Any) -
         yield from items[:-1]
 
 
-def _fails_early(parse: Parse, origin: Any) -> bool:
+def _fails_early(parse: Parse, origin: Origin) -> bool:
     """Read a window, and tell whether it may have an error that its end did not cause. Explaining one is slow."""
     reader = parse.reader(origin)
     try:
         failed = parse.read(reader) is FAIL
-    except (SchemaError, MemoryError):
+    except SchemaError:
         raise
-    except Exception:
+    except Exception as error:
+        let_through(error)
         failed = True
-    origin.irregular = reader.irregular
     if not failed or reader.starved:
         return False
     place = min(max(reader.pos, reader.furthest), len(reader.data))

@@ -26,6 +26,9 @@ class Stream:
         """The number that `offset_of` gives for a place in this stream."""
         return offset
 
+    def outer_offsets(self, offsets: list[int]) -> list[int]:
+        return offsets
+
     def locate(self, start: int, end: int) -> Span:
         return Span(self.base + start, end - start)
 
@@ -44,9 +47,12 @@ class DecodedStream(Stream):
 class JoinedStream(Stream):
     """Pieces of the parent, each an offset and a length, read as one. `starts` has where each begins here."""
 
-    def __init__(self, parent: Stream, pieces: list[tuple[int, int]], anchor: int) -> None:
+    def __init__(
+        self, parent: Stream, pieces: list[tuple[int, int]], anchor: int, data: bytes | None = None
+    ) -> None:
+        """`data` is the pieces' bytes, if they have been joined before."""
         view = memoryview(parent.data)
-        super().__init__(b"".join([view[offset : offset + length] for offset, length in pieces]))
+        super().__init__(data or b"".join([view[offset : offset + length] for offset, length in pieces]))
         self.parent = parent
         self.pieces = pieces or [(anchor, 0)]
         self.starts = [0, *accumulate(length for _, length in self.pieces[:-1])]
@@ -68,6 +74,9 @@ class ChunkedStream(JoinedStream):
     def outer_offset(self, offset: int) -> int:
         index = max(bisect_right(self.starts, offset) - 1, 0)
         return self.parent.outer_offset(self.pieces[index][0] + offset - self.starts[index])
+
+    def outer_offsets(self, offsets: list[int]) -> list[int]:
+        return [self.outer_offset(offset) for offset in offsets]
 
 
 def _covering(spans: list[Span]) -> Span:

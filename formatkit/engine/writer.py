@@ -1,4 +1,4 @@
-"""The state of one build.
+"""The state of one build. docs/architecture.md explains it.
 
 A build makes passes until nothing changes, as an assembler does. A pass may consult `facts` that the pass
 before measured, and may `solve` for length, count and offset fields, which the next pass then writes.
@@ -6,60 +6,80 @@ What is wrong in a pass may therefore be right in the next: ops `object` and car
 objection of the last pass is raised. They raise at once only for a value of the wrong kind.
 """
 
+import sys
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import cython
 
 from formatkit.engine.blocks import Block, Canvas, arrange
-from formatkit.engine.scope import Scope
+from formatkit.engine.measures import Edges, Extent, facts_of
+from formatkit.engine.reader import LAST_ITEM
+from formatkit.engine.scope import Frame, Scope
 from formatkit.errors import BuildError, quoted
 from formatkit.limits import Limits
-from formatkit.paths import join_path
+from formatkit.paths import Steps, join_path
+from formatkit.plan.keys import Keys
+from formatkit.plan.nodes import Node
+from formatkit.tree.origin import Origin, Reading
+from formatkit.tree.values import Record
 
 if not cython.compiled:
-    from formatkit.tree.primitives import put_bytes
+    from formatkit.tree.equality import equal
+    from formatkit.tree.primitives import put_range, resize, take_written
+
+_UNSOLVED = object()
 
 
 class Writer(Scope):
-    def __init__(self, limits: Limits, params: dict[str, Any], earlier: "Writer | None") -> None:
+    def __init__(self, limits: Limits, params: dict[str, Any], find_keys: Callable[[], Keys]) -> None:
         Scope.__init__(self, limits, params)
+        self.find_keys = find_keys
         self.buffer = bytearray()
         self.room = 0
-        self.spelling: Any = None  # of the record in hand
-        self.source: Any = None  # that record, as it was given
+        self.home: Reading | None = None  # the reading of the file that is being written again, if it is one
+        self.copies = False  # items that are as they were read may be copied
+        self.has_copied = False
+        self.origins: dict[Origin, int] = {}  # those of the values, each with its number of edits
+        self.solved: dict[
+            Any, Any
+        ] = {}  # by path the values of fields, and by other keys what ops have learned
+        self.solved_steps: dict[Any, Any] = {}  # those paths as a tree, so that most fields need not look
+        self.unset: set[Steps] = set()  # paths of fields that were given no value
+        self.facts: dict[Any, Any] = {}
+        self.begin_pass()
+
+    def begin_pass(self) -> None:
+        self.pos, self.depth, self.references, self.in_bits, self.stopping = 0, -1, 0, False, False
+        self.page = None  # type: ignore[assignment]
+        self.state = {}
+        self.frame.solved = self.solved_steps or None
         self.block: Any = None
-        self.result: Any = None  # the bytes of the file
-        self.in_bits = False  # each byte of the buffer is the digit of one bit
-        self.learning = False  # derived fields are written as they were read, and `lessons` say how
+        self.result: bytes = b""  # the bytes of the file
+        self.copy_limit = sys.maxsize  # an item that would end beyond this place is written, not copied
         self.revised = False  # this pass changed `solved`
         self.consulted: dict[Any, Any] = {}
-        self.extents: list[Any] = []  # path, block, start and end within the block
-        self.canvases: list[Any] = []
-        self.placements: list[Any] = []  # called when every block has its place
+        self.extents: list[Extent] = []
+        self.edges: list[Edges] = []
+        self.canvases: list[Canvas] = []
+        self.placements: list[Callable[[Writer], object]] = []  # called when every block has its place
         self.objections: list[Any] = []
-        self.unsettled: list[Any] = []  # objections that the next pass is expected to clear
+        self.unsettled: list[BuildError] = []  # objections that the next pass is expected to clear
         self.doubts = 0  # how many of those there were
-        self.lessons: list[Any] = []
-        self.solved: dict[Any, Any] = {}
-        self.unset: set[Any] = set()  # paths of fields that were given no value
-        self.facts: dict[Any, Any] = {}
-        self.memo: dict[Any, Any] = {}  # costly results, such as compressed blocks
-        if earlier is not None:
-            self.solved, self.unset, self.memo = earlier.solved, earlier.unset, earlier.memo
-            self.facts, self.learning = earlier.facts, earlier.learning
+        self.promises: list[tuple[Steps, Any]] = []  # values that nothing writes, and that must yet read back
 
     def reserve(self, size: cython.Py_ssize_t) -> cython.Py_ssize_t:
         """Make room for `size` bytes, of any content, and return where they start."""
         start: cython.Py_ssize_t = self.pos
         if size > self.room - start:
-            self.buffer.extend(bytes(max(size, self.room, 256)))
+            resize(self.buffer, self.room + max(size, self.room, 256))
             self.room = len(self.buffer)
         self.pos += size
         return start
 
-    def put(self, data: bytes) -> int:
+    def put(self, data: bytes) -> cython.int:
         start: cython.Py_ssize_t = self.reserve(len(data))
-        put_bytes(self.buffer, start, data)
+        put_range(self.buffer, start, data, 0, len(data))
         return 0
 
     def fill(self, pattern: bytes, size: Any) -> None:
@@ -70,24 +90,79 @@ class Writer(Scope):
 
     def cut(self, start: cython.Py_ssize_t) -> bytes:
         """Take back what was written from `start` on."""
-        data = bytes(memoryview(self.buffer)[start : self.pos])
+        data: bytes = take_written(self.buffer, start, max(self.pos - start, 0))
         self.pos = start
         return data
 
-    def recall(self, facet: str) -> Any:
-        """The spelling that was noted for what is in hand, or None. It may be out of date, or damaged."""
-        return None if self.spelling is None else self.spelling.get(self.spot(facet)[1])
+    def enter(self, record: Record | None, owns_spelling: cython.bint) -> Frame:
+        """Open a struct or list. It starts with what the frame around it knows of the value in hand."""
+        outer: Frame = self.frame
+        frame: Frame = self.push(record, owns_spelling)
+        if outer.solved is not None:
+            step = outer.step()
+            frame.solved = outer.solved if step is None else outer.solved.get(step)
+        elif frame.solved is not None:
+            frame.solved = None
+        if frame.spelling is not outer.spelling or frame.origin is not outer.origin:
+            frame.spelling, frame.origin = outer.spelling, outer.origin
+        if frame.model is not outer.model or frame.pattern is not None or frame.assigned is not None:
+            frame.model, frame.pattern, frame.assigned = outer.model, None, None
+        frame.is_borrowed, frame.is_assigned, frame.is_last = (
+            outer.is_borrowed,
+            outer.is_assigned,
+            outer.is_last,
+        )
+        return frame
 
-    def error(self, message: Any) -> BuildError:
+    def take_spelling(
+        self, frame: Frame, spelling: dict[str, Any] | None, origin: Origin | None
+    ) -> cython.int:
+        if origin is not frame.origin and origin is not None:
+            self.origins[origin] = origin.edits
+        if spelling is not None and self.keys is None:
+            self.keys = self.find_keys()
+        frame.spelling, frame.origin, frame.is_borrowed = spelling, origin, False
+        return 0
+
+    def recall(self, node: Node, facet: str, more: str = "") -> Any:
+        """The spelling that was noted for what is in hand, or None. It may be out of date, or damaged."""
+        frame: Frame = self.frame
+        if frame.spelling is None or frame.is_borrowed:
+            return None
+        return frame.spelling.get(self.key(node, facet, more))
+
+    def recall_layout(self, node: Node) -> Any:
+        """The spelling of a new item's neighbor at this site, or None."""
+        frame: Frame = self.frame
+        return frame.spelling.get(self.key(node, "", "")) if frame.is_borrowed and frame.spelling else None
+
+    def recall_lack(self, node: Node, facet: str, more: str = "") -> Any:
+        """Like `recall`, but what only the last item of a list could lack is None for any other."""
+        kept = self.recall(node, facet, more)
+        if kept is not None and type(kept) is not str and isinstance(kept, Mapping) and LAST_ITEM in kept:
+            return kept[LAST_ITEM] if self.frame.is_last else None
+        return kept
+
+    def is_abroad(self) -> cython.bint:
+        """Whether the spelling in hand comes from another file than the one that is being written."""
+        return self.frame.origin is not None and self.frame.origin.reading is not self.home
+
+    def error(self, message: str) -> BuildError:
         return BuildError(message, path=join_path(self.path()))
 
-    def wrong(self, expected: Any, value: Any) -> BuildError:
+    def wrong(self, expected: object, value: object) -> BuildError:
         return self.error(f"expected {expected}, found {quoted(value)}")
 
-    def object(self, message: Any) -> None:
+    def object(self, message: str) -> None:
         self.objections.append(self.error(message) if not self.objections else None)
 
-    def postpone(self, message: Any) -> None:
+    def hold_to(self, assigned: Any, written: Any) -> None:
+        """A field that follows from others must not drop, in silence, a value that the user gave it."""
+        number = getattr(written, "intvalue", written)  # a label can be given by its number
+        if assigned is not None and not equal(assigned, written, True) and not equal(assigned, number, True):
+            self.object(f"it follows from other fields: it is {quoted(written)}, not {quoted(assigned)}")
+
+    def postpone(self, message: str) -> None:
         self.doubts += 1
         if not self.unsettled:
             self.unsettled.append(self.error(message))
@@ -96,61 +171,77 @@ class Writer(Scope):
         self.unset.add(self.path())
         self.postpone(f"expected {expected}, but no value was given")
 
-    def solve(self, path: Any, value: Any) -> None:
-        if self.solved.get(path) != value:
-            self.solved[path] = value
+    def solve(self, path: tuple[Any, ...], value: Any) -> None:
+        """Have the next pass write this value in the field at `path`."""
+        steps = self.solved_steps
+        for step in path:
+            steps = steps.setdefault(step, {})
+        self.learn(path, value)
+
+    def learn(self, key: Any, value: Any) -> None:
+        """Leave something in `solved` for the next pass, and have one made if it is news."""
+        if not equal(self.solved.get(key, _UNSOLVED), value, True):
+            self.solved[key] = value
             self.revised = True
 
-    def ends_here(self, facet: str) -> bool:
+    def ends_here(self, node: Node) -> bool:
         """Whether nothing follows in the stream, so that a terminator that the file lacked can stay out."""
-        key, block, size = (self.path(), facet, "followed"), self.block, self.pos - self.block.begin
-        if key in self.solved:
+        key, block, size = (self.path(), node, "followed"), self.block, self.pos - self.block.begin
+        if key in self.solved or self.is_abroad():
             return False
-        self.placements.append(lambda writer: len(block.data) > size and writer.solve(key, True))
+        self.placements.append(lambda writer: writer.learn(key, True) if len(block.data) > size else None)
         return True
 
     def checkpoint(self) -> tuple[Any, ...]:
-        logs = [self.extents, self.canvases, self.placements, self.objections, self.unsettled, self.lessons]
-        logs.append(self.block.canvas.blocks)
-        state = self.pos, self.frame, self.depth, self.references, self.spelling, self.source, self.block
-        return state, self.in_bits, [(log, len(log)) for log in logs]
+        logs: list[Any] = [self.extents, self.edges, self.canvases, self.placements, self.objections]
+        logs += [self.unsettled, self.promises, self.block.canvas.blocks]
+        state = (
+            self.pos,
+            self.frame,
+            self.depth,
+            self.references,
+            self.block,
+            self.in_bits,
+            self.frame.position,
+        )
+        return state, [(log, len(log)) for log in logs]
 
     def roll_back(self, checkpoint: Any) -> None:
-        state, self.in_bits, logs = checkpoint
-        self.pos, self.frame, self.depth, self.references, self.spelling, self.source, self.block = state
+        state, logs = checkpoint
+        self.pos, self.frame, self.depth, self.references, self.block, self.in_bits, position = state
+        self.frame.position = position
         for log, length in logs:
             del log[length:]
 
-    def note_extent(self, start: cython.Py_ssize_t) -> int:
+    def note_extent(self, start: cython.Py_ssize_t) -> cython.int:
         """Measure the field or item in hand, which was written from `start` to here."""
         begin: cython.Py_ssize_t = self.block.begin
-        self.extents.append([self.path(), self.block, start - begin, self.pos - begin])
+        self.extents.append(Extent(self.path(), self.block, start - begin, self.pos - begin))
         return 0
 
-    def open_stream(self) -> Any:
+    def open_stream(self) -> Block | None:
         """Start a stream with offsets of its own. Give the result to `close_stream`."""
-        outer = self.block
+        outer: Block | None = self.block
         canvas = Canvas((self.path(), outer and outer.canvas.key))
         self.block = Block(canvas, canvas.key, begin=self.pos, pinned=0)
         canvas.blocks.append(self.block)
         self.canvases.append(canvas)
         return outer
 
-    def close_stream(self, outer: Any, facet: str) -> bytes:
-        """Lay the stream out and return its bytes, which are no longer in the buffer."""
-        block = self.block
+    def close_stream(self, outer: Block | None, kept: Any) -> bytes:
+        """Lay the stream out, around the gaps that were `kept`. Its bytes are no longer in the buffer."""
+        block: Block = self.block
         block.data = self.cut(block.begin)
-        kept = self.recall(facet)
         if kept is not None:
             block.was = (0, kept["length"])
         block.canvas.data = arrange(block.canvas, kept["gaps"] if kept is not None else ())
         self.block = outer
-        return block.canvas.data  # type: ignore[no-any-return]
+        return block.canvas.data
 
     def doing(self) -> tuple[str, ...]:
         return ("building",)
 
-    def measure(self, kind: str, paths: tuple[Any, ...]) -> Any:
+    def measure(self, kind: str, paths: tuple[Steps, ...]) -> Any:
         if kind == "bytes_before":
             return bytes(self.buffer[self.holder(0).start : self.pos])
         if kind == "here":
@@ -171,35 +262,12 @@ class Writer(Scope):
         """Finish a pass. True if another one would write the same."""
         for place in self.placements:
             place(self)
-        self.facts = _facts(self.consulted, self.extents, self.canvases)
+        self.facts = facts_of(self.consulted, self.extents, self.edges, self.canvases)
         return not self.revised and self.facts == self.consulted
 
-
-def _facts(wanted: Any, extents: Any, canvases: Any) -> dict[Any, Any]:
-    places = {path: (block, block.offset + start, block.offset + end) for path, block, start, end in extents}
-    facts: dict[Any, Any] = {}
-    for canvas in canvases if wanted else ():
-        facts["stream_size", canvas.key] = len(canvas.data)
-        for block in canvas.blocks:
-            facts["block", block.key] = block.offset
-    for kind, paths in wanted:
-        if kind == "offsets_of":
-            offsets: list[Any] = []
-            while (*paths[0], len(offsets)) in places:
-                offsets.append(_outer_offset(places[*paths[0], len(offsets)]))
-            facts[kind, paths] = offsets
-        elif kind not in ("block", "stream_size") and paths[0] in places and paths[-1] in places:
-            (block, start, _), end = places[paths[0]], places[paths[-1]][2]
-            if kind == "offset_of":
-                facts[kind, paths] = _outer_offset(places[paths[0]])
-            else:
-                facts[kind, paths] = block.canvas.data[start:end] if kind == "bytes_of" else end - start
-    return {key: facts.get(key) for key in wanted}
-
-
-def _outer_offset(place: Any) -> Any:
-    """An offset inside chunks counts in the stream that holds the chunks."""
-    block, offset, _ = place
-    while block.canvas.outer is not None:
-        block, offset = block.canvas.outer(offset)
-    return offset
+    def end_pass(self) -> None:
+        """Blocks and their canvases refer to each other, and would hold their bytes until the collector runs."""
+        for canvas in self.canvases:
+            canvas.blocks.clear()
+            canvas.outer = None
+        self.release()

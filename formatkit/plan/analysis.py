@@ -8,7 +8,7 @@ from typing import Any
 
 from formatkit.errors import quoted
 from formatkit.plan import nodes as n
-from formatkit.plan.expressions import Expression, Fixed, Lookup, Operation
+from formatkit.plan.expressions import Call, Expression, Fixed, Lookup, Measure, Operation
 
 ROOT = "$root"  # the name of the field that holds a whole document
 
@@ -73,6 +73,15 @@ def list_at(root: n.Node, steps: tuple[str | int, ...] | None) -> n.Repeat | Non
 
 def is_record(node: n.Node) -> bool:
     return isinstance(node, n.Struct) and node.result == "record"
+
+
+def may_be_container(node: n.Node) -> bool:
+    """Whether the node's value can be a record or a list."""
+    kinds = n.Repeat | n.Flags | n.Reference
+    return any(
+        isinstance(part, kinds) or (isinstance(part, n.Struct) and part.result != "focus")
+        for part in within_field(node)
+    )
 
 
 def renamed(node: n.Node, name: str, doc: str) -> n.Node:
@@ -157,12 +166,21 @@ def takes_the_rest(node: n.Node) -> bool:
     return False
 
 
+@lru_cache(maxsize=4096)
+def positions_of(struct: n.Node | None) -> dict[str | None, list[int]]:
+    """Where the fields of each name stand in a struct."""
+    positions: dict[str | None, list[int]] = {}
+    for position, field in enumerate(struct.fields if isinstance(struct, n.Struct) else ()):
+        positions.setdefault(field.name, []).append(position)
+    return positions
+
+
 def step_of(struct: n.Struct, position: int) -> tuple[str | int | None, bool]:
     """A field's path step, None if it has the path of the struct; and whether its value is hidden."""
     name = struct.fields[position].name
     if struct.result == "list":
         return position, False
-    if not name or any(later.name == name for later in struct.fields[position + 1 :]):
+    if not name or positions_of(struct)[name][-1] != position:
         return f"#{position}{_primes(struct)}", True
     if name in (struct.focus, ROOT):
         return None, False
@@ -221,11 +239,26 @@ def only_builds(node: n.Node) -> bool:
     return isinstance(node, n.Default) or (isinstance(node, n.Derived) and not node.code)
 
 
+def is_local(expression: Expression) -> bool:
+    """Whether the expression needs nothing but fields of the struct that it stands in."""
+    return all(
+        isinstance(part, Fixed | Operation | Call)
+        or (isinstance(part, Lookup) and part.base == "this" and not part.up)
+        or (isinstance(part, Measure) and part.kind in ("size_of", "bytes_of", "bytes_before"))
+        for part in expression.walk()
+    )
+
+
+def reads_as_inner(node: n.Node) -> bool:
+    """Whether a plain reading can go straight to what the node wraps."""
+    return only_builds(node) and (not isinstance(node, n.Derived) or is_local(node.value))
+
+
 def plain_number(node: n.Node) -> Any:
     """If reading the node is reading one number: the number's node, and the one that labels it or None."""
     enumerated = None
     while isinstance(node, n.Wrapper) and (
-        only_builds(node) or (type(node) is n.Enumerated and not enumerated)
+        reads_as_inner(node) or (type(node) is n.Enumerated and not enumerated)
     ):
         enumerated, node = node if type(node) is n.Enumerated else enumerated, node.inner
     if type(node) is n.Integer and node.size <= (4 if enumerated else 8):
@@ -238,6 +271,7 @@ def read_expressions(node: n.Node) -> list[Expression]:
     return [] if only_builds(node) else expressions(node)
 
 
+@lru_cache(maxsize=4096)
 def is_self_contained(node: n.Node) -> bool:
     """Whether reading the node neither looks at other fields nor opens a structure."""
     if not all(isinstance(part, Fixed) for part in read_expressions(node)):
@@ -245,11 +279,13 @@ def is_self_contained(node: n.Node) -> bool:
     if isinstance(node, n.Integer | n.Float | n.BitField | n.Raw | n.Numbers | n.Nothing):
         return True
     if isinstance(node, n.Derived):
-        return not node.code and is_self_contained(node.inner)
+        return reads_as_inner(node) and is_self_contained(node.inner)
     wrappers = n.Constant | n.Boolean | n.Enumerated | n.Flags | n.String | n.Default | n.Coded
-    return isinstance(node, wrappers | n.Sized | n.Prefixed | n.Stripped | n.Delimited) and all(
-        map(is_self_contained, children(node))
+    is_plain = isinstance(
+        node, wrappers | n.Sized | n.Prefixed | n.Stripped | n.Delimited | n.Ahead | n.Quirk
     )
+    is_plain = is_plain or node.is_plain_syntax or type(node) is n.Choice
+    return is_plain and all(map(is_self_contained, children(node)))
 
 
 @lru_cache(maxsize=4096)
@@ -265,19 +301,6 @@ def may_read_back_changed(node: n.Node) -> bool:
 def follows_others(node: n.Node) -> bool:
     """Whether a build may set a field's value itself."""
     return any(isinstance(part, n.Derived | n.Computed) for part in within_field(node, into_lists=False))
-
-
-def nesting_of_kind(node: n.Node) -> int:
-    """How many nodes that keep the same kind of spelling lie one inside the other below this one."""
-    framing = (n.Sized, n.Prefixed, n.Aligned, n.Delimited, n.Stripped)
-    kinds = framing if isinstance(node, framing) else type(node)
-
-    def below(part: n.Node) -> int:
-        if isinstance(part, n.Reference) or (isinstance(part, n.Struct) and part.result == "record"):
-            return 0
-        return max((below(child) + isinstance(child, kinds) for child in children(part)), default=0)
-
-    return below(node)
 
 
 @lru_cache(maxsize=4096)
@@ -332,3 +355,8 @@ def unknown_of_node(node: n.Node) -> Lookup | None:
     if isinstance(node, n.Sized):
         return unknown_of(node.size, first=node.exact)
     return unknown_of(getattr(node, "count", None) or (node.size if isinstance(node, n.Raw) else None))
+
+
+def solved_by(node: n.Node) -> list[Lookup]:
+    """All fields that a build may set for this node."""
+    return [field for field in (unknown_of_node(node), *node.fields_to_set()) if isinstance(field, Lookup)]

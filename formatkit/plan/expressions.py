@@ -60,9 +60,10 @@ class Lookup(Expression):
     `base` says where the first step is looked up: `this`, in the struct `up` levels out; `root`; `outer`,
     in the nearest struct that has it; `latest`, wherever it was last met; `params`, among the keywords
     of the call. `index` is the position in the nearest list, `item` its newest item and `items` the list.
+    `state` has what one op leaves for another.
     """
 
-    base: Literal["this", "root", "outer", "latest", "params", "index", "item", "items"]
+    base: Literal["this", "root", "outer", "latest", "params", "index", "item", "items", "state"]
     steps: tuple[str | int | Expression, ...] = ()
     up: int = 0
 

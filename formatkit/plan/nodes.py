@@ -3,12 +3,21 @@
 Nodes compare by identity. A node may be shared, and only a `Reference` closes a cycle.
 """
 
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from formatkit.plan.expressions import Expression
 
 Severity = Literal["error", "warning", "info"]
+
+
+class Site(NamedTuple):
+    """Where a grammar wrote a node that keeps spelling: the file, the rule, and a number within the rule."""
+
+    file: str
+    rule: str
+    number: int
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -16,15 +25,17 @@ class Node:
     name: str = ""  # the variable or grammar rule that it was given in the schema
     doc: str = ""
 
+    is_foreign: ClassVar[bool] = False  # it runs a library's own code, of which the plan cannot tell all
+    is_plain_syntax: ClassVar[bool] = False  # reading it needs only the bytes and the nodes inside it
+
+    def fields_to_set(self) -> list[Expression | None]:
+        """The fields that a build sets for this node, besides that of a size, count or offset."""
+        return []
+
 
 @dataclass(eq=False, repr=False)
 class Wrapper(Node):
     inner: Node
-
-
-@dataclass(eq=False, repr=False)
-class File(Wrapper):
-    """Stands around a whole plan while it runs."""
 
 
 # Leaves
@@ -82,6 +93,7 @@ class Foreign(Node):
     """A construct that the plan has no node for. construct itself runs it, in place."""
 
     construct: Any
+    is_foreign = True
 
 
 # Containers
@@ -96,12 +108,16 @@ class Field:
 
 @dataclass(eq=False, repr=False)
 class Struct(Node):
-    """Fields in order. Its value is a record, a list of all values, or the value of the `focus` field."""
+    """Named fields. Its value is a record, a list of all values, or the value of the `focus` field.
+
+    They are read in order, unless a grammar's rule gives their syntax as a `body`, whose `Member`s fill them.
+    """
 
     fields: list[Field]
     result: Literal["record", "list", "focus"] = "record"
     focus: str | None = None
     source: Any = None  # the construct that it was lowered from
+    body: Node | None = None
 
 
 @dataclass(eq=False, repr=False)
@@ -140,9 +156,27 @@ class Condition(Node):
 
 @dataclass(eq=False, repr=False)
 class Choice(Node):
-    """The first option that matches."""
+    """The first option that matches. In a grammar, `x?` is an `optional` choice between `x` and nothing."""
 
     options: list[Node]
+    _: KW_ONLY
+    in_text: bool = False
+    optional: bool = False
+    site: Site | None = None
+
+
+@dataclass(eq=False, repr=False)
+class Tagged(Choice):
+    """A choice in which the integer that comes next tells the option. Each option reads it, as `field`.
+
+    `cases` has the position of the option for each number, and `default` that for the others.
+    """
+
+    tag: Integer
+    labels: dict[str, int]
+    field: str
+    cases: dict[int, int]
+    default: int | None
 
 
 @dataclass(eq=False, repr=False)
@@ -157,6 +191,7 @@ class Ahead(Wrapper):
     """Looks at what follows and consumes nothing. `peek` gives its value, or None where it does not match."""
 
     mode: Literal["peek", "require", "forbid"]
+    in_text: bool = False
 
 
 # Framing
@@ -292,6 +327,7 @@ class Adapted(Wrapper):
     """A construct Adapter around a native node."""
 
     adapter: Any
+    is_foreign = True
 
 
 # Fields that follow from others
@@ -313,6 +349,14 @@ class Default(Wrapper):
 
 
 @dataclass(eq=False, repr=False)
+class Completed(Wrapper):
+    """Read as it is. A build writes what `function` makes of the value."""
+
+    function: Callable[[Any], Any]
+    adds_no_bytes = True
+
+
+@dataclass(eq=False, repr=False)
 class Computed(Node):
     value: Expression
 
@@ -328,9 +372,13 @@ class Check(Node):
 
 @dataclass(eq=False, repr=False)
 class Quirk(Wrapper):
-    """A form that is read like any other, and reported by `validate` whenever it is met."""
+    """A form that is read like any other, and reported by `validate` whenever it is met.
+
+    The finding lies at its field or, `in_text`, at the text that it matched.
+    """
 
     code: str
     message: str
     severity: Severity = "warning"
     section: str = ""
+    in_text: bool = False

@@ -240,3 +240,12 @@ def first_bytes(pieces: Pieces, following: int) -> int:
             case Look(negated=False, back=0):
                 following &= first_bytes(piece.body, EVERY)
     return following
+
+
+_BITS = bytes.maketrans(b"01", b"\0\1")
+
+
+@cache
+def byte_table(bits: int) -> bytes:
+    """1 or 0 for each byte, then for the end of the text, then 1 for an end that more text may follow."""
+    return f"1{bits:0257b}"[::-1].encode().translate(_BITS)

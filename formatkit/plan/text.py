@@ -1,8 +1,7 @@
 """The node kinds of a grammar. Like those of `nodes`, they hold no behaviour.
 
 A grammar sees every line end as "\\n" and every encoding as characters. `Literal`, `LineEnd`, `Filler`,
-`Between` and `Lookahead` have no value. Lists are `Repeat`s.
-`key` names a node's spelling within its field.
+`Between` and `Ahead` have no value. Records are `Struct`s with a body, and lists are `Repeat`s.
 """
 
 import typing
@@ -23,9 +22,9 @@ class Text(n.Wrapper):
 
 @dataclass(eq=False, repr=False)
 class Embedded(n.Wrapper):
-    """A construct within a grammar. It reads the file's bytes as they are. With a `key` its value is spelling."""
+    """A construct within a grammar. It reads the file's bytes as they are. With a `site` its value is spelling."""
 
-    key: str = ""
+    site: n.Site | None = None
 
 
 # Terminals
@@ -35,6 +34,7 @@ class Embedded(n.Wrapper):
 class Terminal(n.Node):
     """What a regular expression matches, read as a value of `kind`."""
 
+    is_plain_syntax = True
     pattern: str
     kind: Kind
     spoken: str = ""  # what a message calls it if it has no name
@@ -44,6 +44,7 @@ class Terminal(n.Node):
 class Column(n.Node):
     """`width` characters, or fewer where the line ends. A blank number is 0, or None if `optional`."""
 
+    is_plain_syntax = True
     width: int
     kind: Kind
     decimals: int = 0
@@ -54,26 +55,21 @@ class Column(n.Node):
 class Literal(n.Node):
     """ASCII text within one line. Blanks at its end may be missing where the line ends."""
 
+    is_plain_syntax = True
     text: str
     ignore_case: bool = False
-    key: str = ""
+    site: n.Site | None = None
 
 
 @dataclass(eq=False, repr=False)
 class LineEnd(n.Node):
     """Any blanks, then a line end or the end of a last line that has none."""
 
-    key: str = ""
+    is_plain_syntax = True
+    site: n.Site | None = None
 
 
 # Structure
-
-
-@dataclass(eq=False, repr=False, kw_only=True)
-class Rule(n.Struct):
-    """A record. `fields` lists what it holds; `body` is its syntax, whose `Member`s fill them."""
-
-    body: n.Node
 
 
 @dataclass(eq=False, repr=False)
@@ -83,7 +79,7 @@ class Variants(n.Choice):
 
 @dataclass(eq=False, repr=False)
 class Member(n.Wrapper):
-    """The place of a field in the body of the nearest `Rule`. `slot` is its index among the fields."""
+    """The place of a field in the body of the nearest `Struct`. `slot` is its index among the fields."""
 
     field: str
     slot: int
@@ -93,16 +89,9 @@ class Member(n.Wrapper):
 class Sequence(n.Node):
     """Parts in order. Its value is that of the part at `focus`, if there is one."""
 
+    is_plain_syntax = True
     parts: list[n.Node]
     focus: int | None = None
-
-
-@dataclass(eq=False, repr=False)
-class Alternatives(n.Choice):
-    """The first option that matches. `x?` is an `optional` choice between `x` and an empty sequence."""
-
-    key: str = ""
-    optional: bool = False
 
 
 @dataclass(eq=False, repr=False)
@@ -110,7 +99,7 @@ class AnyOrder(n.Node):
     """Options of a rule's body, each at most once, except that one whose member is a list may recur."""
 
     options: list[n.Node]
-    key: str = ""
+    site: n.Site | None = None
 
 
 @dataclass(eq=False, repr=False)
@@ -124,12 +113,8 @@ class Between(n.Wrapper):
 class Meaning(n.Wrapper):
     """Text without a value of its own that stands for `value`."""
 
+    is_plain_syntax = True
     value: typing.Any
-
-
-@dataclass(eq=False, repr=False)
-class Lookahead(n.Ahead):
-    """`Ahead`, with its failure put in the words of the grammar."""
 
 
 # Layout
@@ -139,7 +124,8 @@ class Lookahead(n.Ahead):
 class Filler(n.Wrapper):
     """Text that can be spelled in many ways and means nothing, such as white space."""
 
-    key: str = ""
+    is_plain_syntax = True
+    site: n.Site | None = None
 
 
 @dataclass(eq=False, repr=False)
@@ -148,9 +134,10 @@ class Spaced(n.Wrapper):
     otherwise one such match only where two terminals would run together.
     """
 
+    is_plain_syntax = True
     ignored: str
     canonical: str = ""
-    key: str = ""
+    site: n.Site | None = None
 
 
 @dataclass(eq=False, repr=False)
@@ -159,15 +146,10 @@ class Continued(n.Wrapper):
 
     joint: str
     width: int
-    key: str = ""
+    site: n.Site | None = None
 
 
 # Findings
-
-
-@dataclass(eq=False, repr=False)
-class Remark(n.Quirk):
-    """A quirk whose span is the text that it matched."""
 
 
 @dataclass(eq=False, repr=False)

@@ -27,13 +27,13 @@ def canonical_text(node: n.Node) -> str:
             return "\n"
         case t.Sequence():
             return "".join(map(canonical_text, node.parts))
-        case t.Alternatives():
+        case n.Choice():
             return "" if node.optional else canonical_text(node.options[0])
         case n.Repeat():
             return int(constant(node.count) or node.minimum) * canonical_text(node.item)
         case t.Spaced():
             return node.canonical + canonical_text(node.inner)
-        case t.Lookahead() | t.Between():
+        case n.Ahead() | t.Between():
             return ""
         case n.Wrapper():
             return canonical_text(node.inner)
@@ -47,18 +47,18 @@ def can_be_empty(node: n.Node) -> bool:
             return not patterns.shortest(pieces_of(node.pattern))
         case t.Literal():
             return not node.text.strip(" ")
-        case t.Column() | t.Lookahead() | t.Between() | t.AnyOrder() | n.Check():
+        case t.Column() | n.Ahead() | t.Between() | t.AnyOrder() | n.Check():
             return True
         case t.Sequence():
             return all(map(can_be_empty, node.parts))
-        case t.Alternatives():
+        case n.Choice():
             return any(map(can_be_empty, node.options))
         case n.Repeat():
             if node.prefix:
                 return can_be_empty(node.prefix)
             return not (constant(node.count) or node.minimum) or can_be_empty(node.item)
-        case t.Rule():
-            return can_be_empty(node.body)
+        case n.Struct(body=n.Node() as body):
+            return can_be_empty(body)
     return isinstance(node, _TRANSPARENT) and can_be_empty(node.inner)
 
 
@@ -70,9 +70,9 @@ def leading(node: n.Node) -> list[n.Node]:
             return node.parts[: count + 1]
         case n.Repeat():
             return [node.prefix or node.item]
-        case t.Rule():
-            return [node.body]
-        case t.Alternatives() | t.AnyOrder() | t.Lookahead() | n.Reference():
+        case n.Struct(body=n.Node() as body):
+            return [body]
+        case n.Choice() | t.AnyOrder() | n.Ahead() | n.Reference():
             return children(node)
     return [node.inner] if isinstance(node, _TRANSPARENT) else []
 
@@ -91,7 +91,7 @@ def first_bytes(node: n.Node, following: int = EVERY) -> int:
             for part in reversed(leading(node)):
                 following = first_bytes(part, following)
             return following
-        case t.Alternatives() | t.AnyOrder():
+        case n.Choice() | t.AnyOrder():
             bits = following if isinstance(node, t.AnyOrder) else 0
             for option in node.options:
                 bits |= first_bytes(option, following)
@@ -104,10 +104,10 @@ def first_bytes(node: n.Node, following: int = EVERY) -> int:
             return first_bytes(prefix)
         case t.Between():
             return first_bytes(node.inner, following) | following
-        case t.Lookahead():
+        case n.Ahead():
             return following & (first_bytes(node.inner) if node.mode == "require" else EVERY)
-        case t.Rule():
-            return first_bytes(node.body, following)
+        case n.Struct(body=n.Node() as body):
+            return first_bytes(body, following)
         case t.Spaced():
             return first_bytes(node.inner, following) | patterns.first_bytes(pieces_of(node.ignored), 0)
         case t.Continued():
@@ -122,7 +122,7 @@ def fixed_start(node: n.Node) -> str:
     match node:
         case t.Literal(ignore_case=False):
             return node.text.rstrip(" ")
-        case t.Sequence(parts=[first, *_]) | t.Rule(body=first):
+        case t.Sequence(parts=[first, *_]) | n.Struct(body=n.Node() as first):
             return fixed_start(first)
         case t.Member() | t.Meaning() | t.Filler() | n.Quirk():
             return fixed_start(node.inner)
@@ -136,7 +136,7 @@ def usual_text(node: n.Node) -> str:
             return node.text
         case t.LineEnd():
             return "\n"
-        case t.Filler(inner=t.Alternatives(options=[first, *_])):
+        case t.Filler(inner=n.Choice(options=[first, *_])):
             return usual_text(first)
     return ""
 
@@ -155,11 +155,11 @@ def expectations(node: n.Node) -> list[str]:
                 return ["the end of the file"]
             noun = _NOUNS.get(node.kind) if node.kind != "trimmed" else None
             return [noun or _spoken(node.name or node.spoken) or f"/{node.pattern}/"]
-        case t.Lookahead(mode="forbid") | t.Between() | n.Check():
+        case n.Ahead(mode="forbid") | t.Between() | n.Check():
             return []
-        case t.Rule() | t.Alternatives() | n.Reference() if node.name:
+        case n.Struct() | n.Choice() | n.Reference() if node.name:
             return [_spoken(node.name)]
-        case t.Alternatives():
+        case n.Choice():
             return option_words(node)
     words = [word for child in leading(node) for word in expectations(child)]
     return (
@@ -167,7 +167,7 @@ def expectations(node: n.Node) -> list[str]:
     )
 
 
-def option_words(choice: t.Alternatives) -> list[str]:
+def option_words(choice: n.Choice) -> list[str]:
     return list(
         dict.fromkeys(word for each in choice.options if not is_quirk(each) for word in expectations(each))
     )
@@ -181,7 +181,7 @@ def parts_of(node: n.Node) -> list[n.Node]:
     """The children of a part of a rule's body that can hold members."""
     if isinstance(node, t.Sequence):
         return node.parts if node.focus is None else []
-    if isinstance(node, (t.Alternatives, t.AnyOrder)):
+    if isinstance(node, (n.Choice, t.AnyOrder)):
         return node.options
     return [node.inner] if isinstance(node, (t.Continued, t.Spaced, n.Quirk)) else []
 
@@ -202,7 +202,7 @@ def is_leaf(node: n.Node) -> bool:
         return not node.parts
     if isinstance(node, t.Filler):
         return is_leaf(node.inner)
-    return isinstance(node, (t.Terminal, t.Literal, t.Lookahead))
+    return isinstance(node, (t.Terminal, t.Literal, n.Ahead))
 
 
 def core_of(node: n.Node) -> n.Node:
@@ -215,11 +215,33 @@ def core_of(node: n.Node) -> n.Node:
     return node
 
 
+def is_periodic(item: n.Node) -> bool:
+    """Whether some text stands only before every so many of these items."""
+    seen, stack = {item}, [item]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, t.Between) and node.every > 1:
+            return True
+        is_text = (
+            type(node).__module__ == t.__name__
+            or getattr(node, "body", None)
+            or getattr(node, "in_text", False)
+        )
+        unseen = set(children(node)) - seen if is_text else set()
+        seen |= unseen
+        stack += unseen
+    return False
+
+
 def is_quirk(option: n.Node) -> bool:
     """Whether every match of an option is reported."""
     if isinstance(option, t.Sequence):
         return any(map(is_quirk, option.parts))
-    return is_quirk(option.inner) if isinstance(option, t.Meaning) else isinstance(option, t.Remark)
+    return (
+        is_quirk(option.inner)
+        if isinstance(option, t.Meaning)
+        else (type(option) is n.Quirk and option.in_text)
+    )
 
 
 def value_words(node: n.Node) -> list[str]:
@@ -227,9 +249,9 @@ def value_words(node: n.Node) -> list[str]:
     match core := core_of(node):
         case t.Meaning():
             return [quoted(core.value)]
-        case t.Alternatives():
+        case n.Choice():
             return [word for option in core.options for word in value_words(option)]
-        case t.Rule():
+        case n.Struct(body=n.Node()):
             return [f"the fields {quoted([field.name for field in core.fields])}"]
         case n.Repeat():
             return ["a list"]
@@ -241,7 +263,7 @@ def needed_fields(node: n.Node) -> list[str]:
     match node:
         case t.Member():
             return [] if can_be_none(node.inner) else [node.field]
-        case t.Alternatives():
+        case n.Choice():
             each = [needed_fields(option) for option in node.options]
             return [name for name in each[0] if all(name in names for names in each)]
         case t.Sequence() | t.Continued() | t.Spaced() | n.Quirk():
@@ -256,7 +278,7 @@ def can_be_none(node: n.Node) -> bool:
             return node.value is None
         case t.Column():
             return node.optional
-        case t.Alternatives():
+        case n.Choice():
             return any(map(can_be_none, node.options))
         case t.Sequence():
             return node.focus is None or can_be_none(node.parts[node.focus])

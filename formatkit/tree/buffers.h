@@ -48,6 +48,17 @@ static inline PyObject *fk_integer_at(
     unsigned long long value = fk_load(FK_BYTES(data) + start, size, is_signed, little);
     return !is_signed && value >> 63 ? PyLong_FromUnsignedLongLong(value) : fk_shared_integer((long long) value);
 }
+static inline long long fk_unsigned_at(PyObject *data, Py_ssize_t start, int size, int little) {
+    if (fk_outside(PyBytes_GET_SIZE(data), start, size)) return -1;
+    return (long long) fk_load(FK_BYTES(data) + start, size, 0, little);
+}
+
+static inline long long fk_small_integer(PyObject *value) {
+    int overflows = 1;
+    long long number = PyLong_CheckExact(value) ? PyLong_AsLongLongAndOverflow(value, &overflows) : 0;
+    return overflows ? LLONG_MAX : number;
+}
+
 static inline double fk_float_at(PyObject *data, Py_ssize_t start, int size, int little) {
     if (fk_outside(PyBytes_GET_SIZE(data), start, size)) return -1;
     const char *at = PyBytes_AS_STRING(data) + start;
@@ -59,17 +70,43 @@ static inline double fk_float_at(PyObject *data, Py_ssize_t start, int size, int
 }
 
 static inline int fk_put_integer(
-    PyObject *buffer, Py_ssize_t start, int size, int little, PyObject *number
+    PyObject *buffer, Py_ssize_t start, int size, int little, unsigned long long value
 ) {
-    unsigned long long value = PyLong_AsUnsignedLongLongMask(number);
-    if (value == (unsigned long long) -1 && PyErr_Occurred()) return -1;
     if (fk_outside(PyByteArray_GET_SIZE(buffer), start, size)) return -1;
     char *at = PyByteArray_AS_STRING(buffer) + start;
     for (int i = 0; i < size; i++, value >>= 8) at[little ? i : size - 1 - i] = (char) value;
     return 0;
 }
-static inline int fk_put_bytes(PyObject *buffer, Py_ssize_t start, PyObject *data) {
-    if (fk_outside(PyByteArray_GET_SIZE(buffer), start, PyBytes_GET_SIZE(data))) return -1;
-    memcpy(PyByteArray_AS_STRING(buffer) + start, FK_BYTES(data), PyBytes_GET_SIZE(data));
+/* Cells are 32-bit integers in a bytearray. */
+static inline int fk_cell_at(PyObject *cells, Py_ssize_t index) {
+    if ((size_t) index >= (size_t) PyByteArray_GET_SIZE(cells) / 4) return fk_outside(0, -1, 0), -1;
+    return ((int32_t *) PyByteArray_AS_STRING(cells))[index];
+}
+
+static inline int fk_put_cell(PyObject *cells, Py_ssize_t index, Py_ssize_t value) {
+    if ((size_t) index >= (size_t) PyByteArray_GET_SIZE(cells) / 4) return fk_outside(0, -1, 0), -1;
+    ((int32_t *) PyByteArray_AS_STRING(cells))[index] = (int32_t) value;
     return 0;
+}
+
+static inline int fk_put_range(PyObject *buffer, Py_ssize_t at, PyObject *data, Py_ssize_t start, Py_ssize_t size) {
+    if (fk_outside(PyBytes_GET_SIZE(data), start, size) || fk_outside(PyByteArray_GET_SIZE(buffer), at, size)) return -1;
+    memcpy(PyByteArray_AS_STRING(buffer) + at, FK_BYTES(data) + start, size);
+    return 0;
+}
+
+static inline PyObject *fk_take_written(PyObject *buffer, Py_ssize_t start, Py_ssize_t size) {
+    if (fk_outside(PyByteArray_GET_SIZE(buffer), start, size)) return NULL;
+    return PyBytes_FromStringAndSize(PyByteArray_AS_STRING(buffer) + start, size);
+}
+
+static inline int fk_put_byte(PyObject *buffer, Py_ssize_t at, int byte) {
+    if (fk_outside(PyByteArray_GET_SIZE(buffer), at, 1)) return -1;
+    PyByteArray_AS_STRING(buffer)[at] = (char) byte;
+    return 0;
+}
+
+static inline int fk_put_float(PyObject *buffer, Py_ssize_t start, int little, double value) {
+    if (fk_outside(PyByteArray_GET_SIZE(buffer), start, 8)) return -1;
+    return PyFloat_Pack8(value, PyByteArray_AS_STRING(buffer) + start, little);
 }

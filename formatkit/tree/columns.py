@@ -158,7 +158,7 @@ def columns(items: Sequence[Any], /, **kinds: Any) -> dict[str, Any]:
     column: _Column
     record: Record
     step: _Step | None
-    wanted = [_Column(name, kind, len(items)) for name, kind in kinds.items()]
+    wanted: list[Any] = [_Column(name, kind, len(items)) for name, kind in kinds.items()]
     routes: _Routes = _Routes(wanted)
     index: cython.Py_ssize_t
     for index, item in enumerate(items):
@@ -168,6 +168,9 @@ def columns(items: Sequence[Any], /, **kinds: Any) -> dict[str, Any]:
             while step is not None:
                 step.put(index, record)
                 step = step.following
+        elif type(item) is dict:
+            for column in wanted:
+                column.put(index, cython.cast(dict, item).get(column.name))
         elif isinstance(item, Mapping):
             for column in wanted:
                 column.put(index, item.get(column.name))

@@ -1,3 +1,5 @@
-from formatkit.tree.primitives cimport slot_get, slot_has_float, slot_has_integer, slots_same
-from formatkit.engine.scope cimport Frame, Scope
-from formatkit.tree.values cimport Deferred, Items, Record, Shape, field_value
+from formatkit.tree.primitives cimport slot_get
+from formatkit.tree.stack cimport check_stack
+from formatkit.tree.values cimport Items, Record, Shape, field_value, origin_of, serial_of
+from formatkit.tree.origin cimport Origin
+from formatkit.tree.places cimport Places

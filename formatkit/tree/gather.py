@@ -1,4 +1,4 @@
-"""Going through parsed trees in compiled code, for views, rules and the check that ends a build."""
+"""Going through parsed trees in compiled code, for views and rules."""
 
 from __future__ import annotations
 
@@ -8,13 +8,18 @@ from typing import Any
 
 import cython
 
-from formatkit.engine.scope import Frame, Scope
 from formatkit.paths import split_path
-from formatkit.tree.values import Deferred, Items, Record, Shape, equal
+from formatkit.plan import analysis, nodes
+from formatkit.tree.origin import Origin
+from formatkit.tree.places import EDITED, Places
+from formatkit.tree.values import Items, Record, Shape
 
 if not cython.compiled:
-    from formatkit.tree.primitives import slot_get, slot_has_float, slot_has_integer, slots_same
-    from formatkit.tree.values import field_value
+    from formatkit.tree.primitives import slot_get
+    from formatkit.tree.stack import check_stack
+    from formatkit.tree.values import field_value, origin_of, serial_of
+
+_EDITED = cython.declare(cython.int, EDITED)
 
 
 @cython.final
@@ -41,6 +46,8 @@ class _Getter:
             if record._shape is not self.shape:
                 self.shape, self.slot = record._shape, record._shape.slots.get(self.step, -1)
             value = None if self.slot < 0 else field_value(record, self.slot)
+        elif type(value) is dict:
+            value = cython.cast(dict, value).get(self.step)
         else:
             try:
                 value = value[self.step]
@@ -112,6 +119,22 @@ def group(items: Iterable[Any], path: str) -> dict[Any, list[Any]]:
     return groups
 
 
+def changed(items: Iterable[Any]) -> list[int]:
+    """The indexes of the items that may differ from what was read: new ones, plain values, and edited ones."""
+    origin: Origin | None
+    places: Places | None
+    index: cython.Py_ssize_t
+    item: cython.Py_ssize_t = -1
+    found = []
+    for index, value in enumerate(cython.cast(list, items) if type(items) is Items else items):
+        origin = origin_of(value) if serial_of(value) > 0 else None
+        places = None if origin is None else origin.reading.places
+        item = -1 if places is None else places.holding(serial_of(value), item + 1)
+        if places is None or item < 0 or places.marks(item) & _EDITED:
+            found.append(index)
+    return found
+
+
 def find(value: Any, *names: str) -> list[Any]:
     """Every record within the value whose struct or grammar rule has one of the names, in file order."""
     found: list[Any] = []
@@ -123,6 +146,7 @@ def find(value: Any, *names: str) -> list[Any]:
 def _find(value: Any, names: Any, routes: dict[Any, Any], found: list[Any]) -> None:
     record: Record
     slots: tuple[Any, ...]
+    check_stack()
     if type(value) is Record:
         record = value
         route = routes.get(record._shape)
@@ -140,96 +164,7 @@ def _find(value: Any, names: Any, routes: dict[Any, Any], found: list[Any]) -> N
 
 def _route(shape: Shape, names: Any) -> Any:
     """Whether records of the shape are wanted, and the slots that can lead to more."""
-    from formatkit.plan import analysis, nodes
-
     if not isinstance(shape.node, nodes.Struct):
-        return False, tuple(range(shape.size))
+        return shape.title in names, tuple(range(shape.size))
     leading = {field.name for field in shape.node.fields if names & analysis.names_within(field.node)}
     return shape.node.name in names, tuple([slot for name, slot in shape.slots.items() if name in leading])
-
-
-def visit(scope: Scope, value: Any, visitor: Any) -> None:
-    """Go through a tree with the scope that expressions had when it was read.
-
-    `visitor.actions(shape)` gives what to call with each record of that shape, and `visitor.deferred` is
-    called with the record and field name of each block that is not decoded yet.
-    """
-    _visit(scope, value, visitor, {})
-
-
-@cython.cfunc
-def _visit(scope: Scope, value: Any, visitor: Any, known: dict[Any, Any]) -> None:
-    record: Record
-    frame: Frame
-    slot: cython.Py_ssize_t
-    if type(value) is Record:
-        record = value
-        frame = scope.push(record, True)
-        for slot in range(record._shape.size):
-            if slot_has_integer(record._slots, slot) or slot_has_float(record._slots, slot):
-                continue
-            item = slot_get(record._slots, slot)
-            if type(item) is Record or type(item) is Items:
-                _visit(scope, item, visitor, known)
-            elif type(item) is Deferred and not item.done:
-                visitor.deferred(record, record._shape.names[slot])
-        actions = known.get(record._shape)
-        if actions is None:
-            actions = known[record._shape] = visitor.actions(record._shape)
-        for action in actions:
-            action(record)
-        scope.frame = frame.parent
-    elif type(value) is Items:
-        frame = scope.push(None, False)
-        for item in value:
-            _visit(scope, item, visitor, known)
-            frame.position += 1
-        scope.frame = frame.parent
-
-
-def first_difference(written: Any, read: Any) -> Any:
-    """Where a value that was written differs from what reads back: [written, read, *steps outwards]."""
-    return _difference(written, read, False)
-
-
-@cython.cfunc
-def _difference(written: Any, read: Any, loose: cython.bint) -> Any:
-    first: Record
-    second: Record
-    index: cython.Py_ssize_t
-    if written is read:
-        return None
-    if type(written) is Record and type(read) is Record:
-        first, second = written, read
-        if first._shape is second._shape and first._shape.node is not None:
-            unchecked = first._shape.unchecked
-            for index in range(first._shape.size):
-                if not slots_same(first._slots, second._slots, index):
-                    one, other = slot_get(first._slots, index), slot_get(second._slots, index)
-                    found = _difference(one, other, len(unchecked) > 0 and index in unchecked)
-                    if found is not None:
-                        return [*found, first._shape.names[index]]
-            return None
-        if not loose and equal(written, read):
-            return None
-    elif type(written) is Items and type(read) is Items:
-        ones, others = written, read
-        for index in range(min(len(ones), len(others))):
-            found = _difference(ones[index], others[index], loose)
-            if found is not None:
-                return [*found, index]
-        return None if len(ones) == len(others) else [_Count(len(ones)), _Count(len(others))]
-    elif type(written) is type(read) and _is_scalar(read) and written == read:
-        return None
-    return None if loose or equal(written, read) else [written, read]
-
-
-@cython.cfunc
-@cython.inline
-def _is_scalar(value: Any) -> cython.bint:
-    return type(value) is int or type(value) is float or type(value) is bytes or type(value) is str
-
-
-class _Count(int):
-    def __repr__(self) -> str:
-        return f"a list of {int(self)}"

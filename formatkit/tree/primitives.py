@@ -7,6 +7,7 @@ import struct
 from typing import Any
 
 _FLOATS = {2: "e", 4: "f", 8: "d"}
+_CELL = struct.Struct("i")
 
 
 def manage_records(kind: Any) -> None:
@@ -30,6 +31,16 @@ def slot_has_integer(slots: Any, index: int) -> bool:
 
 def slot_has_float(slots: Any, index: int) -> bool:
     return type(slots[index]) is float
+
+
+def slot_has_object(slots: Any, index: int) -> bool:
+    return (
+        slots[index] is not None and not slot_has_integer(slots, index) and not slot_has_float(slots, index)
+    )
+
+
+def slots_copy(slots: Any, source: Any, count: int) -> None:
+    slots[:count] = source[:count]
 
 
 def slot_is(slots: Any, index: int, value: object) -> bool:
@@ -67,7 +78,7 @@ def slot_set(slots: Any, index: int, value: object) -> None:
 
 
 slot_integer = slot_float = slot_get
-slot_set_integer = slot_set_float = slot_set
+slot_set_integer = slot_set_float = slot_keep = slot_set
 
 
 def take(data: bytes, start: int, size: int) -> bytes:
@@ -92,11 +103,50 @@ def float_at(data: bytes, start: int, size: int, little: bool) -> float:
     return float(struct.unpack("><"[little] + _FLOATS[size], take(data, start, size))[0])
 
 
+def unsigned_at(data: bytes, start: int, size: int, little: bool) -> int:
+    """An integer of at most 4 bytes."""
+    return integer_at(data, start, size, False, little)
+
+
+def small_integer(value: object) -> int:
+    """The value if it is a plain int of 64 bits, and else the highest of those."""
+    return value if type(value) is int and abs(value) < 1 << 63 else (1 << 63) - 1
+
+
 def put_integer(buffer: bytearray, start: int, size: int, little: bool, value: int) -> None:
-    put_bytes(buffer, start, (value % (1 << 8 * size)).to_bytes(size, "little" if little else "big"))
+    put_range(buffer, start, (value % (1 << 8 * size)).to_bytes(size, "little" if little else "big"), 0, size)
 
 
-def put_bytes(buffer: bytearray, start: int, data: bytes) -> None:
-    if start < 0 or start + len(data) > len(buffer):
+def put_float(buffer: bytearray, start: int, little: bool, value: float) -> None:
+    put_range(buffer, start, struct.pack("><"[little] + "d", value), 0, 8)
+
+
+def put_byte(buffer: bytearray, at: int, byte: int) -> None:
+    put_range(buffer, at, bytes([byte]), 0, 1)
+
+
+def put_range(buffer: bytearray, at: int, data: bytes, start: int, size: int) -> None:
+    if at < 0 or at + size > len(buffer):
         raise IndexError("outside the buffer")
-    buffer[start : start + len(data)] = data
+    buffer[at : at + size] = take(data, start, size)
+
+
+def take_written(buffer: bytearray, start: int, size: int) -> bytes:
+    return bytes(take(buffer, start, size))  # type: ignore[arg-type]
+
+
+def cell_at(cells: bytearray, index: int) -> int:
+    return _CELL.unpack_from(cells, 4 * index)[0]  # type: ignore[no-any-return]
+
+
+def put_cell(cells: bytearray, index: int, value: int) -> None:
+    _CELL.pack_into(cells, 4 * index, value)
+
+
+def resize(buffer: bytearray, size: int) -> None:
+    """Make it longer. The C twin leaves the new bytes unset, so that they take no memory until they are used."""
+    buffer.extend(bytes(size - len(buffer)))
+
+
+def check_signals() -> None:
+    """The C twin runs the handlers of signals that have come; the interpreter does so unasked."""

@@ -15,6 +15,7 @@ typedef unsigned long long fk_slot;
 #define fk_slot_has_float(slots, index) ((FK_SLOT(slots, index) & 3) == 2)
 #define fk_slot_integer(slots, index) ((long long) FK_SLOT(slots, index) >> 2)
 #define fk_slots_same(one, other, index) (FK_SLOT(one, index) == FK_SLOT(other, index))
+#define fk_slot_has_object(slots, index) (!(FK_SLOT(slots, index) & 3))
 #define fk_slot_is(slots, index, value) (FK_SLOT(slots, index) == FK_HOLDING(value))
 static inline double fk_slot_float(void *slots, Py_ssize_t index) {
     fk_slot bits = FK_SLOT(slots, index) >> 2;
@@ -58,6 +59,25 @@ static inline int fk_slot_set_float(void *slots, Py_ssize_t index, double value)
     }
     fk_slot_put(slots, index, bits << 2 | 2);
     return 0;
+}
+
+/* Like fk_slot_set, but a plain number loses its object, as it would in a parse. */
+static inline int fk_slot_keep(void *slots, Py_ssize_t index, PyObject *value) {
+    int overflows = 0;
+    if (PyFloat_CheckExact(value)) return fk_slot_set_float(slots, index, PyFloat_AS_DOUBLE(value));
+    if (PyLong_CheckExact(value)) {
+        long long number = PyLong_AsLongLongAndOverflow(value, &overflows);
+        if (!overflows) return fk_slot_set_integer(slots, index, number);
+    }
+    fk_slot_set(slots, index, value);
+    return 0;
+}
+
+static inline void fk_slots_copy(void *slots, void *from, Py_ssize_t count) {
+    for (Py_ssize_t i = 0; i < count; i++) {
+        if (!(FK_SLOT(from, i) & 3)) Py_INCREF(FK_OBJECT(FK_SLOT(from, i)));
+        fk_slot_put(slots, i, FK_SLOT(from, i));
+    }
 }
 
 /* `run` has four bytes for each number: its slot (two bytes), its size, and signed | little << 1 | float << 2.
@@ -122,18 +142,37 @@ static inline PyObject *fk_record_new(PyObject *type, PyObject *shape, int count
     record->count = count, record->is_one_block = 1;
     return PyObject_Init((PyObject *) record, (PyTypeObject *) type);
 }
-static inline void fk_record_free(PyObject *owner) {
-    fk_record *record = (fk_record *) owner;
+static inline void fk_record_release(fk_record *record) {
     fk_slots_free(record);
-    Py_XDECREF(record->shape);
     Py_XDECREF(record->origin);
     if (record->is_one_block) fk_release(record, FK_WORDS(record->count));
     else PyObject_Free(record);
 }
+/* Records deep in a chain wait in a list, linked through `shape`, so that freeing never overruns the stack.
+   The GIL guards both variables, and whichever call ends last empties the list. */
+static inline void fk_record_free(PyObject *owner) {
+    static int depth;
+    static fk_record *waiting;
+    fk_record *record = (fk_record *) owner;
+    Py_CLEAR(record->shape);
+    if (depth >= 12) {
+        record->shape = (PyObject *) waiting, waiting = record;
+        return;
+    }
+    depth++;
+    fk_record_release(record);
+    while (depth == 1 && waiting) {
+        record = waiting, waiting = (fk_record *) record->shape;
+        fk_record_release(record);
+    }
+    depth--;
+}
+
 static inline int fk_manage_records(PyObject *kind) {
     PyTypeObject *type = (PyTypeObject *) kind;
     if (type->tp_basicsize != sizeof(fk_record) || type->tp_flags & (Py_TPFLAGS_HAVE_GC | Py_TPFLAGS_HEAPTYPE))
         return PyErr_SetString(PyExc_SystemError, "records were compiled with another layout"), -1;
     type->tp_dealloc = fk_record_free;
+    type->tp_flags |= Py_TPFLAGS_MAPPING;  /* for `match`; registering with Mapping leaves a static type as it is */
     return 0;
 }

@@ -1,11 +1,9 @@
 cimport cython
 
-from formatkit.tree.primitives cimport manage_records, record_new, slot_get, slot_set, slots_renew
-
-
-cdef class Origin:
-    cdef public bint edited
-    cdef public dict spellings, assigned
+from formatkit.tree.origin cimport Origin
+from formatkit.tree.places cimport Places
+from formatkit.tree.primitives cimport manage_records, record_new, slot_get, slot_keep, slot_set, slots_renew
+from formatkit.tree.stack cimport check_stack
 
 
 @cython.final
@@ -13,6 +11,7 @@ cdef class Shape:
     cdef readonly tuple names
     cdef readonly dict slots
     cdef readonly object node
+    cdef readonly str title
     cdef public tuple steps
     cdef public frozenset unchecked
     cdef Py_ssize_t size
@@ -20,16 +19,23 @@ cdef class Shape:
 
 @cython.final
 cdef class Record:
-    # fk_record in primitives.pxd has the same fields
+    # fk_record in slots.h has the same fields
     cdef Shape _shape
-    cdef object _origin
+    cdef Origin _origin
     cdef void *_slots
     cdef int _serial, _count
 
 
 @cython.final
+cdef class Changes:
+    cdef readonly list before, places
+
+
+@cython.final
 cdef class Items(list):
-    cdef object _origin
+    cdef Origin _origin
+    cdef Changes _changes
+    cdef int _serial, _placed
 
 
 @cython.final
@@ -43,8 +49,11 @@ cdef extern from "Python.h":
     void PyObject_GC_UnTrack(void *value)
 
 
-cdef Items new_items(object origin)
+cdef Items new_items(Origin origin, Py_ssize_t serial)
 cdef Record new_record(Shape shape)
 cdef object field_value(Record record, Py_ssize_t slot)
-cdef dict spelling_of(Record record)
-cpdef object adopt(object value, object origin=*)
+cpdef dict spelling_of(object value)
+cpdef Origin origin_of(object value)
+cpdef Py_ssize_t serial_of(object value) noexcept
+cpdef object adopt(object value, Origin origin=*)
+cpdef Record free_record(object names, object values, str title=*)

@@ -9,18 +9,20 @@ from formatkit.catalog.declarations import Problem, Rule, is_on
 from formatkit.catalog.format import Format
 from formatkit.documents.document import attempt
 from formatkit.engine.expressions import filled_in, make_term
-from formatkit.engine.parsing import Outcome, Parse, running
+from formatkit.engine.guest import running
+from formatkit.engine.parsing import Outcome, Parse
 from formatkit.engine.reader import Notice
+from formatkit.engine.rereading import Input
 from formatkit.engine.scope import Scope
-from formatkit.errors import FormatError, SchemaError
+from formatkit.errors import FormatError, SchemaError, let_through
 from formatkit.limits import Limits
 from formatkit.notations.construct.lower.expressions import lower_expression
-from formatkit.paths import join_path, split_path
-from formatkit.tree.gather import visit
-from formatkit.tree.values import Record, origin_of, shape_of, stored_values
+from formatkit.paths import Steps, join_path, split_path
+from formatkit.tree.values import Record, serial_of, shape_of, stored_values
 from formatkit.validation.excerpts import excerpt
 from formatkit.validation.findings import Finding
 from formatkit.validation.own_rules import rules_for
+from formatkit.validation.visiting import visit
 
 
 def finding_of(error: FormatError, format: Format | None) -> Finding:
@@ -39,9 +41,13 @@ def check(
         document, outcome = attempt(
             format, Parse(format.program, data, limits, parameters, lenient=True), None
         )
-        checker = _Checker(format, [*format.rules, *rules_for(format, rules)], document._origin, outcome)
+        checker = _Checker(format, [*format.rules, *rules_for(format, rules)], document._input, outcome)
         if any(type(entry) is Notice for entry in outcome.reader.log):
-            traced = outcome if outcome.trace else document._origin.traced
+            traced = (
+                outcome
+                if outcome.trace
+                else document._input.traced_around(document._input.places.touched_items())
+            )
             checker.findings += [
                 checker.noticed(entry) for entry in traced.reader.log if type(entry) is Notice
             ]
@@ -65,12 +71,13 @@ def _condition(rule: Rule) -> Any:
 
 
 class _Checker:
-    def __init__(self, format: Format, rules: list[Rule], origin: Any, outcome: Outcome) -> None:
-        self.format, self.rules, self.origin, self.outcome = format, rules, origin, outcome
-        self.scope = Scope(origin.parse.limits, origin.parse.parameters)
+    def __init__(self, format: Format, rules: list[Rule], input: Input, outcome: Outcome) -> None:
+        self.format, self.rules, self.input, self.outcome = format, rules, input, outcome
+        self.scope = Scope(input.parse.limits, input.parse.parameters)
         self.root = stored_values(outcome.outer)[0]
-        self.is_whole = not outcome.error and not origin.parse.recovering
+        self.is_whole = not outcome.error and not input.parse.recovering
         self.findings: list[Finding] = []
+        self.unplaced: list[tuple[int, Any, Steps]] = []  # which findings lack a place, and where they lie
 
     def run(self) -> None:
         try:
@@ -81,6 +88,9 @@ class _Checker:
                         self.apply(rule, None, self.root)
         finally:
             self.scope.release()
+        places = self.input.locate([(record, at) for _, record, at in self.unplaced]) if self.unplaced else []
+        for (index, _, _), (path, span) in zip(self.unplaced, places, strict=True):
+            self.findings[index] = replace(self.findings[index], path=path, span=span)
 
     def noticed(self, notice: Notice) -> Finding:
         path = join_path(step for step in notice.trace.path() if not str(step).startswith(("#", "$")))
@@ -109,7 +119,7 @@ class _Checker:
             self.apply(rule, term, record)
 
     def apply(self, rule: Rule, term: Any, record: Any) -> None:
-        if self.outcome.unfinished and origin_of(record)[1] in self.outcome.unfinished:
+        if self.outcome.unfinished and serial_of(record) in self.outcome.unfinished:
             return
         try:
             if rule.check:
@@ -122,19 +132,16 @@ class _Checker:
             self.findings.append(finding_of(error, self.format))
         except SchemaError as error:
             raise SchemaError(f"rule {rule.code}: {error}") from error
-        except MemoryError:
-            raise
         except Exception as error:
+            let_through(error)
             if self.is_whole:  # in a partial tree, what it looked for may lie beyond the damage
                 message = f"the rule {rule.code} cannot be checked on these values ({type(error).__name__}: {error})"
                 self.report(Rule("unchecked", "error"), Problem(message), record)
 
     def report(self, rule: Rule, problem: Problem, record: Any) -> None:
         holder = record if problem.record is None else problem.record
-        serial = origin_of(holder)[1] if type(holder) is Record else 0
-        path, span = self.origin.locate(serial, split_path(problem.at))
-        self.findings.append(
-            Finding(
-                _full_code(rule.code, self.format), rule.severity, problem.message, path, span, rule.section
-            )
+        self.unplaced.append(
+            (len(self.findings), holder if type(holder) is Record else self.root, split_path(problem.at))
         )
+        code = _full_code(rule.code, self.format)
+        self.findings.append(Finding(code, rule.severity, problem.message, "", None, rule.section))

@@ -1,9 +1,8 @@
 """What a validation finds. The dicts are the entries of a JSON report, so their keys never change."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from functools import cache
 from typing import Any, Literal
 
 from formatkit.errors import folded
@@ -75,63 +74,6 @@ class Finding:
             "section": self.section,
             "excerpt": self.excerpt,
         }
-
-
-@dataclass
-class Report:
-    """The findings on one file, in file order. `format` is None if it has no known one.
-
-    Printing it gives the text report. In a batch, `stamp` changes whenever the file does.
-    """
-
-    format: str | None
-    findings: list[Finding] = field(default_factory=list)
-    file: str | None = None
-    strict: bool = False
-    stamp: str = field(default="", compare=False, repr=False)
-
-    @property
-    def ok(self) -> bool:
-        """True if no finding is an error or, when `strict`, a warning."""
-        failing = ("error", "warning") if self.strict else ("error",)
-        return not any(finding.severity in failing for finding in self.findings)
-
-    @property
-    def status(self) -> Status:
-        if self.findings and self.findings[0].code in UNCHECKED:
-            return UNCHECKED[self.findings[0].code]
-        return "valid" if self.ok else "invalid"
-
-    def ignoring(self, *patterns: str) -> "Report":
-        """The report without the findings of these codes. `gif.*` and `trailing-bytes` are patterns too."""
-
-        @cache
-        def stays(code: str) -> bool:
-            return code in UNCHECKED or not is_matched(code, patterns)
-
-        return replace(self, findings=[finding for finding in self.findings if stays(finding.code)])
-
-    def __str__(self) -> str:
-        from formatkit.validation.text_report import report_text
-
-        return report_text(self).rstrip("\n")
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "file": self.file,
-            "format": self.format,
-            "status": self.status,
-            "ok": self.ok,
-            "stamp": self.stamp,
-            "findings": [finding.to_dict() for finding in self.findings],
-        }
-
-    @classmethod
-    def from_dict(cls, entry: dict[str, Any], strict: bool = False) -> "Report":
-        findings = [
-            Finding(**each | {"span": each["span"] and Span(**each["span"])}) for each in entry["findings"]
-        ]
-        return cls(entry["format"], findings, entry["file"], strict, entry["stamp"])
 
 
 def is_matched(code: str, patterns: Iterable[str]) -> bool:

@@ -11,10 +11,9 @@ from typing import get_args
 from formatkit.catalog.declarations import Rule
 from formatkit.catalog.format import Format
 from formatkit.catalog.registry import as_format, cards
-from formatkit.errors import SchemaError, quoted
+from formatkit.errors import SchemaError, quoted, suggestion
 from formatkit.plan import analysis
 from formatkit.plan.nodes import Severity
-from formatkit.tree.values import suggestion
 
 
 def load_rules(path: str | PathLike[str]) -> list[Rule]:

@@ -6,9 +6,8 @@ from html import escape
 from typing import Any
 
 from formatkit.validation.excerpts import inert
-from formatkit.validation.findings import Report
+from formatkit.validation.reports import Report, report_text
 from formatkit.validation.summary import Summary
-from formatkit.validation.text_report import report_text
 
 JSON_VERSION = 1
 _JUNIT_ELEMENTS = {

@@ -6,7 +6,8 @@ from typing import Any, get_args
 
 from formatkit.errors import counted
 from formatkit.validation.excerpts import inert
-from formatkit.validation.findings import Report, Status
+from formatkit.validation.findings import Status
+from formatkit.validation.reports import Report
 
 _SEVERITIES = ("error", "warning", "info")
 

@@ -1,28 +1,18 @@
-"""Reports for people, in the manner of a compiler."""
-
-from collections import Counter
+"""Findings for people, in the manner of a compiler."""
 
 from formatkit import errors
 from formatkit.spans import Span
 from formatkit.validation.excerpts import inert
-from formatkit.validation.findings import Finding, Report
+from formatkit.validation.findings import Finding
 
 _COLOURS = {"error": 31, "warning": 33, "info": 36}
 _REPEATS_PLACED = 3
 
 
-def report_text(report: Report, *, folded: bool = True, coloured: bool = False) -> str:
-    """The findings and then the verdict. With `folded`, the first finding of a code stands for the rest."""
-    file = inert(report.file or "<input>")
-    groups = _by_code(report.findings) if folded else [[finding] for finding in report.findings]
-    lines = [line for group in groups for line in _group_lines(file, group, coloured)]
-    if report.status in ("valid", "invalid"):
-        counts = Counter(finding.severity for finding in report.findings)
-        tally = ", ".join(errors.counted(counts[name], name) for name in ("error", "warning") if counts[name])
-        lines.append(
-            f"{file}: {report.status} {inert(report.format or 'file')}" + f" ({tally})" * bool(tally)
-        )
-    return "".join(f"{line}\n" for line in lines)
+def finding_lines(file: str, findings: list[Finding], folded: bool, coloured: bool) -> list[str]:
+    """With `folded`, the first finding of a code stands for the rest."""
+    groups = _by_code(findings) if folded else [[finding] for finding in findings]
+    return [line for group in groups for line in _group_lines(file, group, coloured)]
 
 
 def _by_code(findings: list[Finding]) -> list[list[Finding]]:

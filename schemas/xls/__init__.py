@@ -7,9 +7,13 @@ import formatkit as fk
 
 from ..cfb import SOURCES
 from .conversion import CONVERSIONS
+from .editing import Workbook
 from .layout import xls
 from .rules import RULES
+from .shorthand import written_out
 from .views import VIEWS
+
+__all__ = ["FORMAT", "Workbook"]
 
 FORMAT = fk.Format(
     "xls",
@@ -22,4 +26,5 @@ FORMAT = fk.Format(
     rules=RULES,
     views=VIEWS,
     conversions=CONVERSIONS,
+    shorthand=written_out,
 )

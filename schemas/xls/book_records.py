@@ -30,12 +30,12 @@ from .parts import RICH_STRING, biff, record, reserved, short_bytes, short_strin
 from .record_types import BOFS, DIMENSIONS, NAMES, XFS
 
 _records, _substreams = fk.outer.records, fk.outer.substreams
-_places = fk.offsets_of(_records)
+_indexed, _places = fk.call(offsets.indexed, _records), fk.offsets_of(_records)
 
 
 def _following(subcon: Any, function: Any, given: Any, *arguments: Any) -> Any:
     """A field that a build computes from the records round it. Until they have places, it stays as given."""
-    return Rebuild(subcon, fk.call(function, given, _records, *arguments))
+    return Rebuild(subcon, fk.call(function, given, _indexed, *arguments))
 
 
 def biff_version(record_type: Any, version: int, earlier: int | None = None) -> int:
@@ -156,7 +156,7 @@ sst = record(
     )
     * "The start of a string that the record does not finish.",
 )
-_sst = _records[fk.call(offsets.sst_position, _records)]
+_sst = _records[fk.call(offsets.sst_position, _indexed)]
 bucket = Struct(
     "string_offset" / u32 * "Where its first string starts in the stream.",
     "record_offset" / u16 * "Where that is in its SST or CONTINUE record, from the start of the head.",

@@ -28,8 +28,10 @@ def is_loose(record: Any) -> bool:
 
 def _changed(records: list[Any]) -> Iterator[int]:
     """The positions of the cells that are new, or hold a value that their type of record cannot."""
-    kinds, sizes, values = (fk.column(records, name) for name in ("type", "size", "value"))
-    for position, (kind, size, value) in enumerate(zip(kinds, sizes, values, strict=True)):
+    positions = fk.changed(records)
+    suspects = [records[position] for position in positions]
+    kinds, sizes, values = (fk.column(suspects, name) for name in ("type", "size", "value"))
+    for position, kind, size, value in zip(positions, kinds, sizes, values, strict=True):
         if size is None:
             is_changed = kind in CELLS or is_loose(records[position])
         elif kind == "mulrk":
@@ -129,21 +131,30 @@ class CellTable:
                 first, end = lines[row][0][1], lines[row][-1][1] + 1
                 extent = min(old.get("first_column") or 0, first), max(old.get("end_column") or 0, end)
                 self.rows[row] = {**old, "first_column": extent[0], "end_column": extent[1]}
-        numbers, table = sorted(self.rows.keys() | lines.keys()), []
-        for _, group in groupby(numbers, key=lambda row: (row - numbers[0]) // _BLOCK_ROWS):
-            block = list(group)
-            rows = [self.rows[row] for row in block if row in self.rows]
-            table += rows + [
-                record for row in block for place in lines.get(row, ()) for record in self.cells[place]
-            ]
-            if rows and biff >= 5:
-                table.append({"type": "dbcell"})
+        cells = {
+            row: [each for place in places for each in self.cells[place]] for row, places in lines.items()
+        }
+        table = in_blocks(self.rows, cells, biff)
         start = self.start
         if start is None:
             start = next(
                 (position + 1 for position, kind in enumerate(kinds) if kind in DIMENSIONS), len(kinds)
             )
         return self.others[:start] + table + self.others[start:]
+
+
+def in_blocks(rows: dict[int, Any], cells: dict[int, list[Any]], biff: int) -> list[Any]:
+    """The ROW records and the records of each row's cells, in the blocks that a sheet keeps them in."""
+    numbers, table = sorted(rows.keys() | cells.keys()), []
+    for _, group in groupby(numbers, key=lambda row: (row - numbers[0]) // _BLOCK_ROWS):
+        block = list(group)
+        heads = [rows[row] for row in block if row in rows]
+        table += heads
+        for row in block:
+            table += cells.get(row, ())
+        if heads and biff >= 5:
+            table.append({"type": "dbcell"})
+    return table
 
 
 def _cell_of(group: list[Any]) -> Any:

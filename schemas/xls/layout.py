@@ -29,7 +29,6 @@ from . import book_records as book
 from . import cell_records as cells
 from . import format_records as formats
 from . import link_records as links
-from .building import with_container, with_new_cells
 from .detection import NOT_A_WORKBOOK, bare_directory, describe, workbook_entry
 from .parts import biff, unknown_record
 from .record_types import ARRAYS, BOFS, DIMENSIONS, EXTERNNAMES, FONTS, RECORD_TYPES
@@ -163,8 +162,6 @@ workbook = Struct(
     * "The globals and then the sheets; up to BIFF4, just one.",
     "padding" / GreedyBytes * "Mostly zeros that fill the stream up to 4096 bytes.",
 ) * ("The workbook stream [4].")
-_workbook = fk.Completed(workbook, with_new_cells)
-
 _damaged = fk.Quirk(
     Pass, "xls.damaged-stream", "the chain of this stream is damaged; the workbook does not need it"
 )
@@ -195,12 +192,12 @@ compound_file = Struct(
         "this compound file has no stream named Workbook or Book, so it is no Excel workbook",
         "not-a-workbook",
     ),
-    "workbook" / cfb.stream_of(this.entries[this.workbook_entry], _workbook) * "The workbook.",
+    "workbook" / cfb.stream_of(this.entries[this.workbook_entry], workbook) * "The workbook.",
 ) * ("A workbook in a compound file, from BIFF5 on [1.3].")
 
 bare_file = Struct(
     "is_bare" / Computed(True) * "There is no compound file round the workbook.",
-    "workbook" / _workbook * "The workbook.",
+    "workbook" / workbook * "The workbook.",
 ) * ("A file that is the workbook stream itself, as up to BIFF4 [1.2].")
 
 other_file = Struct(
@@ -212,7 +209,7 @@ other_file = Struct(
     ),
 ) * ("Any other file is refused, with a message that says what it is.")
 
-_file = fk.Tagged(
+xls = fk.Tagged(
     Int16ul,
     {
         int.from_bytes(cfb.SIGNATURE[:2], "little"): fk.Volume(cfb.sectors, compound_file),
@@ -220,4 +217,3 @@ _file = fk.Tagged(
     },
     other_file,
 )
-xls = fk.Completed(_file, with_container)

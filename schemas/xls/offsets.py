@@ -3,7 +3,7 @@
 Each function takes the field's `given` value, which it returns while the records have no `places` yet.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -20,42 +20,54 @@ _HEAD = 4
 _MOST_BUCKETS = 1024  # as many as one record holds
 
 
-class Records(list[Any]):
-    """The records of a substream during a build. Many fields ask about them, so it keeps the answers."""
+class Records:
+    """The records of a substream, with the answers to what many fields ask about them."""
+
+    def __init__(self, items: Any) -> None:
+        self.items = items
+        self._codes = fk.columns(items, type=_TYPES)["type"]
+        self.sheets: dict[int, int | None] | None = (
+            None  # by the position of each BOUNDSHEET, that of its substream
+        )
+        self._positions: dict[str, list[int]] = {}
+
+    def _are(self, *kinds: str) -> Any:
+        wanted = np.zeros(len(_TYPES) + 1, bool)  # the last is for a record without a known type
+        wanted[[_TYPES.index(kind) for kind in kinds]] = True
+        return wanted[self._codes]
+
+    def positions(self, kind: str) -> list[int]:
+        if kind not in self._positions:
+            self._positions[kind] = np.flatnonzero(self._codes == _TYPES.index(kind)).tolist()
+        return self._positions[kind]
 
     @cached_property
-    def positions(self) -> dict[Any, list[int]]:
-        codes = fk.columns(self, type=_TYPES)["type"]
-        return {_TYPES[code]: np.flatnonzero(codes == code).tolist() for code in np.unique(codes[codes >= 0])}
-
-    def of(self, *kinds: str) -> list[Any]:
-        return [self[position] for kind in kinds for position in self.positions.get(kind, ())]
+    def _places(self) -> dict[str, Any]:
+        return fk.columns(self.items, row=int, column=int)
 
     @cached_property
     def area(self) -> dict[str, tuple[int, int]]:
         """The first row and column that hold a cell, and those after the last."""
-        cells, runs = self.of(*CELLS), self.of(*CELL_RUNS)
-        columns = [column for column in fk.column(cells, "column") if column is not None]
-        for run in runs:
-            count = len(run.get("cells") or run.get("xf_indexes") or ())
-            columns += [run["first_column"], run["first_column"] + count - 1]
-        axes = {"row": fk.column(cells, "row", default=0), "column": columns}
-        return {axis: (min(used), max(used) + 1) for axis, used in axes.items() if used}
+        is_cell, is_run = self._are(*CELLS), self._are(*CELL_RUNS)
+        ends = []
+        for run in (self.items[position] for position in np.flatnonzero(is_run).tolist()):
+            if "first_column" in run:
+                count = len(run.get("cells") or run.get("xf_indexes") or ())
+                ends += [run["first_column"], run["first_column"] + count - 1]
+        columns = np.append(self._places["column"][is_cell & ~is_run], np.array(ends, int))
+        axes = {"row": self._places["row"][is_cell], "column": columns}
+        return {axis: (int(used.min()), int(used.max()) + 1) for axis, used in axes.items() if used.size}
 
     @cached_property
     def blocks(self) -> dict[int, tuple[int, list[int | None]]]:
         """By the position of each DBCELL: that of its first ROW, and of the first cell of each row."""
-        kinds, numbers = fk.column(self, "type"), fk.column(self, "row")
-        found, start = {}, 0
-        for end in self.positions.get("dbcell", ()):
-            rows = [position for position in range(start, end) if kinds[position] == "row"]
-            cells = {
-                numbers[position]: position
-                for position in range(end, start - 1, -1)
-                if kinds[position] in CELLS
-            }
-            if rows:
-                firsts = [cells.get(numbers[position]) for position in rows]
+        numbers, cells = self._places["row"], np.flatnonzero(self._are(*CELLS))
+        found, start, all_rows = {}, 0, self.positions("row")
+        for end in self.positions("dbcell"):
+            if rows := all_rows[bisect_left(all_rows, start) : bisect_left(all_rows, end)]:
+                inside = cells[cells.searchsorted(start) : cells.searchsorted(end)][::-1]
+                first_cells = dict(zip(numbers[inside].tolist(), inside.tolist(), strict=True))
+                firsts = [first_cells.get(number) for number in numbers[rows].tolist()]
                 while firsts and firsts[-1] is None:
                     firsts.pop()
                 found[end] = rows[0], firsts
@@ -64,43 +76,37 @@ class Records(list[Any]):
 
     @cached_property
     def block_starts(self) -> list[int]:
-        rows = sorted(position for kind in ROWS for position in self.positions.get(kind, ()))
+        rows = sorted(position for kind in ROWS for position in self.positions(kind))
         return [
             position for before, position in zip([-2, *rows], rows, strict=False) if position != before + 1
         ]
 
 
-class Substreams(list[Any]):
-    """The substreams of a workbook during a build."""
-
-    @cached_property
-    def sheets(self) -> dict[int, int | None]:
-        """By the position of each BOUNDSHEET in the globals, that of its substream."""
-        records = self[0]["records"]
-        pairs = pair_sheets(records.of("boundsheet"), self)
-        return dict(zip(records.positions.get("boundsheet", ()), pairs, strict=True))
-
-    @cached_property
-    def string_uses(self) -> int:
-        return sum(len(substream["records"].positions.get("labelsst", ())) for substream in self)
+def indexed(records: Any) -> Records:
+    """The records, looked up by their types."""
+    return Records(records)
 
 
-def string_uses(substreams: Substreams) -> int:
+def string_uses(substreams: Any) -> int:
     """The number of LABELSST records in all sheets."""
-    return substreams.string_uses
+    sheets = fk.column(substreams, "records", default=())
+    return sum(int(np.count_nonzero(fk.columns(each, type=["labelsst"])["type"] == 0)) for each in sheets)
 
 
-def sheet_offset(
-    given: Any, records: Records, position: int, substreams: Substreams, places: list[int]
-) -> int:
+def sheet_offset(given: Any, records: Records, position: int, substreams: Any, places: list[int]) -> int:
     """Where the sheet's substream starts: the one whose `offset` is the given one, or else the next in order."""
-    found = substreams.sheets.get(position) if records is substreams[0]["records"] else None
+    listings = records.positions("boundsheet")
+    if records.sheets is None:
+        records.sheets = dict(
+            zip(listings, pair_sheets([records.items[at] for at in listings], substreams), strict=True)
+        )
+    found = records.sheets.get(position) if records.items is substreams[0]["records"] else None
     return places[found] if places and found is not None else given or 0
 
 
 def offset_of_first(given: Any, records: Records, places: list[int], kinds: tuple[str, ...]) -> int:
     """Where the first record of these types starts."""
-    found = [records.positions[kind][0] for kind in kinds if kind in records.positions]
+    found = [records.positions(kind)[0] for kind in kinds if records.positions(kind)]
     return places[min(found)] if places and found and given != 0 else given or 0
 
 
@@ -124,8 +130,8 @@ def beyond(given: Any, records: Records, axis: str) -> int:
 
 def block_offsets(given: Any, records: Records, places: list[int], version: int) -> Any:
     """Where each DBCELL record starts or, before BIFF5, the first ROW record of each block."""
-    positions = records.positions.get("dbcell", []) if version >= 5 else records.block_starts
-    if given is not None and (not places or len(records.positions.get("index", ())) > 1):
+    positions = records.positions("dbcell") if version >= 5 else records.block_starts
+    if given is not None and (not places or len(records.positions("index")) > 1):
         return given
     return [places[position] if places else 0 for position in positions]
 
@@ -151,11 +157,11 @@ def cell_distances(given: Any, records: Records, position: int, places: list[int
 
 def sst_position(records: Records) -> int:
     """Which of the records is the SST."""
-    return records.positions.get("sst", [0])[0]
+    return next(iter(records.positions("sst")), 0)
 
 
 def _string_count(records: Records) -> int:
-    return len(records[sst_position(records)].get("strings") or ())
+    return len(records.items[sst_position(records)].get("strings") or ())
 
 
 def bucket_size(given: Any, records: Records) -> int:
@@ -173,7 +179,7 @@ def _piece_starts(stored: bytes) -> Iterator[int]:
 
 def buckets(given: Any, records: Records, size: int, places: list[int], start: int, stored: bytes) -> Any:
     """Where the first string of each bucket starts, in the stream and in its piece of the stored SST."""
-    if not places or not size or len(records.positions["extsst"]) > 1:
+    if not places or not size or len(records.positions("extsst")) > 1:
         return [{}] * -(-_string_count(records) // (size or 8)) if given is None else given
     pieces = [start + offset for offset in _piece_starts(stored)]
     return [

@@ -8,6 +8,8 @@ import cython
 import formatkit as fk
 
 _DOUBLE, _BITS = struct.Struct("<d"), struct.Struct("<Q")
+_WORD = cython.declare(cython.longlong, 0xFFFFFFFF)
+_Either = cython.union(number=cython.double, bits=cython.ulonglong)
 # What the 12 bits of sign and exponent make of an 18-bit fraction with its leading 1.
 _SCALES = cython.declare(
     list, [sign * 2.0 ** (max(exponent, 1) - 1041) for sign in (1, -1) for exponent in range(2048)]
@@ -28,20 +30,42 @@ def rk_value(rk: cython.longlong) -> cython.double:
     return value / 100 if rk & 1 else value
 
 
+@cython.cfunc
+def _bits(number: cython.double) -> cython.ulonglong:
+    if not cython.compiled:
+        return _BITS.unpack(_DOUBLE.pack(number))[0]
+    either = cython.declare(_Either)
+    either.number = number
+    return either.bits
+
+
+@cython.cfunc
+def _gives(rk: cython.longlong, number: cython.double) -> cython.bint:
+    return _bits(rk_value(rk)) == _bits(number)
+
+
 def rk_of(value: Any) -> int | None:
     """The RK that gives exactly this number, if there is one."""
     if type(value) is not float and not (type(value) is int and abs(value) <= 1 << 53):
         return None
     number: cython.double = value
-    if number != 0 and -(2.0**29) <= number < 2.0**29 and number % 1 == 0:
-        return (int(number) << 2 | 2) % 2**32
-    bits = _DOUBLE.pack(number)
-    for hundredths, scaled in enumerate((number, number * 100)):
-        upper = _BITS.unpack(_DOUBLE.pack(scaled))[0] >> 34 << 2
-        whole = (round(scaled) << 2 | 2) % 2**32 if abs(scaled) <= 2.0**29 else upper
-        for rk in (whole, upper, (upper + 4) % 2**32):
-            if _DOUBLE.pack(rk_value(rk | hundredths)) == bits:
-                return int(rk | hundredths)
+    hundredths: cython.longlong
+    scaled: cython.double
+    upper: cython.longlong
+    whole: cython.longlong
+    if number != 0 and -(2.0**29) <= number < 2.0**29 and number == cython.cast(cython.longlong, number):
+        return int((cython.cast(cython.longlong, number) * 4 + 2) & _WORD)
+    for hundredths in range(2):
+        scaled = number * 100 if hundredths else number
+        upper = whole = _bits(scaled) >> 34 << 2
+        if abs(scaled) <= 2.0**29:
+            whole = (cython.cast(cython.longlong, scaled + (0.5 if scaled > 0 else -0.5)) * 4 + 2) & _WORD
+        if _gives(whole | hundredths, number):
+            return int(whole | hundredths)
+        if _gives(upper | hundredths, number):
+            return int(upper | hundredths)
+        if _gives((upper + 4) & _WORD | hundredths, number):
+            return int((upper + 4) & _WORD | hundredths)
     return None
 
 

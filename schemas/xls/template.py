@@ -1,7 +1,7 @@
 """The records of a new BIFF8 workbook."""
 
 import struct
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import formatkit as fk
@@ -27,30 +27,19 @@ def _bof(kind: str) -> dict[str, Any]:
     return {"type": "bof", "kind": kind, "build": 3515, "year": 1996, "history": 0, "lowest_version": 6}
 
 
-def _items(values: Any, what: str) -> Iterable[tuple[int, Any]]:
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
-        raise fk.BuildError(f"expected a list of {what}, found {fk.quoted(values)}", path="sheets")
-    return enumerate(values)
-
-
-def _sheet(rows: Any, is_active: bool) -> dict[str, Any]:
-    cells = [
-        {"row": row, "column": column, "value": value}
-        for row, values in _items(rows, "rows")
-        for column, value in _items(values, "values")
-        if value is not None
-    ]
+def new_sheet(table: list[Any], is_active: bool) -> dict[str, Any]:
+    """A worksheet around the records of its rows and cells."""
     window = struct.pack("<3HI8x", _SHOWS_GRID | _IS_ACTIVE * is_active, 0, 0, 64)
     before = [
         {"type": "index"},
         {"type": "defcolwidth", "data": struct.pack("<H", 10)},
         {"type": "dimensions"},
     ]
-    return {"bof": _bof("worksheet"), "records": [*before, *cells, {"type": "window2", "data": window}]}
+    return {"bof": _bof("worksheet"), "records": [*before, *table, {"type": "window2", "data": window}]}
 
 
-def new_workbook(sheets: Any) -> dict[str, Any]:
-    """The workbook of a mapping from the names of sheets to their rows."""
+def new_globals(sheets: Any) -> dict[str, Any]:
+    """The first substream for a mapping whose keys name the sheets."""
     if not isinstance(sheets, Mapping) or not sheets:
         raise fk.BuildError(
             f"expected the rows of each sheet by its name, found {fk.quoted(sheets)}", path="sheets"
@@ -73,5 +62,4 @@ def new_workbook(sheets: Any) -> dict[str, Any]:
         {"type": "sst", "strings": []},
         {"type": "extsst"},
     ]
-    made = [_sheet(sheets[name], position == 0) for position, name in enumerate(sheets)]
-    return {"substreams": [{"bof": _bof("globals"), "records": records}, *made]}
+    return {"bof": _bof("globals"), "records": records}

@@ -8,7 +8,7 @@ from checks import lossless
 from engine.random_schemas import schema
 
 import formatkit as fk
-from formatkit.tree.values import equal
+from formatkit.tree.equality import equal
 
 BATCHES, PER_BATCH = range(8), 60
 

@@ -253,7 +253,7 @@ def test_streaming_gives_the_same_records(name, encoding, monkeypatch):
 def test_streaming_lets_go_of_what_it_has_given(monkeypatch):
     monkeypatch.setattr(records, "WINDOW_SIZE", 4000)
     stream = fk.records(sample("sdfile") * 100)
-    origin = weakref.ref(origin_of(next(stream))[0])
+    origin = weakref.ref(origin_of(next(stream)).reading)
     assert sum(1 for _ in stream) == 199
     assert origin() is None
 

@@ -128,7 +128,7 @@ def test_children_can_be_added_and_removed():
     assert doc.build() == b"a = [2 ,3];\n# about c\nc = [4];\n"
     doc = fk.parse(doc.build(), LALR)
     doc.root.start.append({"entry": [{"NAME": "d"}, {"NUMBER": "5"}, None]})
-    assert doc.build() == b"a = [2 ,3];\n# about c\nc = [4];d = 5;\n"
+    assert doc.build() == b"a = [2 ,3];\n# about c\nc = [4];\nd = 5;\n"
 
 
 @pytest.mark.parametrize("value", ["two words", "a = 1; b", "", 5])

@@ -5,7 +5,7 @@ import pytest
 from engine.random_schemas import schema
 
 import formatkit as fk
-from formatkit.tree.values import equal
+from formatkit.tree.equality import equal
 
 
 def cases(batch):

@@ -22,7 +22,7 @@ Opening = tuple[tuple[int | None, ...], bool]
 
 def unreachable(survey: Survey) -> Iterator[Fault]:
     for node in survey.nodes:
-        if type(node) in (n.Choice, t.Alternatives):
+        if type(node) is n.Choice:
             messages = _shadowed_options(analysis.children(node))
         elif isinstance(node, n.Switch):
             messages = _impossible_cases(node, survey.owners[node])

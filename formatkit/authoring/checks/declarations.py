@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from formatkit import api
 from formatkit.authoring.checks.survey import Fault, Site, Survey
 from formatkit.catalog.cards import Head
-from formatkit.errors import SchemaError, quoted
+from formatkit.errors import SchemaError, quoted, suggestion
 from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.notations.lark.trees import nodes as trees
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Lambda, Lookup
-from formatkit.tree.values import suggestion
 
 
 def undocumented(survey: Survey) -> Iterator[Fault]:

@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 from inspect import isfunction
 
 from formatkit.authoring.checks.survey import Fault, Survey, records_in
-from formatkit.errors import quoted
+from formatkit.errors import quoted, suggestion
 from formatkit.extensions.sectors.nodes import Volume
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Call, Expression, Lookup, Mode
-from formatkit.plan.text import Member, Rule
-from formatkit.tree.values import suggestion
+from formatkit.plan.text import Member
 
 # These need their expressions as soon as reading comes to them.
 _EAGER = (n.Raw, n.Numbers, n.Repeat, n.Switch, n.Condition, n.Sized, n.Aligned, n.Placed, n.String)
@@ -87,7 +86,7 @@ class _Resolver:
                 )
             return
         parts = list(enumerate(field.node for field in node.fields))
-        if isinstance(node, Rule):
+        if isinstance(node, n.Struct) and node.body:
             parts = [(member.slot, member.inner) for member in _members(node.body)]
         for position, part in parts:
             for reference in self.open_in(part, False):
@@ -137,4 +136,4 @@ def _members(node: n.Node) -> Iterator[Member]:
 
 def _may_recur(struct: n.Struct, name: object) -> bool:
     """Whether a grammar rule has the field in several places, so that its position tells nothing."""
-    return isinstance(struct, Rule) and sum(member.field == name for member in _members(struct.body)) > 1
+    return struct.body is not None and sum(member.field == name for member in _members(struct.body)) > 1

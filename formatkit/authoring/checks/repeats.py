@@ -28,7 +28,7 @@ _PASS_THROUGH = (
 
 def parts_in_order(node: n.Node) -> list[n.Node] | None:
     """The nodes that are read one after the other for this one, if that is all that it does."""
-    if isinstance(node, t.Rule):
+    if isinstance(node, n.Struct) and node.body:
         return [node.body]
     if isinstance(node, n.Struct):
         return [field.node for field in node.fields]

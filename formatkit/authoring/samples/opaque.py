@@ -10,7 +10,7 @@ import construct
 
 from formatkit.authoring.samples.strings import word
 from formatkit.notations.construct.host.contexts import from_containers, to_containers
-from formatkit.tree.values import equal
+from formatkit.tree.equality import equal
 
 _TRIES = 40
 

@@ -32,7 +32,7 @@ class Inventor(Leaves):
                 return self.record(node)
             case n.Repeat():
                 return self.items(node)
-            case framed.Tagged():
+            case n.Tagged():
                 return self.tagged(node)
             case n.Choice():
                 return self.choice(node.options)
@@ -103,7 +103,7 @@ class Inventor(Leaves):
 
     def fill(self, node: n.Struct, context: Any) -> list[Any]:
         context.update({field.name: None for field in node.fields if field.name})
-        if isinstance(node, t.Rule):
+        if node.body:
             return [self.value(node.body)]
         return [self.field(field.name, field.node) for field in node.fields]
 
@@ -154,7 +154,7 @@ class Inventor(Leaves):
                 self.scope.context.update(before)
         return None
 
-    def tagged(self, node: framed.Tagged) -> Any:
+    def tagged(self, node: n.Tagged) -> Any:
         number, tags = self.random.choice(list(node.cases)), self.tags
         self.tags = {node.field: (self.scope.context, _labelled(node.labels, number))}
         try:
@@ -289,7 +289,9 @@ def _is_quirk(node: n.Node) -> bool:
         return True
     if isinstance(node, n.Choice | n.Repeat | n.Switch | n.Condition | n.Reference | t.AnyOrder):
         return False
-    return any(map(_is_quirk, [node.body] if isinstance(node, t.Rule) else analysis.children(node)))
+    return any(
+        map(_is_quirk, [node.body] if isinstance(node, n.Struct) and node.body else analysis.children(node))
+    )
 
 
 def _recurs(node: n.Node) -> bool:

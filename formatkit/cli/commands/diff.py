@@ -2,9 +2,9 @@ from collections import Counter
 
 import click
 
+from formatkit.api import diff
 from formatkit.cli.options import FILE, Reading, reading_options
 from formatkit.cli.terminal import printable
-from formatkit.documents.differences.comparing import diff
 from formatkit.documents.differences.difference import Difference
 from formatkit.errors import counted
 

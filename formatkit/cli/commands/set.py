@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from formatkit.cli.options import FILE, Reading, output_option, reading_options, writing
-from formatkit.documents.jsonform import decode_object
+from formatkit.documents.json_reading import decode_object
 from formatkit.errors import BuildError
 
 

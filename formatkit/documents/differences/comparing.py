@@ -5,17 +5,15 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from formatkit import api
 from formatkit.documents.differences.alignment import equal_pairs, similar_pairs, stretches
 from formatkit.documents.differences.difference import Difference, Kind, first_mismatch
 from formatkit.documents.differences.fingerprints import Fingerprints
 from formatkit.documents.differences.followers import followers
 from formatkit.documents.document import Document
-from formatkit.documents.files import Source
 from formatkit.documents.parts import Part
-from formatkit.engine.parsing import running
+from formatkit.engine.guest import running
 from formatkit.errors import FormatError
-from formatkit.limits import DEFAULT_LIMITS, Limits
+from formatkit.limits import Limits
 from formatkit.paths import join_path
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
@@ -25,27 +23,13 @@ from formatkit.tree.values import Record
 Couple = tuple[Part | None, Part | None]
 
 
-def diff(
-    old: Document | Source,
-    new: Document | Source,
-    format: Any = None,
-    *,
-    limits: Limits | None = None,
-    **parameters: Any,
-) -> list[Difference]:
-    """What differs between two files or Documents, in file order. It is empty only if their bytes are equal."""
-    first, second = (
-        (
-            side if isinstance(side, Document) else api.parse(side, format, limits=limits, **parameters)
-        )._current()
-        for side in (old, new)
-    )
+def differences(first: Document, second: Document, limits: Limits) -> list[Difference]:
     if first.source == second.source:
         return []
     if first.format.name != second.format.name:
         spans = (Span(0, len(side.source)) for side in (first, second))
         return [Difference("changed", "", "", first.format, second.format, *spans)]
-    with running(limits or DEFAULT_LIMITS):
+    with running(limits):
         found = list(_Comparison(first, second).of(first.outline(), second.outline()))
     if any(each.kind != "spelling" for each in found):
         return [replace(each, kind="derived") if _is_resized_padding(each) else each for each in found]

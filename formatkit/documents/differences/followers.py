@@ -1,10 +1,9 @@
 """The fields of a plan that a build sets, because they follow from other fields."""
 
 from formatkit.extensions.continued.nodes import Framed
-from formatkit.extensions.sectors.nodes import Chain, Listed, Pool
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
-from formatkit.plan.expressions import Expression, Lookup, Measure
+from formatkit.plan.expressions import Lookup, Measure
 from formatkit.plan.links import Link
 
 
@@ -18,7 +17,7 @@ def followers(plan: n.Node) -> set[n.Field]:
         if (key := (node, around[-1] if around else None)) in seen:
             continue
         seen.add(key)
-        for lookup in _set_by(node):
+        for lookup in analysis.solved_by(node):
             found.update(_fields_at(lookup, around))
         if isinstance(node, Framed):
             structs = (part for part in analysis.within_field(node) if isinstance(part, n.Struct))
@@ -28,16 +27,6 @@ def followers(plan: n.Node) -> set[n.Field]:
             around = (*around, node)
         stack.extend((child, around) for child in analysis.children(node))
     return found
-
-
-def _set_by(node: n.Node) -> list[Lookup]:
-    if isinstance(node, Pool):
-        given: list[Expression | None] = [node.table]
-    elif isinstance(node, Chain | Listed):
-        given = [*analysis.expressions(node)]
-    else:
-        given = [analysis.unknown_of_node(node)]
-    return [lookup for each in given if (lookup := analysis.unknown_of(each))]
 
 
 def _is_derived(node: n.Node) -> bool:

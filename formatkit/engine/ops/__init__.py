@@ -1,1 +1,17 @@
-"""One op for each kind of plan node. `formatkit.engine.op` states what an op must do."""
+"""One op for each kind of plan node, which its module registers. `formatkit.engine.op` states what an op must do."""
+
+from formatkit.engine.ops import (  # noqa: F401
+    alternatives,
+    choices,
+    coded,
+    completing,
+    derived,
+    framing,
+    links,
+    meanings,
+    placing,
+    records,
+    repeats,
+    scalars,
+    scattered,
+)

@@ -1,5 +1,9 @@
-from formatkit.engine.op cimport Op, WrapperOp
-from formatkit.tree.primitives cimport byte_at
+from formatkit.engine.op cimport Op
+from formatkit.engine.ops.wrapper cimport TransparentOp, WrapperOp
+from formatkit.engine.scope cimport Frame
+from formatkit.engine.ops.parts cimport given
+from formatkit.tree.primitives cimport unsigned_at
+from formatkit.tree.stack cimport check_stack
 from formatkit.engine.reader cimport Reader, Trace
 from formatkit.engine.expressions cimport Term
 from formatkit.tree.values cimport Record

@@ -1,5 +1,6 @@
-"""One of several layouts, looking ahead, and recursion."""
+"""Layouts that a value selects, and recursion."""
 
+from collections.abc import Mapping
 from threading import get_ident
 from typing import Any
 
@@ -7,17 +8,22 @@ import cython
 
 from formatkit.engine import reader
 from formatkit.engine.expressions import Term, make_term
-from formatkit.engine.op import Op, WrapperOp
+from formatkit.engine.op import Op
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader
 from formatkit.engine.writer import Writer
-from formatkit.errors import BuildError
-from formatkit.plan import analysis, nodes
+from formatkit.errors import quoted, suggestion
+from formatkit.plan import nodes as n
+from formatkit.plan.patterns import EVERY
 from formatkit.tree.values import Record
 
 if not cython.compiled:
-    from formatkit.tree.primitives import byte_at
+    from formatkit.engine.ops.parts import given
+    from formatkit.tree.primitives import unsigned_at
+    from formatkit.tree.stack import check_stack
 
 FAIL = cython.declare(object, reader.FAIL)
+_TABLED = cython.declare(cython.longlong, 1 << 13)
 
 
 @cython.final
@@ -27,8 +33,8 @@ class SwitchOp(Op):
     cases: dict[Any, Any]
     default: Op
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
+    def __init__(self, node: n.Switch, program: Program) -> None:
+        Op.__init__(self, node)
         self.key, self.default = make_term(node.key), program.op(node.default)
         self.cases = {key: program.op(case) for key, case in node.cases.items()}
 
@@ -54,8 +60,8 @@ class ConditionOp(Op):
     then: Op
     otherwise: Op
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
+    def __init__(self, node: n.Condition, program: Program) -> None:
+        Op.__init__(self, node)
         self.test = make_term(node.test)
         self.then, self.otherwise = program.op(node.then), program.op(node.otherwise)
 
@@ -74,114 +80,13 @@ class ConditionOp(Op):
 
 @cython.final
 @cython.cclass
-class ChoiceOp(Op):
-    options: tuple[Any, ...]
-    by_first_byte: list[Any] | None  # the options worth trying; the last entry is for the end of the data
-    by_shape: dict[Any, Any]
-    expected: str
-
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
-        self.options = tuple([program.op(option) for option in node.options])
-        self.by_first_byte = None
-        self.by_shape = {option.shape: option for option in self.options if hasattr(option, "shape")}
-        self.expected = analysis.spoken(node)
-        self.keeps("branch", program)
-
-    def first_bytes(self) -> Any:
-        starts = [option.first_bytes() for option in self.options]
-        return None if None in starts else frozenset().union(*starts)
-
-    def sort_options(self) -> list[Any]:
-        starts = [(option, option.first_bytes()) for option in self.options]
-        return [tuple([op for op, first in starts if first is None or byte in first]) for byte in range(257)]
-
-    @cython.ccall
-    def read(self, r: Reader) -> Any:
-        option: Op
-        if self.by_first_byte is None:
-            self.by_first_byte = self.sort_options()
-        options: tuple[Any, ...] = self.options
-        if not r.in_bits:
-            options = self.by_first_byte[byte_at(r.data, r.pos) if r.pos < r.end else 256]
-        for option in options:
-            value = option.attempt(r)
-            if value is not FAIL:
-                if r.wants_spelling() and self.candidates(value)[:1] != [option]:
-                    r.note(self.facet, self.options.index(option))
-                return value
-            if r.stopping:
-                return FAIL
-        if not options or (len(options) < len(self.options) and r.furthest <= r.pos):
-            r.starved |= r.pos >= len(r.data)
-            return r.fail(self.expected)
-        return FAIL
-
-    @cython.cfunc
-    def candidates(self, value: Any) -> list[Any]:
-        """The options that could write the value, the likeliest first."""
-        option: Op
-        found = []
-        for option in self.options:
-            if value is None and type(option.node) is nodes.Nothing:
-                return [option]
-            if option.fits(value):
-                found.append(option)
-        return found
-
-    @cython.ccall
-    def write(self, w: Writer, value: Any) -> Any:
-        option: Op
-        record: Record
-        if type(value) is Record:
-            record = value
-            if record._shape in self.by_shape:
-                option = self.by_shape[record._shape]
-                return option.write(w, value)
-        candidates = self.candidates(value)
-        kept = w.recall(self.facet)
-        if type(kept) is int and 0 <= kept < len(self.options) and self.options[kept].fits(value):
-            candidates.insert(0, self.options[kept])
-        if not candidates and value is None:
-            candidates = list(self.options)
-        if not candidates:
-            raise w.wrong(self.expected, value)
-        option = candidates[0]
-        return option.write(w, value) if len(candidates) == 1 else _write_best(w, candidates, value)
-
-    @cython.ccall
-    def fits(self, value: Any) -> cython.bint:
-        return bool(self.candidates(value))
-
-
-def _write_best(w: Writer, candidates: Any, value: Any) -> Any:
-    """Use the first option that takes the value as it is; else the first that a later pass may complete."""
-    hopeful = []
-    for option in candidates:
-        checkpoint, objections, doubts = w.checkpoint(), len(w.objections), w.doubts
-        try:
-            written = option.write(w, value)
-        except BuildError:
-            pass
-        else:
-            if len(w.objections) == objections:
-                if w.doubts == doubts:
-                    return written
-                hopeful.append(option)
-        w.roll_back(checkpoint)
-        w.doubts = doubts
-    return (hopeful or candidates)[0].write(w, value)
-
-
-@cython.final
-@cython.cclass
 class ReferenceOp(Op):
-    program: Any
+    program: Program
     known: Op | None
     asked: set[Any]  # guards the questions that would go round a left-recursive cycle
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
+    def __init__(self, node: n.Reference, program: Program) -> None:
+        Op.__init__(self, node)
         self.program, self.known, self.asked = program, None, set()
 
     @cython.cfunc
@@ -195,6 +100,7 @@ class ReferenceOp(Op):
     def read(self, r: Reader) -> Any:
         if r.references >= r.deepest:
             raise r.too_deep()
+        check_stack()
         r.references += 1
         value = self.target().read(r)
         r.references -= 1
@@ -204,12 +110,14 @@ class ReferenceOp(Op):
     def write(self, w: Writer, value: Any) -> Any:
         if w.references >= w.deepest:
             raise w.error(w.too_deep().message)
+        check_stack()
         w.references += 1
         value = self.target().write(w, value)
         w.references -= 1
         return value
 
     def ask(self, question: Any, arguments: Any, in_a_cycle: Any) -> Any:
+        check_stack()
         key = (question, get_ident(), *map(id, arguments))
         if key in self.asked:
             return in_a_cycle
@@ -219,8 +127,8 @@ class ReferenceOp(Op):
         finally:
             self.asked.discard(key)
 
-    def first_bytes(self) -> Any:
-        return self.ask("first_bytes", (), None)
+    def first_bytes(self) -> int:
+        return int(self.ask("first_bytes", (), EVERY))
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
@@ -229,41 +137,77 @@ class ReferenceOp(Op):
 
 @cython.final
 @cython.cclass
-class AheadOp(WrapperOp):
-    peeks: cython.bint
-    requires: cython.bint
-    unwanted: str
+class TaggedOp(Op):
+    program: Program
+    ops: list[Any]  # by number; an option's op is made when it is first met
+    labels: dict[Any, Any]
+    field: str
+    size: cython.int
+    little: cython.bint
 
-    def __init__(self, node: Any, program: Any) -> None:
-        WrapperOp.__init__(self, node, program)
-        self.peeks, self.requires = node.mode == "peek", node.mode == "require"
-        self.unwanted = f"something other than {analysis.spoken(node.inner)}"
+    def __init__(self, node: n.Tagged, program: Program) -> None:
+        Op.__init__(self, node)
+        self.program, self.ops, self.labels, self.field = program, [None] * _TABLED, node.labels, node.field
+        self.size, self.little = node.tag.size, node.tag.little
 
-    def first_bytes(self) -> Any:
-        return self.inner.first_bytes() if self.requires else None
+    @cython.cfunc
+    def option(self, number: Any) -> Any:
+        is_tabled: cython.bint = 0 <= number < _TABLED
+        op = self.ops[number] if is_tabled else None
+        if op is None and (position := self.node.cases.get(number, self.node.default)) is not None:
+            op = self.program.op(self.node.options[position])
+            if is_tabled:
+                self.ops[number] = op
+        return op
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
-        start: cython.Py_ssize_t = r.pos
-        logged: cython.Py_ssize_t = len(r.log)
-        furthest: cython.Py_ssize_t = r.furthest
-        decisive: cython.Py_ssize_t = r.decisive
-        failure = r.failure
-        value = self.inner.read(r) if self.requires else self.inner.attempt(r)
-        if value is FAIL and self.requires:
-            return FAIL
-        r.spend(r.pos - start)
-        r.pos, r.furthest, r.decisive, r.failure = start, furthest, decisive, failure
-        if len(r.log) > logged:
-            del r.log[logged:]
-        if self.peeks:
-            return None if value is FAIL else value
-        return None if self.requires or value is FAIL else r.fail(self.unwanted)
+        if self.size > r.end - r.pos:
+            return r.short(self.size)
+        number: cython.longlong = unsigned_at(r.data, r.pos, self.size, self.little)
+        op: Op | None = self.ops[number] if number < _TABLED else None
+        if op is None:
+            op = self.option(number)
+            if op is None:
+                return r.fail(self.node.name or f"a known {self.field}", hex(number))
+        return op.read(r)
+
+    @cython.cfunc
+    def writer_of(self, value: Any) -> Any:
+        tag = _tag_of(value, self.field)
+        if tag is not None:
+            number = self.labels.get(tag) if isinstance(tag, str) else tag
+            return self.option(number) if isinstance(number, int) else None
+        for node in self.node.options:
+            if self.program.op(node).fits(value):
+                return self.program.op(node)
+        return None
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        return value if self.peeks else None
+        op: Op | None = self.writer_of(value)
+        if op is not None:
+            return op.write(w, value)
+        tag = _tag_of(value, self.field)
+        if tag is None:
+            raise w.wrong(self.node.name or f"a record with a {self.field}", value)
+        raise w.error(f"no {self.field} {quoted(tag)}; {suggestion(tag, self.labels)}")
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
-        return self.peeks or value is None
+        return self.writer_of(value) is not None
+
+
+@cython.cfunc
+def _tag_of(value: Any, name: str) -> Any:
+    return (
+        given(value, name)
+        if type(value) is dict or type(value) is Record or isinstance(value, Mapping)
+        else None
+    )
+
+
+OPS.register(SwitchOp, n.Switch)
+OPS.register(ConditionOp, n.Condition)
+OPS.register(ReferenceOp, n.Reference)
+OPS.register(TaggedOp, n.Tagged)

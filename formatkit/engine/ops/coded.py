@@ -9,12 +9,17 @@ from formatkit.engine import reader
 from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op
 from formatkit.engine.ops.placing import read_stream, write_stream
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader
 from formatkit.engine.scope import Scope
 from formatkit.engine.streams import DecodedStream
 from formatkit.engine.writer import Writer
-from formatkit.errors import BuildError, Error, FormatError, LimitError
-from formatkit.tree.values import Deferred, Record, adopt, equal, renumber
+from formatkit.errors import BuildError, Error, FormatError, LimitError, let_through
+from formatkit.plan import nodes as n
+from formatkit.tree.values import Deferred, Record, adopt, renumber
+
+if not cython.compiled:
+    from formatkit.tree.equality import equal
 
 FAIL = cython.declare(object, reader.FAIL)
 _SHORT = 64  # bytes; encoding less than this is cheaper than keeping it
@@ -24,9 +29,10 @@ def _decode_later(codec: Any, limits: Any, stored: Any, arguments: Any) -> Any:
     with limits.applied():
         try:
             return codec.decode(stored, **arguments)
-        except (Error, MemoryError):
+        except Error:
             raise
         except Exception as error:
+            let_through(error)
             raise FormatError(f"{codec.name} cannot decode it: {error}") from error
 
 
@@ -35,18 +41,18 @@ def _decode_later(codec: Any, limits: Any, stored: Any, arguments: Any) -> Any:
 class CodedOp(Op):
     codec: Any
     decode: Any
+    encode_value: Any
     stored: Op | None
     content: Op | None
     arguments: tuple[Any, ...]
     lazy: cython.bint
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
-        self.codec, self.decode = node.codec, node.codec.decode
+    def __init__(self, node: n.Coded, program: Program) -> None:
+        Op.__init__(self, node)
+        self.codec, self.decode, self.encode_value = node.codec, node.codec.decode, node.codec.encode
         self.stored, self.content = program.op(node.stored), program.op(node.content)
         self.arguments = tuple([(name, make_term(value)) for name, value in node.arguments.items()])
         self.lazy = node.lazy and node.stored is not None and node.content is None
-        self.keeps("coded", program)
 
     @cython.cfunc
     def evaluate(self, scope: Scope) -> dict[str, Any]:
@@ -82,8 +88,8 @@ class CodedOp(Op):
             r.pos = start
             r.starved |= error.code == "truncated"
             return r.reject(error.message, error.code)
-        if r.wants_spelling() and not self.follows(r, stored, value):
-            r.note(self.facet, stored)
+        if r.keeping and not self.follows(r, stored, value):
+            r.note(self.node, "coded", stored)
         if type(value) is float or type(value) is int:
             return value
         if type(value) is bytes:
@@ -92,8 +98,9 @@ class CodedOp(Op):
                 raise r.limits.exceeded("decoded", f"the blocks so far decode to {r.decoded} bytes")
         if self.content is not None:
             stream = DecodedStream(value, r.stream, start, r.pos)
-            return read_stream(r, self.content, stream, self.facet + "-content")
+            return read_stream(r, self.content, stream, self.node, "coded", "-content")
         if isinstance(value, (dict, list)):
+            r.bind()  # what lies inside it has no place, and so cannot tell of an edit
             value = adopt(value, r.origin)
             if type(value) is Record:
                 r.serial += 1
@@ -110,7 +117,7 @@ class CodedOp(Op):
         if isinstance(stored, bytes) and len(stored) > _SHORT:
             return False
         try:
-            return equal(self.codec.encode(value, **self.evaluate(r)), stored)
+            return equal(self.encoded(value, self.evaluate(r)), stored)
         except (Error, ValueError, ArithmeticError):
             return False
 
@@ -118,7 +125,7 @@ class CodedOp(Op):
     def write(self, w: Writer, value: Any) -> Any:
         data = value
         if self.content is not None:
-            value, data = write_stream(w, self.content, value, self.facet + "-content")
+            value, data = write_stream(w, self.content, value, self.node, "coded", "-content")
         if data is None:
             w.missing(f"a value for {self.codec.name}")
             return None
@@ -135,14 +142,14 @@ class CodedOp(Op):
 
     @cython.cfunc
     def stored_form(self, w: Writer, value: Any, arguments: Any) -> Any:
-        kept = w.recall(self.facet)
+        kept = w.recall(self.node, "coded")
         if type(value) is Deferred:
             if not value.done and equal(value.arguments, arguments):
                 return value.stored
             kept, value = value.stored, value.force()
         if isinstance(value, (int, float, str)):
             return self.encode(value, kept, arguments)
-        key = (w.path(), self.facet)
+        key = (w.path(), self.node)
         known = w.memo.get(key)
         if known is None or not equal(known[0], value) or not equal(known[1], arguments):
             known = w.memo[key] = (value, arguments, self.encode(value, kept, arguments))
@@ -156,8 +163,15 @@ class CodedOp(Op):
                     return kept
             except FormatError:
                 pass
-        return self.codec.encode(value, **arguments)
+        return self.encoded(value, arguments)
+
+    @cython.cfunc
+    def encoded(self, value: Any, arguments: Any) -> Any:
+        return self.encode_value(value, **arguments) if arguments else self.encode_value(value)
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
         return value is not None if self.content is None else self.content.fits(value)
+
+
+OPS.register(CodedOp, n.Coded)

@@ -2,9 +2,11 @@
 
 from typing import Any
 
-from formatkit.engine.op import TransparentOp
+from formatkit.engine.ops.wrapper import TransparentOp
+from formatkit.engine.program import OPS
 from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError
+from formatkit.plan import nodes as n
 
 
 class CompletedOp(TransparentOp):
@@ -18,3 +20,6 @@ class CompletedOp(TransparentOp):
                 error.path = error.path or w.error("").path
                 raise
         return self.inner.write(w, known[1])
+
+
+OPS.register(CompletedOp, n.Completed)

@@ -1,4 +1,6 @@
-from formatkit.engine.op cimport Op, WrapperOp, size_from
+from formatkit.engine.op cimport Op, size_from
+from formatkit.engine.ops.wrapper cimport TransparentOp, WrapperOp
+from formatkit.engine.scope cimport Frame
 from formatkit.engine.ops.scalars cimport IntegerOp
 from formatkit.tree.primitives cimport take
 from formatkit.engine.reader cimport Reader

@@ -6,12 +6,15 @@ import cython
 
 from formatkit.engine import reader
 from formatkit.engine.expressions import Term, make_term
-from formatkit.engine.op import Op, WrapperOp
+from formatkit.engine.op import Op
 from formatkit.engine.ops.scalars import IntegerOp
+from formatkit.engine.ops.wrapper import WrapperOp
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader
 from formatkit.engine.writer import Writer
 from formatkit.errors import counted, quoted
 from formatkit.plan import analysis
+from formatkit.plan import nodes as n
 
 if not cython.compiled:
     from formatkit.engine.op import size_from
@@ -38,14 +41,14 @@ class FrameOp(WrapperOp):
         """Pass over unread bytes. They need no spelling if a build would fill them with `pad`."""
         rest = take(r.data, r.pos, stop - r.pos)
         is_padding = pad is not None and rest == pad * len(rest)
-        if not is_padding and r.wants_spelling():
-            r.note(self.facet, rest)
+        if not is_padding and r.keeping:
+            r.note(self.node, "unread", rest)
         r.mark("$padding" if is_padding else "$unread", r.pos, stop)
         r.pos = stop
 
     @cython.cfunc
     def unread(self, w: Writer) -> bytes:
-        kept = w.recall(self.facet)
+        kept = w.recall(self.node, "unread")
         return kept if type(kept) is bytes else b""
 
     @cython.cfunc
@@ -65,13 +68,12 @@ class SizedOp(FrameOp):
     exact: cython.bint
     confines: cython.bint
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Sized, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.size, self.confines = make_term(node.size), node.confines
         follows = analysis.unknown_of_node(node) is not None
         self.exact = follows and (node.exact or analysis.takes_the_rest(node.inner))
         self.pad = None if self.exact else node.pad
-        self.keeps("unread", program)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -119,12 +121,11 @@ class PrefixedOp(FrameOp):
     patched: IntegerOp | None  # the length again, where it can be filled in afterwards
     extra: cython.Py_ssize_t
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Prefixed, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         length = self.length = program.op(node.length)
-        self.patched = length if type(length) is IntegerOp and node.length.size <= 8 else None
+        self.patched = length if type(length) is IntegerOp and length.node.size <= 8 else None
         self.extra = (analysis.fixed_size(node.length) or 0) if node.includes_length else 0
-        self.keeps("unread", program)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -136,11 +137,11 @@ class PrefixedOp(FrameOp):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        key = None if self.patched is not None else (w.path(), self.facet, "length")
+        key = None if self.patched is not None else (w.path(), self.node)
         room: cython.Py_ssize_t = self.patched.size if self.patched is not None else w.solved.get(key, 1)
         start: cython.Py_ssize_t = w.reserve(room)
         value = self.inner.write(w, value)
-        if w.spelling is not None:
+        if w.frame.spelling is not None:
             w.put(self.unread(w))
         if self.patched is not None:
             self.patched.patch(w, start, w.pos - start - room + self.extra)
@@ -149,7 +150,7 @@ class PrefixedOp(FrameOp):
         w.pos = start
         self.length.write_part(w, "$length", len(data) + self.extra)
         if w.pos - start != room:  # the content has seen wrong offsets
-            w.solve(key, w.pos - start)
+            w.learn(key, w.pos - start)
         w.put(data)
         return value
 
@@ -159,10 +160,9 @@ class PrefixedOp(FrameOp):
 class AlignedOp(FrameOp):
     modulus: Term
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Aligned, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.modulus = make_term(node.modulus)
-        self.keeps("unread", program)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -199,10 +199,9 @@ class DelimitedOp(FrameOp):
     terminator: bytes
     unit: cython.Py_ssize_t
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Delimited, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.terminator, self.unit = node.terminator, node.unit
-        self.keeps("unread", program)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -219,8 +218,9 @@ class DelimitedOp(FrameOp):
             return r.fail(f"bytes that end with {quoted(self.terminator, 30)}", "no such end", "truncated")
         stop = r.end - (r.end - r.pos) % self.unit
         value = self.read_within(r, stop, None)
-        if value is not FAIL and r.wants_spelling():
-            r.note(self.facet + "-end", r.data[stop : r.end])
+        if value is not FAIL and r.keeping:
+            r.pos = r.end
+            r.note_lack(self.node, "unread", r.data[stop : r.end], "-end")
         r.pos = r.end
         return value
 
@@ -231,7 +231,7 @@ class DelimitedOp(FrameOp):
         w.put(self.unread(w))
         if _find(w.buffer, self.terminator, start, w.pos, self.unit) >= 0:
             w.object(f"it cannot hold {quoted(self.terminator, 30)}, which would end it")
-        kept = w.recall(self.facet + "-end") if w.spelling is not None else None
+        kept = w.recall_lack(self.node, "unread", "-end")
         w.put(kept if type(kept) is bytes else self.terminator)
         return value
 
@@ -241,10 +241,9 @@ class DelimitedOp(FrameOp):
 class StrippedOp(FrameOp):
     pad: bytes
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Stripped, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.pad = node.pad
-        self.keeps("unread", program)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -281,7 +280,7 @@ class BitsOp(WrapperOp):
     size: cython.Py_ssize_t
     little: cython.bint
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Bits, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.size, self.little = -1 if node.size is None else node.size, node.little
 
@@ -315,3 +314,11 @@ class BitsOp(WrapperOp):
         elif bits:
             w.put(int(bits, 2).to_bytes(len(bits) // 8, "little" if self.little else "big"))
         return value
+
+
+OPS.register(BitsOp, n.Bits)
+OPS.register(SizedOp, n.Sized)
+OPS.register(PrefixedOp, n.Prefixed)
+OPS.register(AlignedOp, n.Aligned)
+OPS.register(DelimitedOp, n.Delimited)
+OPS.register(StrippedOp, n.Stripped)

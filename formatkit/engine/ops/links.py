@@ -1,20 +1,28 @@
 """Running anchors and links. Links are matched to anchors when a pass ends, and written in the next one."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import cython
 
 from formatkit.engine.expressions import Term, make_term
-from formatkit.engine.op import Op, TransparentOp, WrapperOp
-from formatkit.engine.program import register
-from formatkit.engine.reader import Reader
+from formatkit.engine.op import Op
+from formatkit.engine.ops.wrapper import TransparentOp
+from formatkit.engine.program import OPS, Program
+from formatkit.engine.reader import Note, Reader
 from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError, quoted
 from formatkit.paths import join_path
 from formatkit.plan import links
 
-_ANCHORS = "$anchors"  # among a pass's latest values: each anchor's address, by group and label
+_ANCHORS = "anchors"  # in a scope's state: each anchor's address, by group and label
+
+
+class _Anchored(NamedTuple):
+    """An anchor in the reader's log."""
+
+    group: str
+    address: Any
 
 
 def _label(w: Writer, value: Any) -> Any:
@@ -31,13 +39,17 @@ class AnchorOp(Op):
     address: Term
     group: str
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
+    def __init__(self, node: links.Anchor, program: Program) -> None:
+        Op.__init__(self, node)
         self.address, self.group = make_term(node.value), node.group
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
-        return self.address.evaluate(r)
+        address = self.address.evaluate(r)
+        r.bind()
+        if r.keeps:
+            r.log.append(_Anchored(self.group, address))
+        return address
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
@@ -46,7 +58,7 @@ class AnchorOp(Op):
         return label
 
     def enter(self, label: Any, address: Any, w: Writer) -> None:
-        w.latest.setdefault(_ANCHORS, {})[self.group, label] = address
+        w.state.setdefault(_ANCHORS, {})[self.group, label] = address
 
 
 @cython.final
@@ -54,46 +66,54 @@ class AnchorOp(Op):
 class LinkOp(TransparentOp):
     """A link that led nowhere when it was read is kept as spelling, so that a damaged file still rebuilds."""
 
-    def __init__(self, node: Any, program: Any) -> None:
-        WrapperOp.__init__(self, node, program)
-        self.keeps("dangling", program)
-        program.learns = True
+    @cython.ccall
+    def read(self, r: Reader) -> Any:
+        label = self.inner.read(r)
+        r.bind()
+        if r.keeping and self.node.required and isinstance(label, int):
+            note: Note = r.note(self.node, "dangling", None)
+            note.is_pending = True
+            r.closing.append(partial(self.look_for, label, note))
+        return label
+
+    def look_for(self, label: int, note: Note, r: Reader) -> None:
+        if _ANCHORS not in r.state:
+            r.state[_ANCHORS] = {entry for entry in r.log if type(entry) is _Anchored}
+        if not any([(group, label) in r.state[_ANCHORS] for group in self.node.groups]):
+            note.settle(label)
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
         if value is None:
             w.object("expected an address or a label, but no value was given")
             return self.inner.write(w, 0)
-        label, key = _label(w, value), (w.path(), self.facet)
+        label, key = _label(w, value), (w.path(), self.node)
         is_number = isinstance(label, int)
-        may_dangle = is_number and (w.learning or not self.node.required or w.recall(self.facet) == label)
-        lesson = (w.source, w.spot(self.facet)[1], label) if w.learning and self.node.required else None
+        may_dangle = is_number and bool(not self.node.required or w.recall(self.node, "dangling") == label)
         address = w.solved.get(key, label if is_number else 0)
-        w.placements.append(partial(self.follow, key, label, address, may_dangle, lesson, False))
+        w.placements.append(partial(self.follow, key, label, address, may_dangle, False))
         return self.inner.write(w, address)
 
     def follow(
-        self, key: Any, label: Any, written: Any, may_dangle: Any, lesson: Any, has_waited: Any, w: Writer
+        self, key: Any, label: Any, written: Any, may_dangle: bool, has_waited: bool, w: Writer
     ) -> None:
         """The anchors before the link are known on the first call, and all of them on the second."""
-        anchors = w.latest.get(_ANCHORS, {})
+        anchors = w.state.get(_ANCHORS, {})
         groups = self.node.groups if has_waited else self.node.groups[:1]
         address = next((anchors[group, label] for group in groups if (group, label) in anchors), None)
         if address is not None:
             if address != written:
-                w.solve(key, address)
+                w.learn(key, address)
         elif not has_waited:
-            w.placements.append(partial(self.follow, key, label, written, may_dangle, lesson, True))
+            w.placements.append(partial(self.follow, key, label, written, may_dangle, True))
         elif not may_dangle:
             message = f"it leads to {quoted(label)}, but no {self.node.groups[-1]} has that address"
             w.objections.append(BuildError(message, path=join_path(key[0])))
-        elif lesson:
-            w.lessons.append(lesson)
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
         return isinstance(value, str | tuple) or self.inner.fits(value)
 
 
-register(links.Anchor, AnchorOp)
-register(links.Link, LinkOp)
+OPS.register(AnchorOp, links.Anchor)
+OPS.register(LinkOp, links.Link)

@@ -1,4 +1,6 @@
-from formatkit.engine.op cimport Op, TransparentOp, WrapperOp
+from formatkit.engine.op cimport Op
+from formatkit.engine.ops.wrapper cimport TransparentOp, WrapperOp
+from formatkit.engine.scope cimport Frame
 from formatkit.tree.primitives cimport slot_set, starts_with
 from formatkit.engine.reader cimport Reader, Trace
 from formatkit.engine.scope cimport Scope

@@ -10,13 +10,17 @@ from construct import EnumIntegerString
 
 from formatkit.engine import reader
 from formatkit.engine.expressions import Term, make_term
-from formatkit.engine.op import TransparentOp, WrapperOp
+from formatkit.engine.ops.wrapper import TransparentOp, WrapperOp
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader
 from formatkit.engine.scope import Scope
 from formatkit.engine.writer import Writer
-from formatkit.errors import quoted
+from formatkit.errors import quoted, suggestion
 from formatkit.plan import analysis
-from formatkit.tree.values import Record, Shape, equal, suggestion
+from formatkit.plan import nodes as n
+from formatkit.plan.patterns import EVERY
+from formatkit.tree.equality import equal
+from formatkit.tree.values import Record, Shape
 
 if not cython.compiled:
     from formatkit.tree.primitives import slot_set, starts_with
@@ -33,7 +37,7 @@ class Label(EnumIntegerString):
 
 
 @lru_cache(maxsize=4096)
-def labels_of(node: Any) -> Any:
+def labels_of(node: n.Enumerated) -> dict[Any, Any]:
     labels = {}
     for name, number in node.labels.items():
         labels[number] = Label(name)
@@ -48,12 +52,12 @@ class ConstantOp(WrapperOp):
     image: bytes | None  # its bytes, where the plan tells them
     expected: str
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Constant, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.value, self.image, self.expected = node.value, analysis.image_of(node), analysis.spoken(node)
 
-    def first_bytes(self) -> Any:
-        return frozenset(self.image[:1]) if self.image else None
+    def first_bytes(self) -> int:
+        return 1 << int(cython.cast(object, self.image[0])) if self.image else EVERY
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -81,17 +85,16 @@ class ConstantOp(WrapperOp):
 @cython.final
 @cython.cclass
 class BooleanOp(WrapperOp):
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Boolean, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
-        self.keeps("true", program)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
         number = self.inner.read(r)
         if number is FAIL:
             return FAIL
-        if number > 1 and r.wants_spelling():
-            r.note(self.facet, number)
+        if number > 1 and r.keeping:
+            r.note(self.node, "true", number)
         return bool(number)
 
     @cython.ccall
@@ -100,7 +103,7 @@ class BooleanOp(WrapperOp):
             w.missing("true or false")
         elif not self.fits(value):
             raise w.wrong("true or false", value)
-        self.inner.write(w, (w.recall(self.facet) or 1) if value else 0)
+        self.inner.write(w, (w.recall(self.node, "true") or 1) if value else 0)
         return bool(value)
 
     @cython.ccall
@@ -114,7 +117,7 @@ class EnumeratedOp(TransparentOp):
     labels: dict[Any, Any]
     numbers: dict[Any, Any]
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Enumerated, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.numbers, self.labels = dict(node.labels), labels_of(node)
 
@@ -126,9 +129,10 @@ class EnumeratedOp(TransparentOp):
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
         if isinstance(value, str):
-            if value not in self.numbers:
+            number = self.numbers.get(value)
+            if number is None:
                 raise w.error(f"no label {quoted(value)}; {suggestion(value, self.numbers)}")
-            value = self.numbers[value]
+            value = number
         number = self.inner.write(w, value)
         return self.labels.get(number, number)
 
@@ -145,10 +149,9 @@ class FlagsOp(WrapperOp):
     shape: Shape
     masks: dict[Any, Any]
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Flags, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.masks, self.shape = dict(node.masks), Shape(node.masks, node)
-        self.keeps("other-bits", program)
 
     @cython.cfunc
     def flags(self, number: Any) -> Record:
@@ -175,8 +178,8 @@ class FlagsOp(WrapperOp):
         r.serial += 1
         record._origin, record._serial = r.origin, r.serial
         other = number & ~self.number([name for name, mask in self.masks.items() if number & mask == mask])
-        if other and r.wants_spelling():
-            r.note(self.facet, other)
+        if other and r.keeping:
+            r.note(self.node, "other-bits", other)
         return record
 
     @cython.ccall
@@ -189,7 +192,7 @@ class FlagsOp(WrapperOp):
             for name in names:
                 if name not in self.masks:
                     raise w.error(f"no flag {quoted(name)}; {suggestion(name, self.masks)}")
-            value = self.number(names) | (w.recall(self.facet) or 0)
+            value = self.number(names) | (w.recall(self.node, "other-bits") or 0)
         return self.flags(self.inner.write(w, value))
 
     @cython.ccall
@@ -204,13 +207,12 @@ class StringOp(WrapperOp):
     errors: str
     exact: str | None  # the one encoding, if it gives each text a single spelling
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.String, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.encoding, self.errors = make_term(node.encoding), node.errors
         fixed = analysis.constant(node.encoding)
         name = codecs.lookup(fixed).name if isinstance(fixed, str) and node.errors == "strict" else None
         self.exact = name if name in ("ascii", "utf-8", "iso8859-1", "utf-16-le", "utf-16-be") else None
-        self.keeps("encoded", program)
 
     @cython.cfunc
     def encodings(self, scope: Scope) -> Any:
@@ -253,8 +255,8 @@ class StringOp(WrapperOp):
         if text is None:
             r.pos = start
             return r.fail(f"text in {' or '.join(encodings)}", quoted(data))
-        if r.wants_spelling() and self.encode(text, encodings) != data:
-            r.note(self.facet, data)
+        if r.keeping and self.encode(text, encodings) != data:
+            r.note(self.node, "encoded", data)
         return text
 
     @cython.ccall
@@ -265,7 +267,7 @@ class StringOp(WrapperOp):
         elif not isinstance(value, str):
             raise w.wrong("text", value)
         encodings = self.encodings(w)
-        data = w.recall(self.facet) if self.exact is None else None
+        data = w.recall(self.node, "encoded") if self.exact is None else None
         if type(data) is not bytes or self.decode(data, encodings) != value:
             data = self.encode(value, encodings)
         if data is None:
@@ -276,3 +278,10 @@ class StringOp(WrapperOp):
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
         return isinstance(value, str)
+
+
+OPS.register(ConstantOp, n.Constant)
+OPS.register(BooleanOp, n.Boolean)
+OPS.register(EnumeratedOp, n.Enumerated)
+OPS.register(FlagsOp, n.Flags)
+OPS.register(StringOp, n.String)

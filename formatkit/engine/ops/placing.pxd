@@ -1,5 +1,6 @@
-from formatkit.engine.op cimport Op, WrapperOp
-from formatkit.engine.reader cimport Reader, Trace
+from formatkit.engine.op cimport Op
+from formatkit.engine.ops.wrapper cimport TransparentOp, WrapperOp
 from formatkit.engine.scope cimport Frame
+from formatkit.engine.reader cimport Reader, Trace
 from formatkit.engine.expressions cimport Term
 from formatkit.engine.writer cimport Writer

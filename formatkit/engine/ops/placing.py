@@ -7,42 +7,70 @@ import cython
 
 from formatkit.engine.blocks import Block
 from formatkit.engine.expressions import Term, make_term
-from formatkit.engine.op import Op, WrapperOp
+from formatkit.engine.op import Op
+from formatkit.engine.ops.wrapper import WrapperOp
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import FAIL, Claim, Reader
+from formatkit.engine.streams import Stream
 from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError, counted
 from formatkit.paths import join_path
+from formatkit.plan import nodes as n
 from formatkit.plan.analysis import unknown_of_node
 from formatkit.plan.expressions import Measure
+from formatkit.tree.values import origin_of, spelling_of
 
 
-def read_stream(r: Reader, op: Op, stream: Any, facet: str) -> Any:
+def read_stream(r: Reader, op: Op, stream: Stream, node: n.Node, facet: str, more: str = "") -> Any:
     """Read `op` from another stream, keeping the bytes that it leaves. `write_stream` is its inverse."""
     outer, pos, end, furthest, logged = r.stream, r.pos, r.end, r.furthest, len(r.log)
     r.stream, r.data, r.pos, r.end, r.furthest = stream, stream.data, 0, len(stream.data), -1
     value = op.read(r)
     if value is not FAIL:
-        keep_gaps(r, logged, facet)
+        _keep_gaps(r, logged, node, facet, more)
     r.stream, r.data, r.pos, r.end = outer, outer.data, pos, end
     r.furthest = max(furthest, pos) if value is FAIL else furthest
     return value
 
 
-def write_stream(w: Writer, op: Op, value: Any, facet: str) -> Any:
+def write_stream(
+    w: Writer, op: Op, value: Any, node: n.Node, facet: str, more: str = ""
+) -> tuple[Any, bytes]:
     """The value as written, and the bytes of the stream that holds it."""
     outer = w.open_stream()
     value = op.write(w, value)
-    return value, w.close_stream(outer, facet)
+    return value, w.close_stream(outer, w.recall(node, facet, more))
 
 
-def keep_gaps(r: Reader, logged: Any, facet: str) -> None:
+def read_file(r: Reader, root: Op) -> Any:
+    """The outermost record, which keeps the gaps of the file."""
+    outer = root.read(r)
+    if outer is not FAIL:
+        r.push(outer, True)
+        _keep_gaps(r, 0, root.node, "file", "")
+        for action in r.closing:
+            action(r)
+    if r.keeps:  # even after a failure, the records before it may be in use
+        r.file_notes(0, None, [])
+    return outer
+
+
+def write_file(w: Writer, root: Op, outer: Any) -> Any:
+    """The outermost record as it was written. The bytes are the writer's `result`."""
+    before = w.open_stream()
+    written = root.write(w, outer)
+    w.take_spelling(w.enter(written, True), spelling_of(outer), origin_of(outer))
+    w.result = w.close_stream(before, w.recall(root.node, "file"))
+    return written
+
+
+def _keep_gaps(r: Reader, logged: int, node: n.Node, facet: str, more: str) -> None:
     """At the end of a stream, name and keep the bytes that no field has claimed since the log was `logged` long."""
     if not r.stream.has_blocks:
         if r.pos >= r.end:
             return
         message = f"expected the end of the data, found {counted(r.end - r.pos, 'more byte')}"
         r.notice("trailing-bytes", "warning", message, r.stream.locate(r.pos, r.end))
-    r.irregular = True
     if not r.careful:
         return
     claims = [(c.start, c.end) for c in r.log[logged:] if type(c) is Claim and c.stream is r.stream]
@@ -53,7 +81,7 @@ def keep_gaps(r: Reader, logged: Any, facet: str) -> None:
             r.mark("$gap", reach, start)
         reach = max(reach, end) if start < end or start == r.end else reach
     if r.keeping:
-        r.note(facet, {"length": r.pos, "gaps": gaps})
+        r.note(node, facet, {"length": r.pos, "gaps": gaps}, more)
 
 
 @cython.final
@@ -65,14 +93,13 @@ class PlacedOp(WrapperOp):
     floats: cython.bint  # no field points to it: it lies where its neighbour ends
     is_last: cython.bint  # it lies after all that was read before it
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Placed, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.offset, self.align = make_term(node.offset), make_term(node.align)
         self.unknown = unknown_of_node(node)
         measures: list[str] = [part.kind for part in node.offset.walk() if isinstance(part, Measure)]
         self.is_last = "blocks_end" in measures
         self.floats = node.free and ("offset_of" in measures or self.is_last)
-        self.keeps("place", program)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -102,10 +129,11 @@ class PlacedOp(WrapperOp):
     def claim(self, r: Reader, start: cython.Py_ssize_t) -> None:
         r.stream.has_blocks = True
         r.extents[r.stream] = max(r.pos, r.extents.get(r.stream, 0))
-        if r.careful:
+        r.bind()
+        if r.keeps or r.traces:
             r.log.append(Claim(r.stream, start, r.pos))
         if r.keeping:
-            r.note(self.facet, (start, r.pos - start))
+            r.note(self.node, "place", (start, r.pos - start))
         if r.tracing and not r.trace.pinned:
             r.trace.start, r.trace.end, r.trace.pinned = start, r.pos, True
         if r.frame.measured:
@@ -114,8 +142,8 @@ class PlacedOp(WrapperOp):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        path, outer, was = w.path(), w.block, w.recall(self.facet)
-        block = Block(outer.canvas, (path, self.facet), w.pos, was=was and tuple(was), order=self.node.order)
+        path, outer, was = w.path(), w.block, w.recall(self.node, "place")
+        block = Block(outer.canvas, (path, self.node), w.pos, was=was and tuple(was), order=self.node.order)
         block.align = max(self.align.evaluate(w), 1)
         try:
             stated = None if self.is_last else self.offset.evaluate(w)
@@ -138,7 +166,7 @@ class PlacedOp(WrapperOp):
         return value
 
 
-def _follow(block: Any, stated: Any, equation: Any, path: Any, w: Writer) -> None:
+def _follow(block: Block, stated: Any, equation: Any, path: Any, w: Writer) -> None:
     """Have the offset field lead to where its block has come to lie."""
     field, solve = equation
     # A solution that did not fit its field was written as a placeholder, which may happen to be right.
@@ -147,3 +175,6 @@ def _follow(block: Any, stated: Any, equation: Any, path: Any, w: Writer) -> Non
     if block.offset != stated and not w.unsettled:
         message = f"it would lie at offset {block.offset}, which {join_path(field)} cannot express"
         w.unsettled.append(BuildError(message, path=join_path(path)))
+
+
+OPS.register(PlacedOp, n.Placed)

@@ -1,4 +1,4 @@
-"""Lists."""
+"""Lists. Their items are what a first reading gives places, a second one jumps over, and a build copies."""
 
 from typing import Any
 
@@ -6,20 +6,37 @@ import cython
 
 from formatkit.engine import reader
 from formatkit.engine.expressions import Term, make_term
+from formatkit.engine.measures import Edges
 from formatkit.engine.op import Op
-from formatkit.engine.reader import Note, Reader, Trace
+from formatkit.engine.ops.copying import Copier
+from formatkit.engine.ops.lineage import Keeper, Lineage
+from formatkit.engine.program import OPS, Program
+from formatkit.engine.reader import Reader, Trace
+from formatkit.engine.routes import Route, Stop
 from formatkit.engine.scope import Frame
 from formatkit.engine.writer import Writer
 from formatkit.errors import counted
-from formatkit.plan import analysis
-from formatkit.tree.values import Deferred, Items, Record
+from formatkit.plan import analysis, text_analysis
+from formatkit.plan import nodes as n
+from formatkit.plan.patterns import EVERY, byte_table
+from formatkit.tree import places
+from formatkit.tree.places import Places
+from formatkit.tree.values import Deferred, Items
 
 if not cython.compiled:
-    from formatkit.tree.primitives import byte_at
-    from formatkit.tree.values import new_items, spelling_of
+    from formatkit.engine.ops.copying import setting_of
+    from formatkit.engine.readback import is_exactly, written_at
+    from formatkit.tree.primitives import byte_at, check_signals
+    from formatkit.tree.values import new_items, serial_of
 
 FAIL = cython.declare(object, reader.FAIL)
+_AT_EDGE = cython.declare(cython.int, places.AT_EDGE)
+_FARTHEST = cython.declare(cython.Py_ssize_t, places.FARTHEST)
 _EMPTY_ITEM_WORK = 16
+_LONG = cython.declare(
+    cython.Py_ssize_t, 32
+)  # from this item on, one that reads back as written is freed at once
+_LINE_SEARCH = 4096  # how far back the line end before a new item is looked for
 
 
 @cython.final
@@ -38,9 +55,11 @@ class RepeatOp(Op):
     lenient: cython.bint
     runs_out: cython.bint  # it ends with the bytes
     can_stop: cython.bint  # an item may end it in a way that the plan does not show
+    has_containers: cython.bint  # an item can be a record or a list
+    is_periodic: cython.bint  # how an item is written depends on its index
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
+    def __init__(self, node: n.Repeat, program: Program) -> None:
+        Op.__init__(self, node)
         self.item, self.prefix = program.op(node.item), program.op(node.prefix)
         self.end, self.resume = program.op(node.end), program.op(node.resume)
         self.count, self.until = make_term(node.count), make_term(node.until)
@@ -50,14 +69,16 @@ class RepeatOp(Op):
         self.runs_out = analysis.takes_the_rest(node)
         self.can_stop = program.has_foreign
         self.item_size = 0 if self.can_stop else min(analysis.fixed_size(node.item) or 0, 1 << 30)
-        self.keeps("end", program)
+        self.has_containers = analysis.may_be_container(node.item)
+        self.is_periodic = text_analysis.is_periodic(node.item)
 
-    def first_bytes(self) -> Any:
-        return self.item.first_bytes() if self.minimum and self.runs_out else None
+    def first_bytes(self) -> int:
+        return self.item.first_bytes() if self.minimum and self.runs_out else EVERY
 
     @cython.cfunc
-    def read_count(self, r: Reader) -> Any:
-        """How many items there are; -1 if the items or the bytes will tell."""
+    @cython.exceptval(-3)
+    def read_count(self, r: Reader) -> cython.longlong:
+        """How many items there are; -1 if the items or the bytes will tell, and -2 if the read has failed."""
         if self.count is not None:
             count = self.count.evaluate(r)
         elif self.prefix is not None:
@@ -65,49 +86,103 @@ class RepeatOp(Op):
         else:
             return -1
         if count is FAIL:
-            return FAIL
+            return -2
         if count < 0:
-            return r.fail("a count of 0 or more", count)
-        if self.item_size and count * self.item_size > r.end - r.pos and r.window is None:
-            return r.short(count * self.item_size)
-        return count if count < 1 << 62 else 1 << 62
+            r.fail("a count of 0 or more", count)
+        elif self.item_size and count * self.item_size > r.end - r.pos and r.window is None:
+            r.short(count * self.item_size)
+        else:
+            return count if count < 1 << 62 else 1 << 62
+        return -2
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
-        total = self.read_count(r)
-        if total is FAIL:
+        count: cython.longlong = self.read_count(r)
+        if count == -2:
             return FAIL
-        count: cython.longlong = total
-        items: Items = new_items(r.origin)
+        r.serial += 1
+        items: Items = new_items(r.origin, r.serial)
         if r.tracing:
             r.trace.value = items
         index: cython.Py_ssize_t = 0
         window: Any = r.window if r.window is not None and r.window.node is self.node else None
         if window is not None:
             index = window.begin(r)
-        measured: cython.bint = r.frame.measured
-        plain: cython.bint = not (r.careful or measured or self.lenient)
-        frame: Frame = r.push(None, False)
+        measured: cython.int = r.frame.measured
+        route: Route | None = None if r.routes is None else self.route_of(r.routes, items, measured)
+        stop: Stop | None = None if route is None else route.first
+        is_current: cython.bint = route is not None and route.is_current and self.until is None
+        edges: list[int] | None = self.edges_of(r, route) if measured == 2 else None
+        careful: cython.bint = r.careful
+        is_plain: cython.bint = not (r.keeps or r.traces or measured == 2 or self.lenient)
+        table: Places | None = r.places if self.has_containers and not r.in_bits else None
+        parent: cython.Py_ssize_t = r.place
+        latest: cython.Py_ssize_t = -1
+        setting: cython.Py_ssize_t = -1
+        twins: Any = None
+        keeper: Keeper | None = Keeper() if r.keeps else None
+        frame: Frame = r.push(None, True)
         while index != count:
+            if stop is not None:
+                if stop.pos >= 0 and index < stop.index:
+                    assert route is not None
+                    if not is_current:
+                        list.extend(items, route.olds[index : stop.index])
+                    r.passed += stop.serial - r.serial
+                    index, r.pos, r.serial = stop.index, stop.pos, stop.serial
+                    if keeper is not None:
+                        keeper.lacking = None
+                    if stop.following is None and self.until is not None:
+                        break
+                    continue
+                r.take_care(careful if stop.care == 2 else stop.care)
+                stop = stop.following
             start: cython.Py_ssize_t = r.pos
             if self.end is not None:
-                if index >= self.minimum and self.may_end(r) and self.read_end(r, frame):
+                if index >= self.minimum and self.may_end(r) and self.read_end(r, frame, careful):
                     break
             elif self.runs_out and start >= r.end and index >= self.minimum:
                 break
+            if not index & 255:
+                check_signals()
             frame.position = index
-            value = self.item.read(r) if plain else self.read_item(r, frame, measured)
-            if value is FAIL:
+            r.serial += self.has_containers
+            first: cython.Py_ssize_t = r.serial
+            noted: cython.Py_ssize_t = len(r.notes)
+            if table is not None:
+                r.place = table.open(parent, first, start)
+            value = self.item.read(r) if is_plain else self.read_item(r, frame, measured)
+            is_void: cython.bint = (
+                r.pos == start and self.lenient and not self.can_stop and index >= self.minimum
+            )
+            if table is not None:
+                if value is not FAIL and not is_void and self.is_own(r, table, value, first):
+                    setting = setting_of(r, self.node.item) if setting < 0 else setting
+                    latest = self.close(r, table, items, value, setting)
+                else:
+                    table.drop(r.place)
+                r.place = parent
+            if value is FAIL or is_void:
                 if not r.stopping and not (self.lenient and index >= self.minimum):
                     return FAIL
+                if len(r.notes) > noted:
+                    del r.notes[noted:]
                 r.stopping = False
                 break
             if r.pos == start:
-                if self.lenient and not self.can_stop and index >= self.minimum:
-                    break
                 r.spend(_EMPTY_ITEM_WORK)
+            if keeper is not None:
+                keeper.add(r, noted, value, index)
+                if r.covered is not None and r.keeping and self.has_containers:
+                    r.covered.add(first)
+            elif r.written is not None and index >= _LONG and self.has_containers:
+                twins = self.twins_of(r, frame) if index == _LONG else twins
+                if twins is not None and index < len(twins) and is_exactly(twins[index], value):
+                    value = twins[index]
             list.append(items, value.force() if type(value) is Deferred else value)
             index += 1
+            if edges is not None:
+                edges.append(r.pos)
             if window is not None:
                 window.add(r, items[-1])
             if self.until is not None:
@@ -115,22 +190,72 @@ class RepeatOp(Op):
                 if self.until.evaluate(r):
                     break
         r.frame = frame.parent
-        return items
+        if table is not None and latest >= 0:
+            table.mark(latest, _AT_EDGE)
+        if r.keeps or r.traces:
+            r.take_care(careful)
+        if keeper is not None:
+            keeper.finish(r, self.node, items._serial)
+        return route.olds if route is not None and is_current else items
+
+    @cython.cfunc
+    def route_of(self, routes: dict[int, Any], items: Items, measured: cython.int) -> Route | None:
+        route: Route | None = routes.get(items._serial)
+        return None if route is None or (measured == 2 and not route.is_uniform) else route
+
+    @cython.cfunc
+    def edges_of(self, r: Reader, route: Route | None) -> list[int] | None:
+        """Have the items measured. Returns the list to add the end of each to, unless their places are known."""
+        edges: list[int] = [r.pos]
+        r.edges[r.path()] = r.stream, _Listed(edges) if route is None else route.edges
+        r.extents.pop((r.path(), "pinned"), None)
+        return edges if route is None else None
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1, check=False)
+    def is_own(self, r: Reader, table: Places, value: object, first: cython.Py_ssize_t) -> cython.bint:
+        """Whether the value is a record or list that this item made, and not an item of a list inside it."""
+        if serial_of(value) <= first or r.pos > _FARTHEST:
+            return False
+        is_nested: cython.bint = table.count > r.place + 1 and serial_of(value) > table.first(r.place + 1)
+        return not is_nested or table.around(serial_of(value)) <= r.place
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1, check=False)
+    def close(
+        self, r: Reader, table: Places, items: Items, value: object, setting: cython.Py_ssize_t
+    ) -> cython.Py_ssize_t:
+        table.close(r.place, r.pos, r.serial, serial_of(value), setting)
+        if not items._placed:
+            table.mark(r.place, _AT_EDGE)
+        if r.pos == r.text_end:  # its last line may lack an end, which only this file may leave out
+            r.bind()
+        items._placed += 1
+        return r.place
+
+    @cython.cfunc
+    def twins_of(self, r: Reader, frame: Frame) -> Any:
+        """The list that was written here, in a reading that checks a build."""
+        found = written_at(r.written, frame.path())
+        return found if type(found) is Items else None
 
     @cython.cfunc
     @cython.inline
     @cython.exceptval(-1, check=False)
     def may_end(self, r: Reader) -> cython.bint:
         if self.end_starts is None:
-            first = None if self.end is None else self.end.first_bytes()
-            self.end_starts = bytes([first is None or byte in first for byte in range(256)])
+            self.end_starts = byte_table(EVERY if self.end is None else self.end.first_bytes())
         return r.pos >= r.end or r.in_bits or byte_at(self.end_starts, byte_at(r.data, r.pos)) != 0
 
     @cython.cfunc
-    def read_end(self, r: Reader, frame: Frame) -> cython.bint:
+    def read_end(self, r: Reader, frame: Frame, careful: cython.bint) -> cython.bint:
         """Try the terminator, which belongs to the field and not to an item. The list's frame is reopened."""
         assert self.end is not None
         outer: Frame = frame.parent
+        was_careful: cython.bint = r.careful
+        r.take_care(careful)
         r.frame = outer
         label, outer.label = outer.label, "$end"
         logged: cython.Py_ssize_t = len(r.log)
@@ -140,18 +265,19 @@ class RepeatOp(Op):
             r.close(trace, value)
             if value is FAIL:
                 del r.log[logged:]
-        if value is not FAIL and value is not None and value != self.implied_end and r.wants_spelling():
-            r.note(self.facet, value)
+        if r.keeping and value is not FAIL and value is not None and value != self.implied_end:
+            r.note(self.node, "end", value)
         outer.label = label
-        r.push(None, False)
+        r.push(None, True)
+        r.take_care(was_careful)
         return value is not FAIL
 
     @cython.cfunc
-    def read_item(self, r: Reader, frame: Frame, measured: cython.bint) -> Any:
+    def read_item(self, r: Reader, frame: Frame, measured: cython.int) -> Any:
         start: cython.Py_ssize_t = r.pos
         logged: cython.Py_ssize_t = len(r.log)
         trace: Trace | None = r.open(frame.position, None, self.node.item) if r.tracing else None
-        frame.measured, frame.pinned = measured, False
+        frame.measured, frame.pinned = measured if measured == 2 else 0, False
         if r.recovering and self.resume is not None and not r.speculating:
             value = self.read_or_skip(r)
         elif self.lenient and frame.position >= self.minimum:
@@ -159,17 +285,15 @@ class RepeatOp(Op):
         else:
             value = self.item.read(r)
         if value is FAIL or (r.pos == start and self.lenient and not self.can_stop):
-            if self.lenient and frame.position >= self.minimum:
+            if self.lenient and frame.position >= self.minimum and len(r.log) > logged:
                 del r.log[logged:]
             if trace is not None and (self.lenient or r.stopping):
                 r.trace = trace.parent
             return value
         if trace is not None:
             r.close(trace, value)
-        if measured and not frame.pinned:
-            r.note_extent(start)
-        if r.keeping and type(value) is Record and len(r.log) > logged:
-            _hand_over_notes(r, logged, value)
+        if frame.pinned:
+            r.extents.setdefault((frame.path(), "pinned"), []).append(frame.position)
         return value
 
     @cython.cfunc
@@ -200,51 +324,87 @@ class RepeatOp(Op):
             self.prefix.write_part(w, "$count", len(value))
         if len(value) < self.minimum:
             w.object(f"expected at least {counted(self.minimum, 'item')}, found {len(value)}")
-        items: Items = new_items(None)
-        spelling, source = w.spelling, w.source
-        measured: cython.bint = w.frame.measured
-        frame: Frame = w.push(None, False)
-        ended: cython.bint = False
-        for item in value:
-            start: cython.Py_ssize_t = w.pos
-            frame.position = len(items)
-            frame.measured, frame.pinned = measured, False
-            frame.owns_spelling = type(item) is Record
-            if frame.owns_spelling:
-                w.spelling, w.source = spelling_of(item), item
-            else:
-                w.spelling, w.source = spelling, source
-            if ended:
-                w.object(f"the list ends before this item, since {self.node.until} held for the one before")
-            written = self.item.write(w, item)
-            if w.stopping:
-                w.stopping = False
-                break
-            list.append(items, written)
-            if measured and not frame.pinned:
-                w.note_extent(start)
-            if self.until is not None:
-                w.item, w.items = written, items
-                ended = bool(self.until.evaluate(w))
-        w.frame, w.spelling, w.source = frame.parent, spelling, source
-        if self.until is not None and not ended:
+        items: Items = new_items(None, 0)
+        has_ended: cython.bint = len(value) > 0 or type(value) is Items
+        has_ended = has_ended and self.write_items(w, value, items)
+        if self.until is not None and not has_ended:
             w.object(f"expected a last item for which {self.node.until} holds")
         if self.end is not None:
             label, w.frame.label = w.frame.label, "$end"
-            kept = w.recall(self.facet)
+            is_assigned: cython.bint = w.frame.is_assigned
+            w.frame.is_assigned = False
+            kept = w.recall(self.node, "end")
             self.end.write(w, self.implied_end if kept is None else kept)
-            w.frame.label = label
+            w.frame.label, w.frame.is_assigned = label, is_assigned
         return items
+
+    @cython.cfunc
+    def write_items(self, w: Writer, value: Any, items: Items) -> cython.bint:
+        """True if `until` holds for the last one."""
+        lineage: Lineage = Lineage(w, self.node, value)
+        copier: Copier | None = None
+        if w.copies and self.has_containers and not w.in_bits and (lineage.is_intact or not self.is_periodic):
+            copier = Copier(self.node.item, lineage.is_intact)
+        edges: Any = Edges(w.path(), w.block, [], [], []) if w.frame.measured == 2 else None
+        starts: list[int] | None = None if edges is None else edges.starts
+        begin: cython.Py_ssize_t = 0 if edges is None else w.block.begin
+        last: cython.Py_ssize_t = len(value) - 1
+        index: cython.Py_ssize_t = -1
+        has_ended: cython.bint = False
+        frame: Frame = w.enter(None, True)
+        for item in cython.cast(list, value) if type(value) is Items else value:
+            index += 1
+            frame.position = index
+            if not index & 255:
+                check_signals()
+            if starts is not None:
+                starts.append(w.pos - begin)
+            if has_ended:
+                w.object(f"the list ends before this item, since {self.node.until} held for the one before")
+            if copier is None or not copier.copy(w, item):
+                frame.is_last, frame.measured, frame.pinned = index == last, 0 if edges is None else 2, False
+                item = self.write_new(w, item) if lineage.dress(w, frame, item) else self.item.write(w, item)
+                if w.stopping:
+                    w.stopping = False
+                    break
+                if frame.pinned:
+                    edges.placed.append(index)
+            list.append(items, item)
+            if self.until is not None:
+                w.item, w.items = item, items
+                has_ended = bool(self.until.evaluate(w))
+        w.frame = frame.parent
+        if starts:
+            edges.ends = [*starts[1:], w.pos - begin]
+            del starts[len(items) :]
+            w.edges.append(edges)
+        return has_ended
+
+    @cython.cfunc
+    def write_new(self, w: Writer, item: Any) -> Any:
+        """In text, an item that is new to its list ends its lines as the line before it does."""
+        if w.page is None:
+            return self.item.write(w, item)
+        usual, before = w.page.newline, bytes(w.buffer[max(w.pos - _LINE_SEARCH, 0) : w.pos])
+        at = max(before.rfind(b"\n"), before.rfind(b"\r"))
+        if at >= 0:
+            w.page.newline = b"\r\n" if before.endswith(b"\r\n", 0, at + 1) else before[at : at + 1]
+        try:
+            return self.item.write(w, item)
+        finally:
+            w.page.newline = usual
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
         return isinstance(value, (list, tuple, range)) or getattr(type(value), "ndim", None) is not None
 
 
-@cython.cfunc
-def _hand_over_notes(r: Reader, logged: cython.Py_ssize_t, item: Any) -> None:
-    """Give a record the spelling of what wraps it in its list."""
-    owner, key = r.spot("")
-    for entry in r.log[logged:]:
-        if type(entry) is Note and entry.record is owner:
-            entry.record, entry.key = item, "^" + entry.key[len(key) - 1 :].removeprefix(".")
+class _Listed:
+    def __init__(self, edges: list[int]) -> None:
+        self.edges = edges
+
+    def __call__(self) -> list[int]:
+        return self.edges
+
+
+OPS.register(RepeatOp, n.Repeat)

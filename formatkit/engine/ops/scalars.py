@@ -9,20 +9,34 @@ import cython
 from formatkit.engine import reader
 from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader
 from formatkit.engine.writer import Writer
 from formatkit.errors import counted, quoted
+from formatkit.plan import nodes as n
 from formatkit.plan.analysis import constant
 
 if not cython.compiled:
     from formatkit.engine.op import size_from
-    from formatkit.tree.primitives import byte_at, float_at, integer_at, put_integer, take
+    from formatkit.tree.primitives import (
+        byte_at,
+        float_at,
+        integer_at,
+        put_float,
+        put_integer,
+        small_integer,
+        take,
+    )
 
 FAIL = cython.declare(object, reader.FAIL)
+_SMALL = 1 << 62  # integers up to this size are written without Python's help
 
 
 @cython.cclass
 class NothingOp(Op):
+    def __init__(self, node: n.Nothing | n.End, program: Program) -> None:
+        Op.__init__(self, node)
+
     @cython.ccall
     def read(self, r: Reader) -> Any:
         return None
@@ -67,10 +81,14 @@ def _integer(w: Writer, value: Any, lowest: Any, highest: Any) -> Any:
 
 
 class IntegerOp(Op):
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
+    def __init__(self, node: n.Integer, program: Program) -> None:
+        Op.__init__(self, node)
         self.size, self.signed_, self.little = node.size, node.signed, node.little
         self.lowest, self.highest = _bounds(8 * node.size, node.signed)
+        self.least, self.most = (
+            max(self.lowest, -_SMALL),
+            min(self.highest, _SMALL) if node.size <= 8 else -_SMALL - 1,
+        )
 
     def read(self, r: Reader) -> Any:
         start: cython.Py_ssize_t = r.pos
@@ -82,22 +100,23 @@ class IntegerOp(Op):
         return int.from_bytes(r.data[start : r.pos], "little" if self.little else "big", signed=self.signed_)
 
     def write(self, w: Writer, value: Any) -> Any:
-        value = _integer(w, value, self.lowest, self.highest)
-        if self.size <= 8:
+        number: cython.longlong = small_integer(value)
+        if self.least <= number <= self.most:
             start: cython.Py_ssize_t = w.reserve(self.size)
-            put_integer(w.buffer, start, self.size, self.little, value)
-        else:
-            w.put(value.to_bytes(self.size, "little" if self.little else "big", signed=self.signed_))
+            put_integer(w.buffer, start, self.size, self.little, number)
+            return value
+        value = _integer(w, value, self.lowest, self.highest)
+        w.put(value.to_bytes(self.size, "little" if self.little else "big", signed=self.signed_))
         return value
 
-    def patch(self, w: Writer, start: cython.Py_ssize_t, value: Any) -> int:
+    def patch(self, w: Writer, start: cython.Py_ssize_t, value: cython.longlong) -> cython.int:
         """Fill in a length whose room was reserved before its content was written."""
-        if value > self.highest:
+        if value > self.most:
             w.object(f"it takes {value} bytes, and its length field holds at most {self.highest}")
         put_integer(w.buffer, start, self.size, self.little, value)
         return 0
 
-    def fits(self, value: Any) -> bool:
+    def fits(self, value: Any) -> cython.bint:
         return hasattr(type(value), "__index__") and not getattr(value, "ndim", 0)
 
 
@@ -108,11 +127,10 @@ class FloatOp(Op):
     little: cython.bint
     packing: Any
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
+    def __init__(self, node: n.Float, program: Program) -> None:
+        Op.__init__(self, node)
         self.size, self.little = node.size, node.little
         self.packing = struct.Struct("><"[node.little] + {2: "e", 4: "f", 8: "d"}[node.size])
-        self.keeps("nan", program)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -121,12 +139,16 @@ class FloatOp(Op):
             return r.short(self.size)
         r.pos = start + self.size
         number: cython.double = float_at(r.data, start, self.size, self.little)
-        if number != number and r.wants_spelling():
-            r.note(self.facet, take(r.data, start, self.size))
+        if number != number and r.keeping:
+            r.note(self.node, "nan", take(r.data, start, self.size))
         return number
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
+        if self.size == 8 and type(value) is float and value == value:
+            start: cython.Py_ssize_t = w.reserve(8)
+            put_float(w.buffer, start, self.little, value)
+            return value
         if value is None:
             w.missing("a number")
             value = 0.0
@@ -135,7 +157,7 @@ class FloatOp(Op):
         except (struct.error, OverflowError, TypeError):
             raise w.wrong(f"a number that fits a float of {self.size} bytes", value) from None
         if value != value:
-            kept = w.recall(self.facet)
+            kept = w.recall(self.node, "nan")
             if type(kept) is bytes and len(kept) == self.size:
                 number: cython.double = float_at(kept, 0, self.size, self.little)
                 data = kept if number != number else data
@@ -154,8 +176,8 @@ class BitFieldOp(Op):
     lowest: Any
     highest: Any
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
+    def __init__(self, node: n.BitField, program: Program) -> None:
+        Op.__init__(self, node)
         self.width = node.width
         self.lowest, self.highest = _bounds(node.width, node.signed)
 
@@ -201,8 +223,8 @@ class RawOp(Op):
     size: Term | None
     fixed: cython.Py_ssize_t
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
+    def __init__(self, node: n.Raw, program: Program) -> None:
+        Op.__init__(self, node)
         self.size = make_term(node.size)
         fixed = constant(node.size)
         self.fixed = fixed if type(fixed) is int and 0 <= fixed < 1 << 30 else -1
@@ -249,10 +271,10 @@ class NumbersOp(Op):
     row: Any
     row_size: cython.Py_ssize_t
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Numbers, program: Program) -> None:
         import numpy
 
-        Op.__init__(self, node, program)
+        Op.__init__(self, node)
         self.numpy, self.count, self.row = numpy, make_term(node.count), node.row
         self.stored = numpy.dtype(node.dtype)
         self.native = self.stored.newbyteorder("=")
@@ -297,3 +319,12 @@ class NumbersOp(Op):
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
         return isinstance(value, (list, tuple, self.numpy.ndarray))
+
+
+OPS.register(NothingOp, n.Nothing)
+OPS.register(EndOp, n.End)
+OPS.register(IntegerOp, n.Integer)
+OPS.register(FloatOp, n.Float)
+OPS.register(BitFieldOp, n.BitField)
+OPS.register(RawOp, n.Raw)
+OPS.register(NumbersOp, n.Numbers)

@@ -5,38 +5,74 @@ FAIL; `scatter(w, data, canvas)` writes the stream's bytes as pieces.
 """
 
 from bisect import bisect_right
+from itertools import accumulate
 from typing import Any
 
-from formatkit.engine.op import Op, WrapperOp
+from formatkit.engine.blocks import Canvas
+from formatkit.engine.op import Op
 from formatkit.engine.ops.placing import read_stream
+from formatkit.engine.ops.wrapper import WrapperOp
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import FAIL, Reader
 from formatkit.engine.streams import ChunkedStream
 from formatkit.engine.writer import Writer
+from formatkit.plan import nodes as n
+from formatkit.plan.analysis import fixed_size
 
 
 class ScatteredOp(WrapperOp):
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Scattered, program: Program) -> None:
         super().__init__(node, program)
-        self.pieces = program.op(node.pieces)
-        self.keeps("joined", program)
+        self.pieces: Any = program.op(node.pieces)
 
     def read(self, r: Reader) -> Any:
         stream = self.pieces.join(r)
-        return FAIL if stream is FAIL else read_stream(r, self.inner, stream, self.facet)
+        return FAIL if stream is FAIL else read_stream(r, self.inner, stream, self.node, "joined")
 
     def write(self, w: Writer, value: Any) -> Any:
         outer = w.open_stream()
         canvas = w.block.canvas
         value = self.inner.write(w, value)
-        self.pieces.scatter(w, w.close_stream(outer, self.facet), canvas)
+        self.pieces.scatter(w, w.close_stream(outer, w.recall(self.node, "joined")), canvas)
         return value
 
 
+def further_pieces(r: Reader, marker: bytes, length: Op, label: str) -> Any:
+    """The offset and size of each piece that follows after the `marker` and its `length`; or FAIL."""
+    pieces = []
+    while r.data.startswith(marker, r.pos, r.end):
+        start, head = r.pos, len(marker) + (fixed_size(length.node) or 0)
+        if head > r.end - start:
+            return r.short(head)
+        r.pos += len(marker)
+        size = length.read(r)
+        if size is FAIL:
+            return FAIL
+        offset, r.pos = r.pos, start
+        if not 0 <= size <= r.end - offset:
+            return r.short(offset - start + size)
+        r.mark(label, start, offset)
+        pieces.append((offset, size))
+        r.pos = offset + size
+    return pieces
+
+
+def put_further_pieces(w: Writer, marker: bytes, length: Op, data: bytes, sizes: list[int]) -> list[int]:
+    """Write the data in such pieces. Returns where the content of each starts in its block."""
+    places, taken = [], 0
+    for size in sizes:
+        w.put(marker)
+        length.write(w, size)
+        places.append(w.pos - w.block.begin)
+        w.put(data[taken : taken + size])
+        taken += size
+    return places
+
+
 class ChunksOp(Op):
-    def __init__(self, node: Any, program: Any) -> None:
-        super().__init__(node, program)
+    def __init__(self, node: n.Chunks, program: Program) -> None:
+        super().__init__(node)
         self.length: Op = program.op(node.length)
-        self.keeps("cuts", program)
 
     def usual_sizes(self, total: int) -> list[int]:
         whole, rest = divmod(total, self.node.largest)
@@ -50,13 +86,10 @@ class ChunksOp(Op):
             start = r.pos
             if self.node.open_ended and start >= r.end:
                 r.starved = True
-                if r.wants_spelling():
-                    r.note(f"{self.facet}-open", True)
+                r.bind()
+                if r.keeping:
+                    r.note(self.node, "cuts", True, "-open")
                 break
-            if marker is not None and pieces:
-                if not r.data.startswith(marker, start, r.end):
-                    break
-                r.pos += len(marker)
             size = self.length.read(r)
             if size is FAIL:
                 return FAIL
@@ -67,26 +100,24 @@ class ChunksOp(Op):
                 return r.short(size)
             pieces.append((r.pos, size))
             r.pos += size
+            if marker is not None:
+                further = further_pieces(r, marker, self.length, "$length")
+                if further is FAIL:
+                    return FAIL
+                pieces += further
+                break
         sizes = [size for _, size in pieces]
-        if sizes != self.usual_sizes(sum(sizes)) and r.wants_spelling():
-            r.note(self.facet, sizes)
+        if sizes != self.usual_sizes(sum(sizes)) and r.keeping:
+            r.note(self.node, "cuts", sizes)
         return ChunkedStream(r.stream, pieces, anchor)
 
-    def scatter(self, w: Writer, data: bytes, canvas: Any) -> None:
-        sizes, marker, block = w.recall(self.facet), self.node.marker, w.block
+    def scatter(self, w: Writer, data: bytes, canvas: Canvas) -> None:
+        sizes, marker, block = w.recall(self.node, "cuts"), self.node.marker, w.block
         if sizes is None or sum(sizes) != len(data):
             sizes = self.usual_sizes(len(data))
-        starts: list[int] = []
-        places: list[int] = []
-        taken = 0
-        for size in sizes:
-            if marker is not None and starts:
-                w.put(marker)
-            self.length.write(w, size)
-            starts.append(taken)
-            places.append(w.pos - block.begin)
-            w.put(data[taken : taken + size])
-            taken += size
+        starts, first = [0, *accumulate(sizes)][: len(sizes)], sum(sizes[:1])
+        places = put_further_pieces(w, b"", self.length, data, sizes[:1])
+        places += put_further_pieces(w, marker or b"", self.length, data[first:], sizes[1:])
         anchor = w.pos - block.begin
 
         def outer(offset: int) -> Any:
@@ -94,5 +125,9 @@ class ChunksOp(Op):
             return block, block.offset + (places[index] + offset - starts[index] if starts else anchor)
 
         canvas.outer = outer
-        if marker is None and not (w.recall(f"{self.facet}-open") and w.ends_here(self.facet)):
+        if marker is None and not (w.recall(self.node, "cuts", "-open") and w.ends_here(self.node)):
             self.length.write(w, 0)
+
+
+OPS.register(ScatteredOp, n.Scattered)
+OPS.register(ChunksOp, n.Chunks)

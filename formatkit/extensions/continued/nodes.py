@@ -1,25 +1,9 @@
-"""Node kinds for streams of tagged records that give their own size and may go on in further records."""
+"""Node kinds for records that give their own size and may go on in further records."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from formatkit.plan.expressions import Expression
-from formatkit.plan.nodes import Choice, Integer, Node, Wrapper
-
-
-@dataclass(eq=False, repr=False)
-class Tagged(Choice):
-    """A choice in which the integer that comes next tells the option. Each option reads it, as `field`.
-
-    `cases` has the position of the option for each number, and `default` that for the others.
-    """
-
-    tag: Integer
-    labels: dict[str, int]
-    field: str
-    cases: dict[int, int]
-    default: int | None
+from formatkit.plan.nodes import Integer, Node, Wrapper
 
 
 @dataclass(eq=False, repr=False)
@@ -48,11 +32,3 @@ class Characters(Node):
     prefix: Node | None
     wide: Expression | None
     refused: int = 0
-
-
-@dataclass(eq=False, repr=False)
-class Completed(Wrapper):
-    """Read as it is. A build writes what `function` makes of the value."""
-
-    function: Callable[[Any], Any]
-    adds_no_bytes = True

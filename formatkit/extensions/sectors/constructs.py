@@ -10,6 +10,7 @@ from typing import Any
 from formatkit.errors import SchemaError
 from formatkit.extensions.sectors import nodes as p
 from formatkit.notations.construct.added.containers import Declared
+from formatkit.notations.construct.lower.walk import Lowering
 from formatkit.plan.expressions import Lookup
 from formatkit.plan.nodes import Node
 
@@ -37,7 +38,7 @@ class Pool(Declared):
     start: Any = 0
     below: Any = None
 
-    def lower(self, lower: Any) -> Node:
+    def lower(self, lower: Lowering) -> Node:
         unit, start = lower.expression(self.unit), lower.expression(self.start)
         below = None if self.below is None else lower.expression(self.below)
         return p.Pool(unit, start, _field(lower, self.table), self.width, self.end, self.free, below)
@@ -50,8 +51,8 @@ class Volume(Declared):
     pool: Pool
     subcon: Any
 
-    def lower(self, lower: Any) -> Node:
-        return p.Volume(lower(self.subcon), lower(self.pool))
+    def lower(self, lower: Lowering) -> Node:
+        return p.Volume(lower(self.subcon), lower.to(p.Pool, self.pool))
 
 
 @dataclass(eq=False, repr=False)
@@ -70,8 +71,10 @@ class Chain(Declared):
     link: Any = None
     mark: int | None = None
 
-    def lower(self, lower: Any) -> Node:
-        pools = [lower(pool) for pool in (self.pool if isinstance(self.pool, tuple) else [self.pool])]
+    def lower(self, lower: Lowering) -> Node:
+        pools = [
+            lower.to(p.Pool, pool) for pool in (self.pool if isinstance(self.pool, tuple) else [self.pool])
+        ]
         if self.link is not None and (self.count is None or self.mark is None):
             raise SchemaError("a Chain with a link needs a count and a mark")
         first, size, count = (_field(lower, field) for field in (self.first, self.size, self.count))
@@ -90,9 +93,9 @@ class Listed(Declared):
     count: Any
     mark: int
 
-    def lower(self, lower: Any) -> Node:
+    def lower(self, lower: Lowering) -> Node:
         lists = [_field(lower, field) for field in self.lists]
-        return p.Listed(lower(self.pool), lists, _field(lower, self.count), self.mark)
+        return p.Listed(lower.to(p.Pool, self.pool), lists, _field(lower, self.count), self.mark)
 
 
 @dataclass(eq=False, repr=False)
@@ -102,5 +105,5 @@ class Units(Declared):
     pool: Pool
     chain: Chain
 
-    def lower(self, lower: Any) -> Node:
-        return p.Units(lower(self.pool), lower(self.chain))
+    def lower(self, lower: Lowering) -> Node:
+        return p.Units(lower.to(p.Pool, self.pool), lower.to(p.Chain, self.chain))

@@ -21,6 +21,9 @@ class Pool(Node):
     free: int
     below: Expression | None = None  # it takes only streams of fewer bytes
 
+    def fields_to_set(self) -> list[Expression | None]:
+        return [self.table]
+
 
 @dataclass(eq=False, repr=False)
 class Volume(Wrapper):
@@ -43,6 +46,9 @@ class Chain(Node):
     link: Node | None = None
     mark: int | None = None
 
+    def fields_to_set(self) -> list[Expression | None]:
+        return [self.first, self.size, self.count]
+
 
 @dataclass(eq=False, repr=False)
 class Listed(Node):
@@ -52,6 +58,9 @@ class Listed(Node):
     lists: list[Expression]
     count: Expression
     mark: int
+
+    def fields_to_set(self) -> list[Expression | None]:
+        return [*self.lists, self.count]
 
 
 @dataclass(eq=False, repr=False)

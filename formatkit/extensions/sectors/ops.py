@@ -1,4 +1,4 @@
-"""The ops of a volume. While it is open, `scope.latest` holds the state of each pool under the pool's node.
+"""The ops of a volume. While it is open, `scope.state` holds the state of each pool under the pool's node.
 
 Reading logs the pieces that each stream takes; what none took is spelling. Writing only collects the streams,
 and the volume gives them their units when its head is complete.
@@ -11,8 +11,9 @@ from itertools import chain, islice, takewhile
 from typing import Any
 
 from formatkit.engine.expressions import make_term
-from formatkit.engine.op import Op, WrapperOp
-from formatkit.engine.program import register
+from formatkit.engine.op import Op
+from formatkit.engine.ops.wrapper import WrapperOp
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import FAIL, Reader
 from formatkit.engine.streams import JoinedStream, Stream
 from formatkit.engine.writer import Writer
@@ -21,8 +22,8 @@ from formatkit.extensions.sectors import nodes as pools
 from formatkit.extensions.sectors.allocation import Request, Store, anew, as_before
 from formatkit.extensions.sectors.chains import Table, Walk, pieces_of, spare_pieces
 from formatkit.plan import analysis
-from formatkit.plan.expressions import Lookup
 
+_WORTH_SHARING = 1 << 16  # a stream of this size is joined once for all readings
 _STEP_WORK = 16  # what a step along a chain counts for, in bytes
 
 
@@ -62,8 +63,8 @@ def _refuse(r: Reader, area: Area, offset: int, message: str, code: str) -> Any:
 
 
 class PoolOp(Op):
-    def __init__(self, node: Any, program: Any) -> None:
-        super().__init__(node, program)
+    def __init__(self, node: pools.Pool, program: Program) -> None:
+        super().__init__(node)
         self.unit, self.start = make_term(node.unit), make_term(node.start)
         self.table, self.below = make_term(node.table), make_term(node.below)
 
@@ -72,22 +73,21 @@ class PoolOp(Op):
 
     def area(self, r: Reader) -> Area:
         """A pool whose place was never given has no units."""
-        area: Area = r.latest.setdefault(self.node, Area(Stream(b"")))
+        area: Area = r.state.setdefault(self.node, Area(Stream(b"")))
         area.unit, area.start = max(self.unit.evaluate(r), 1), self.start.evaluate(r)
         return area
 
     def store(self, w: Writer) -> Store:
-        if self.node not in w.latest:
+        if self.node not in w.state:
             unit, start = max(self.unit.evaluate(w), 1), self.start.evaluate(w)
-            w.latest[self.node] = Store(self.node, unit, start, self.table.path(w))
-        return w.latest[self.node]  # type: ignore[no-any-return]
+            w.state[self.node] = Store(self.node, unit, start, self.table.path(w))
+        return w.state[self.node]  # type: ignore[no-any-return]
 
 
 class _PiecesOp(Op):
-    def __init__(self, node: Any, program: Any) -> None:
-        super().__init__(node, program)
+    def __init__(self, node: pools.Chain | pools.Listed, program: Program) -> None:
+        super().__init__(node)
         self.count = make_term(node.count)
-        self.keeps("pieces", program)
 
     def joined(
         self, r: Reader, area: Area, pieces: list[tuple[int, int]], *, whole: bool, spare: Any = ()
@@ -102,9 +102,15 @@ class _PiecesOp(Op):
         pieces = [(offset, min(size, length - offset)) for offset, size in pieces]
         r.spend(sum(size for _, size in pieces))
         r.log.append(Taken(area, pieces, r.trace, list(spare)))
-        if r.wants_spelling():
-            r.note(self.facet, pieces)
-        return JoinedStream(area.stream, pieces, 0)
+        if r.keeping:
+            r.note(self.node, "pieces", pieces)
+        r.bind()
+        if sum(size for _, size in pieces) < _WORTH_SHARING:
+            return JoinedStream(area.stream, pieces, 0)
+        key = id(area.stream.data), *pieces
+        stream = JoinedStream(area.stream, pieces, 0, r.shared.get(key, (None, None))[1])
+        r.shared[key] = area.stream.data, stream.data
+        return stream
 
     def join(self, r: Reader) -> Any:
         stream = self.find(r)
@@ -117,9 +123,9 @@ class _PiecesOp(Op):
 
 
 class ChainOp(_PiecesOp):
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: pools.Chain, program: Program) -> None:
         super().__init__(node, program)
-        self.pools: list[PoolOp] = [program.op(pool) for pool in node.pools]
+        self.pools = [program.op_as(PoolOp, pool) for pool in node.pools]
         self.first, self.size = make_term(node.first), make_term(node.size)
 
     def pool_for(self, scope: Any, size: int | None) -> PoolOp:
@@ -189,16 +195,16 @@ class ChainOp(_PiecesOp):
     def scatter(self, w: Writer, data: bytes, canvas: Any = None) -> Request:
         first, size, count = (term and term.path(w) for term in (self.first, self.size, self.count))
         request = Request(
-            w.path(), data, w.recall(self.facet), first, size, count, self.node.link, self.node.mark
+            w.path(), data, w.recall(self.node, "pieces"), first, size, count, self.node.link, self.node.mark
         )
         self.pool_for(w, None if size is None else len(data)).store(w).requests[request.path] = request
         return request
 
 
 class ListedOp(_PiecesOp):
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: pools.Listed, program: Program) -> None:
         super().__init__(node, program)
-        self.pool: PoolOp = program.op(node.pool)
+        self.pool = program.op_as(PoolOp, node.pool)
         self.lists = [make_term(field) for field in node.lists]
 
     def find(self, r: Reader) -> Any:
@@ -210,7 +216,9 @@ class ListedOp(_PiecesOp):
         )
 
     def scatter(self, w: Writer, data: bytes, canvas: Any) -> None:
-        request = Request(w.path(), data, w.recall(self.facet), count=self.count.path(w), mark=self.node.mark)
+        request = Request(
+            w.path(), data, w.recall(self.node, "pieces"), count=self.count.path(w), mark=self.node.mark
+        )
         request.lists, request.head_room = (
             [term.path(w) for term in self.lists],
             len(self.lists[0].evaluate(w)),
@@ -219,16 +227,16 @@ class ListedOp(_PiecesOp):
 
 
 class UnitsOp(Op):
-    def __init__(self, node: Any, program: Any) -> None:
-        super().__init__(node, program)
-        self.pool: PoolOp = program.op(node.pool)
-        self.chain: ChainOp = program.op(node.chain)
+    def __init__(self, node: pools.Units, program: Program) -> None:
+        super().__init__(node)
+        self.pool = program.op_as(PoolOp, node.pool)
+        self.chain = program.op_as(ChainOp, node.chain)
 
     def read(self, r: Reader) -> Any:
         stream = self.chain.find(r, whole=False)  # only units in use have to exist
         if stream is FAIL:
             return FAIL
-        r.latest[self.node.pool] = Area(stream)
+        r.state[self.node.pool] = Area(stream)
         self.pool.area(r)
         return None
 
@@ -243,44 +251,39 @@ class UnitsOp(Op):
 
 
 class VolumeOp(WrapperOp):
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: pools.Volume, program: Program) -> None:
         parts = [part for part in analysis.walk(node) if type(part).__module__ == pools.__name__]
-        for part in parts:  # before the ops of the structs that hold these fields are made
-            fields = [getattr(part, name, None) for name in ("table", "first", "size", "count")]
-            fields += getattr(part, "lists", [])
-            program.solvable.update(field.last_name for field in fields if isinstance(field, Lookup))
         super().__init__(node, program)
         self.inner_pools: list[Any] = list(
             dict.fromkeys(part.pool for part in parts if isinstance(part, pools.Units))
         )
-        self.keeps("units", program)
 
     @contextmanager
     def opened(self, scope: Any) -> Iterator[None]:
         """A volume can lie in a stream of another of its kind."""
         nodes = [self.node.pool, *self.inner_pools]
-        before = {node: scope.latest.pop(node) for node in nodes if node in scope.latest}
+        before = {node: scope.state.pop(node) for node in nodes if node in scope.state}
         yield
         for node in nodes:
-            scope.latest.pop(node, None)
-        scope.latest.update(before)
+            scope.state.pop(node, None)
+        scope.state.update(before)
 
     def read(self, r: Reader) -> Any:
         if r.pos or r.end != len(r.data):
             raise SchemaError("a Volume takes a whole stream")
         with self.opened(r):
-            r.latest[self.node.pool], logged = Area(r.stream), len(r.log)
+            r.state[self.node.pool], logged = Area(r.stream), len(r.log)
             value = self.inner.read(r)
             if value is FAIL:
                 return FAIL
-            if r.wants_spelling() or r.tracing or r.lenient:
+            if r.keeping or r.tracing or r.lenient:
                 taken = [entry for entry in r.log[logged:] if type(entry) is Taken]
-                areas = [r.latest.get(node) for node in (*self.inner_pools, self.node.pool)]
+                areas = [r.state.get(node) for node in (*self.inner_pools, self.node.pool)]
                 kept = [area and _survey(r, area, [t for t in taken if t.area is area]) for area in areas]
                 if r.keeping:
-                    r.note(self.facet, kept)
+                    r.note(self.node, "units", kept)
                 if r.lenient:
-                    _report(r, r.latest[self.node.pool], taken)
+                    _report(r, r.state[self.node.pool], taken)
         r.pos = r.end
         return value
 
@@ -288,12 +291,16 @@ class VolumeOp(WrapperOp):
         start = w.pos
         with self.opened(w):
             value = self.inner.write(w, value)
-            *inner, outer = [w.latest.get(node) for node in (*self.inner_pools, self.node.pool)]
+            *inner, outer = [w.state.get(node) for node in (*self.inner_pools, self.node.pool)]
         if outer is not None:
-            head, moved = w.cut(start), (w.path(), self.facet)
-            image = None if moved in w.solved else _all_as_before(inner, outer, w.recall(self.facet), head)
+            head, moved = w.cut(start), (w.path(), self.node)
+            image = (
+                None
+                if moved in w.solved
+                else _all_as_before(inner, outer, w.recall(self.node, "units"), head)
+            )
             if image is None:
-                w.solve(moved, True)
+                w.learn(moved, True)
                 for store in filter(None, inner):
                     _host(store, anew(store, outer, w.solve))
                 image = anew(outer, outer, w.solve, head)
@@ -355,8 +362,8 @@ def _report(r: Reader, outermost: Area, taken: list[Taken]) -> None:
     r.trace = trace
 
 
-register(pools.Volume, VolumeOp)
-register(pools.Pool, PoolOp)
-register(pools.Chain, ChainOp)
-register(pools.Listed, ListedOp)
-register(pools.Units, UnitsOp)
+OPS.register(PoolOp, pools.Pool)
+OPS.register(ChainOp, pools.Chain)
+OPS.register(ListedOp, pools.Listed)
+OPS.register(UnitsOp, pools.Units)
+OPS.register(VolumeOp, pools.Volume)

@@ -4,13 +4,13 @@ from typing import Any
 
 from construct import ConstructError
 
-from formatkit.engine.building import write
+from formatkit.engine.building import Build
 from formatkit.engine.parsing import Parse
 from formatkit.engine.program import Program
 from formatkit.errors import BuildError
 from formatkit.limits import current_limits
 from formatkit.notations.construct.host.contexts import to_containers
-from formatkit.notations.construct.lower.walk import lower_construct
+from formatkit.notations.construct.lower.plans import lower_construct
 from formatkit.tree.values import stored_values
 
 
@@ -32,7 +32,7 @@ def _visible(context: Any) -> dict[str, Any]:
 def parse_hosted(construct: Any, stream: Any, context: Any, path: str) -> Any:
     start = stream.tell()
     parse = Parse(_program(construct), stream.read(), current_limits(), _visible(context))
-    outcome = parse.plain(None)
+    outcome = parse.plain()
     if outcome.error:
         raise ConstructError(str(outcome.error), path) from outcome.error
     stream.seek(start + outcome.reader.pos)
@@ -42,7 +42,9 @@ def parse_hosted(construct: Any, stream: Any, context: Any, path: str) -> Any:
 def build_hosted(construct: Any, value: Any, stream: Any, context: Any, path: str) -> Any:
     program = _program(construct)
     try:
-        written, writer = write(program, program.outer(value), current_limits(), _visible(context))
+        written, writer = Build(Parse(program, b"", current_limits(), _visible(context))).write(
+            program.outer(value)
+        )
     except BuildError as error:
         raise ConstructError(str(error), path) from error
     stream.write(writer.result)

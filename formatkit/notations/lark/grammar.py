@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from formatkit.errors import SchemaError, quoted
 from formatkit.notations.construct.added.base import Native
+from formatkit.notations.construct.lower.walk import Lowering
 from formatkit.plan.nodes import Node
-
-GRAMMARS = Path(__file__).parents[2] / "grammars"
-"""The folder of `bff.lark`, for the `import_paths` of stock Lark."""
+from formatkit.plan.text import Text
 
 
 class Grammar(Native):
@@ -38,6 +38,12 @@ class Grammar(Native):
         self.path = Path("<grammar>") if is_text else Path(source).absolute()
         self.start, self.embed, self.newline, self.ascii = start, dict(embed or {}), newline, ascii
 
-    def lower(self, lower: Any) -> Node:
-        plan: Node = lower.grammar(self)
-        return plan
+    def lower(self, lower: Lowering) -> Node:
+        from formatkit.notations.lark import lowering, syntax, templates
+
+        source = self.path, self.text
+        if source not in lower.files:  # a schema may embed many rules of one file
+            lower.files[source] = syntax.load_module(*source)
+        embedded = {name: partial(lower, construct) for name, construct in self.embed.items()}
+        root = lowering.lower_grammar(lower.files[source], self.start, embedded, templates.TEMPLATES)
+        return Text(root, self.newline, self.ascii)

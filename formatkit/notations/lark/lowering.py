@@ -1,6 +1,6 @@
 """Lowers a grammar to a plan, to be read top-down.
 
-An expression is first expanded to syntax in which each value stands in a `Member`. `grammar_values` then
+An expression is first expanded to syntax in which each value stands in a `Member`. `values` then
 decides what the rule makes of them.
 """
 
@@ -13,10 +13,10 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, cast
 
+from formatkit.engine.ops import text as _ops  # noqa: F401
 from formatkit.errors import SchemaError
 from formatkit.notations.lark import syntax as s
 from formatkit.notations.lark import values as v
-from formatkit.notations.lark.templates import TEMPLATES
 from formatkit.notations.lark.terminals import pattern_of, terminal_node
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
@@ -25,27 +25,34 @@ from formatkit.plan.expressions import Fixed, Lookup, Operation
 from formatkit.plan.patterns import pieces_of
 from formatkit.plan.text_analysis import can_be_empty, leading, members
 
+Templates = Mapping[str, Callable[..., n.Node]]
 _DEEPEST_EXPANSION = 40
 _LONGEST_SHOWN = 12  # a message names a longer pattern after its rule
 
 
-def lower_grammar(module: s.Module, start: str, embedded: Mapping[str, Callable[[], n.Node]]) -> n.Node:
+def lower_grammar(
+    module: s.Module, start: str, embedded: Mapping[str, Callable[[], n.Node]], templates: Templates
+) -> n.Node:
     if start not in module.names or module.names[start].is_terminal:
         raise SchemaError(f"{module.path}: there is no rule {start} to start from")
     ignored = "|".join(pattern_of(each.body, each) for each in module.ignored if each.body)
-    grammar = _Grammar(embedded)
-    place = Place(grammar, module.names[start], ignored, (f"end.{count}" for count in itertools.count()))
+    grammar = _Grammar(embedded, templates)
+    place = Place(grammar, module.names[start], ignored, _sites(module, "end"))
     root = grammar.rule(module.names[start], ignored)
     for reference, key in grammar.references:
         reference.target = grammar.rules[key]
     for reference, (definition, _) in grammar.references:
         if _reaches(reference, leading):
             raise definition.error("it is left-recursive, which a top-down reading cannot follow; use * or +")
-        if _reaches(reference, lambda node: [] if isinstance(node, (t.Rule, n.Repeat)) else children(node)):
+        if _reaches(reference, lambda node: [] if isinstance(node, (n.Struct, n.Repeat)) else children(node)):
             raise definition.error("it contains itself with no record or list in between; drop its ?")
     if unused := set(embedded) - grammar.embedded_used:
         raise SchemaError(f"{module.path}: nothing named {min(unused)} is used, so it cannot be embedded")
     return t.Sequence([root, place.spaced(t.Sequence([]))], 0) if ignored else root
+
+
+def _sites(module: s.Module, rule: str) -> Iterator[n.Site]:
+    return (n.Site(module.path.stem, rule, number) for number in itertools.count())
 
 
 def _reaches(start: n.Node, following: Callable[[n.Node], list[n.Node]]) -> bool:
@@ -70,8 +77,8 @@ def _repeat(least: int, most: int | None, item: n.Node) -> n.Node:
 
 
 class _Grammar:
-    def __init__(self, embedded: Mapping[str, Callable[[], n.Node]]) -> None:
-        self.embedded = embedded
+    def __init__(self, embedded: Mapping[str, Callable[[], n.Node]], templates: Templates) -> None:
+        self.embedded, self.templates = embedded, templates
         self.embedded_used: set[str] = set()
         self.rules: dict[tuple[s.Definition, str], n.Node] = {}
         self.punctuation: dict[tuple[s.Definition, str], n.Node] = {}  # inlined rules without a value
@@ -85,8 +92,8 @@ class _Grammar:
             return self.references[-1][0]
         if key not in self.rules:
             self.open.add(key)
-            keys = (f"{definition.name}.{count}" for count in itertools.count())
-            self.rules[key] = Place(self, definition, ignored, keys).rule()
+            sites = _sites(definition.module, definition.name)
+            self.rules[key] = Place(self, definition, ignored, sites).rule()
             self.open.remove(key)
         return self.rules[key]
 
@@ -98,7 +105,7 @@ class Place:
     grammar: _Grammar
     definition: s.Definition
     ignored: str
-    keys: Iterator[str]
+    sites: Iterator[n.Site]
     arguments: dict[str, tuple[s.Expression, "Place"]] = field(default_factory=dict)
     depth: int = 0
 
@@ -139,7 +146,7 @@ class Place:
                     nodes.append(t.Meaning(syntax, alias or None))
         except SchemaError as error:
             raise self.definition.error(str(error)) from None
-        return nodes[0] if len(nodes) == 1 else v.choice(nodes, next(self.keys))
+        return nodes[0] if len(nodes) == 1 else v.choice(nodes, next(self.sites))
 
     def expand(self, expression: s.Expression) -> n.Node:
         match expression:
@@ -199,7 +206,7 @@ class Place:
         )
 
     def choice(self, options: list[n.Node], optional: bool = False) -> n.Node:
-        node = t.Alternatives(options, next(self.keys), optional)
+        node = n.Choice(options, in_text=True, optional=optional, site=next(self.sites))
         return node if v.has_value(node) else self.filler(node)
 
     def optional(self, syntax: n.Node) -> n.Node:
@@ -210,28 +217,28 @@ class Place:
         return self.choice([syntax, t.Sequence([])], optional=True)
 
     def filler(self, node: n.Node) -> n.Node:
-        filler = t.Filler(node, next(self.keys))
+        filler = t.Filler(node, next(self.sites))
         return filler if can_be_empty(node) else self.spaced(filler)
 
     def spaced(self, node: n.Node, canonical: str = "") -> n.Node:
-        return t.Spaced(node, self.ignored, canonical, next(self.keys)) if self.ignored else node
+        return t.Spaced(node, self.ignored, canonical, next(self.sites)) if self.ignored else node
 
     def literal(self, string: s.String) -> n.Node:
         if string.text.isascii() and not re.search("[\r\n]", string.text):
-            return self.spaced(t.Literal(string.text, string.ignore_case, next(self.keys)))
+            return self.spaced(t.Literal(string.text, string.ignore_case, next(self.sites)))
         node = t.Terminal(pattern_of(string, self.definition), "none", name=repr(string.text))
-        return self.spaced(t.Filler(node, next(self.keys)))
+        return self.spaced(t.Filler(node, next(self.sites)))
 
     def terminal(self, node: n.Node, valued: bool = True) -> n.Node:
         if isinstance(node, t.LineEnd):
-            return self.spaced(replace(node, key=next(self.keys)))
+            return self.spaced(replace(node, site=next(self.sites)))
         if isinstance(node, t.Terminal):
             try:
                 pieces_of(node.pattern)
             except SchemaError as error:
                 raise self.definition.error(str(error)) from None
             node.kind = node.kind if valued else "none"
-        leaf = node if valued else t.Filler(node, next(self.keys))
+        leaf = node if valued else t.Filler(node, next(self.sites))
         return leaf if isinstance(node, t.Column) else self.spaced(leaf)
 
     def resolved(self, expression: s.Expression) -> tuple[s.Expression, "Place"]:
@@ -269,7 +276,7 @@ class Place:
         if definition.name in self.grammar.embedded:
             self.grammar.embedded_used.add(definition.name)
             construct = self.grammar.embedded[definition.name]()
-            node = self.spaced(t.Embedded(construct, next(self.keys) if hidden else ""))
+            node = self.spaced(t.Embedded(construct, next(self.sites) if hidden else None))
         elif definition.is_terminal and isinstance(definition.body, s.String):
             node = self.literal(definition.body)
             node = node if hidden else t.Meaning(node, definition.body.text)
@@ -278,7 +285,7 @@ class Place:
             node = self.terminal(terminal_node(definition), not hidden)
             hidden = hidden or definition.name == "_EOL"
         elif definition.module.library == "bff":
-            return TEMPLATES[definition.name](self, *use.arguments)
+            return self.grammar.templates[definition.name](self, *use.arguments)
         elif hidden or use.arguments:
             return self.inlined(use, definition)
         else:
@@ -296,11 +303,11 @@ class Place:
 
     def copied(self, node: Any) -> n.Node:
         """Syntax without a value once more. It shares all but the nodes that keep spelling."""
-        if isinstance(node, t.Lookahead):
+        if isinstance(node, n.Ahead):
             return node
         twin: Any = copy(node)
-        if getattr(node, "key", ""):
-            twin.key = next(self.keys)
+        if getattr(node, "site", None):
+            twin.site = next(self.sites)
         if isinstance(node, t.Sequence):
             twin.parts = [self.copied(part) for part in node.parts]
         elif isinstance(node, (t.Spaced, t.Between, t.Continued, n.Quirk)):

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from formatkit.errors import SchemaError, quoted
-from formatkit.notations.lark.grammar import GRAMMARS
+from formatkit.notations.lark import GRAMMARS
 
 _TOKEN = re.compile(
     r"""(?:[ \t]|\\[ ]*\n)*(?:

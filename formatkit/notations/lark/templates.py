@@ -3,19 +3,17 @@
 from collections.abc import Callable, Sized
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from formatkit.notations.lark import syntax as s
 from formatkit.notations.lark import values as v
+from formatkit.notations.lark.lowering import Place
 from formatkit.notations.lark.terminals import pattern_of
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.analysis import within_field
 from formatkit.plan.expressions import Call, Expression, Fixed, Lookup
 from formatkit.plan.text_analysis import core_of, members
-
-if TYPE_CHECKING:
-    from formatkit.notations.lark.lowering import Place
 
 _MOST_IN_ANY_ORDER = 64
 
@@ -30,21 +28,21 @@ def _stated(count: int | None) -> int:
     return count or 0
 
 
-def _string(place: "Place", argument: s.Expression) -> str:
+def _string(place: Place, argument: s.Expression) -> str:
     string, _ = place.resolved(argument)
     if not isinstance(string, s.String):
         raise place.definition.error("expected a string as an argument")
     return string.text
 
 
-def _positive(place: "Place", argument: s.Expression) -> int:
+def _positive(place: Place, argument: s.Expression) -> int:
     text = _string(place, argument)
     if not text.isdecimal() or not int(text):
         raise place.definition.error(f'expected a number in quotes as an argument, found "{text}"')
     return int(text)
 
 
-def _wrapped(place: "Place", item: s.Expression, wrap: Callable[[n.Node], n.Node]) -> n.Node:
+def _wrapped(place: Place, item: s.Expression, wrap: Callable[[n.Node], n.Node]) -> n.Node:
     """Syntax whose one value is wrapped."""
     syntax = place.expand(item)
     found = list(members(syntax))
@@ -54,7 +52,7 @@ def _wrapped(place: "Place", item: s.Expression, wrap: Callable[[n.Node], n.Node
     return syntax
 
 
-def _times(place: "Place", count: s.Expression, item: s.Expression) -> n.Node:
+def _times(place: Place, count: s.Expression, item: s.Expression) -> n.Node:
     expression: Expression
     if isinstance(place.resolved(count)[0], s.String):
         expression = Fixed(_positive(place, count))
@@ -66,52 +64,52 @@ def _times(place: "Place", count: s.Expression, item: s.Expression) -> n.Node:
     return place.many(item, lambda node: n.Repeat(node, count=expression), counted=True)
 
 
-def _counted(place: "Place", count: s.Expression, item: s.Expression) -> n.Node:
+def _counted(place: Place, count: s.Expression, item: s.Expression) -> n.Node:
     return place.many(item, lambda node: n.Repeat(node, prefix=place.value(count, True)), counted=True)
 
 
-def _count_of(place: "Place", items: s.Expression, count: s.Expression) -> n.Node:
+def _count_of(place: Place, items: s.Expression, count: s.Expression) -> n.Node:
     value = Call(_length, (Lookup("outer", (place.field_name(items),)),))
     return _wrapped(place, count, lambda node: n.Derived(node, value))
 
 
-def _resuming(place: "Place", item: s.Expression, end: s.Expression, skip: s.Expression) -> n.Node:
+def _resuming(place: Place, item: s.Expression, end: s.Expression, skip: s.Expression) -> n.Node:
     ending, resume = _valueless(place, end), _valueless(place, skip)
     return place.many(item, lambda node: n.Repeat(node, end=ending, resume=resume), counted=True)
 
 
-def _valueless(place: "Place", item: s.Expression) -> n.Node:
+def _valueless(place: Place, item: s.Expression) -> n.Node:
     syntax = place.expand(item)
     return place.filler(place.value(item, True)) if v.has_value(syntax) else syntax
 
 
-def _every(place: "Place", period: s.Expression, text: s.Expression) -> n.Node:
+def _every(place: Place, period: s.Expression, text: s.Expression) -> n.Node:
     return t.Between(_valueless(place, text), _positive(place, period))
 
 
-def _any_order(place: "Place", options: s.Expression) -> n.Node:
+def _any_order(place: Place, options: s.Expression) -> n.Node:
     syntax = place.expand(options)
-    choices = syntax.options if isinstance(syntax, t.Alternatives) else [syntax]
+    choices = syntax.options if isinstance(syntax, n.Choice) else [syntax]
     if not all(map(v.has_value, choices)):
         raise place.definition.error("each alternative in any_order needs a field")
     if len(choices) > _MOST_IN_ANY_ORDER:
         raise place.definition.error(f"any_order takes at most {_MOST_IN_ANY_ORDER} alternatives")
-    return t.AnyOrder(choices, next(place.keys))
+    return t.AnyOrder(choices, next(place.sites))
 
 
-def _lookahead(mode: Any, place: "Place", item: s.Expression) -> n.Node:
+def _lookahead(mode: Any, place: Place, item: s.Expression) -> n.Node:
     syntax = place.expand(item)
     inner = place.value(item, True) if v.has_value(syntax) else syntax
     if isinstance(inner, t.Terminal) and inner.kind == "text":
         inner = replace(inner, kind="none")
-    return t.Lookahead(inner, mode)
+    return n.Ahead(inner, mode, in_text=True)
 
 
-def _token(place: "Place", item: s.Expression) -> n.Node:
+def _token(place: Place, item: s.Expression) -> n.Node:
     return place.spaced(replace(place, ignored="").expand(item))
 
 
-def _default(place: "Place", item: s.Expression, value: s.Expression) -> n.Node:
+def _default(place: Place, item: s.Expression, value: s.Expression) -> n.Node:
     def wrap(node: n.Node) -> n.Node:
         kinds = [each.kind for each in within_field(node) if isinstance(each, (t.Terminal, t.Column))]
         kind = next((kind for kind in kinds if kind != "none"), "text")
@@ -124,30 +122,30 @@ def _default(place: "Place", item: s.Expression, value: s.Expression) -> n.Node:
     return _wrapped(place, item, wrap)
 
 
-def _means(place: "Place", item: s.Expression, value: s.Expression) -> n.Node:
+def _means(place: Place, item: s.Expression, value: s.Expression) -> n.Node:
     return v.Nameless(t.Meaning(_valueless(place, item), _string(place, value)), "value", 0)
 
 
-def _continued(place: "Place", item: s.Expression, joint: s.Expression, width: s.Expression) -> n.Node:
+def _continued(place: Place, item: s.Expression, joint: s.Expression, width: s.Expression) -> n.Node:
     terminal, written = place.resolved(joint)
     pattern = pattern_of(terminal, written.definition)
-    return t.Continued(place.expand(item), pattern, _positive(place, width), next(place.keys))
+    return t.Continued(place.expand(item), pattern, _positive(place, width), next(place.sites))
 
 
-def _remark(severity: n.Severity, place: "Place", item: s.Expression, *words: s.Expression) -> n.Node:
+def _remark(severity: n.Severity, place: Place, item: s.Expression, *words: s.Expression) -> n.Node:
     code, section, message = (_string(place, word) for word in words)
-    return t.Remark(place.expand(item), code, message, severity, section)
+    return n.Quirk(place.expand(item), code, message, severity, section, in_text=True)
 
 
-def _line_limit(place: "Place", item: s.Expression, width: s.Expression, *words: s.Expression) -> n.Node:
+def _line_limit(place: Place, item: s.Expression, width: s.Expression, *words: s.Expression) -> n.Node:
     code, section = (_string(place, word) for word in words)
     most = _positive(place, width)
     return t.LineLimit(
-        place.expand(item), code, f"a line has at most {most} characters", "warning", section, most
+        place.expand(item), code, f"a line has at most {most} characters", "warning", section, True, most
     )
 
 
-def _typed(kind: t.Kind | None, place: "Place", terminal: s.Expression) -> n.Node:
+def _typed(kind: t.Kind | None, place: Place, terminal: s.Expression) -> n.Node:
     def retype(node: n.Node) -> n.Node:
         leaf = node.inner if isinstance(node, t.Spaced) else node
         if not isinstance(leaf, t.Terminal) or not isinstance(place.expand(terminal), v.Nameless):
@@ -158,11 +156,11 @@ def _typed(kind: t.Kind | None, place: "Place", terminal: s.Expression) -> n.Nod
     return _wrapped(place, terminal, retype)
 
 
-def _layout(canonical: str, place: "Place") -> n.Node:
+def _layout(canonical: str, place: Place) -> n.Node:
     return place.spaced(t.Sequence([]), canonical)
 
 
-def _end(place: "Place") -> n.Node:
+def _end(place: Place) -> n.Node:
     return place.terminal(t.Terminal(r"\Z", "none"), valued=False)
 
 

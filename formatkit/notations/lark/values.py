@@ -29,7 +29,7 @@ def value_of(syntax: n.Node, transparent: bool) -> n.Node:
     return record_of(syntax)
 
 
-def record_of(syntax: n.Node) -> t.Rule:
+def record_of(syntax: n.Node) -> n.Struct:
     places: dict[str, list[t.Member]] = {name: [] for name in _distinct_names(syntax)}
     for member in members(syntax):
         places[member.field].append(member)
@@ -39,7 +39,7 @@ def record_of(syntax: n.Node) -> t.Rule:
     for name, found in places.items():
         nodes = list(dict.fromkeys(member.inner for member in found))
         fields.append(n.Field(name, nodes[0] if len(nodes) == 1 else t.Variants(nodes), found[0].doc))
-    return t.Rule(fields, body=syntax)
+    return n.Struct(fields, body=syntax)
 
 
 def with_kind(syntax: n.Node, kind: str) -> n.Node:
@@ -56,7 +56,7 @@ def _most_values(syntax: n.Node) -> int:
     counts = [_most_values(child) for child in parts_of(syntax)]
     if isinstance(syntax, t.AnyOrder):
         return 1 + sum(counts)
-    return max(counts, default=0) if isinstance(syntax, t.Alternatives) else sum(counts)
+    return max(counts, default=0) if isinstance(syntax, n.Choice) else sum(counts)
 
 
 def _distinct_names(syntax: n.Node) -> list[str]:
@@ -64,7 +64,7 @@ def _distinct_names(syntax: n.Node) -> list[str]:
         return [syntax.field]
     names = [name for part in parts_of(syntax) for name in _distinct_names(part)]
     distinct = list(dict.fromkeys(names))
-    if len(distinct) < len(names) and not isinstance(syntax, t.Alternatives):
+    if len(distinct) < len(names) and not isinstance(syntax, n.Choice):
         raise SchemaError(f"two fields are named {max(names, key=names.count)}; give each a rule of its own")
     return distinct
 
@@ -76,28 +76,30 @@ def _unwrapped(syntax: n.Node) -> n.Node:
         focus = [has_value(part) for part in syntax.parts].index(True)
         parts = [_unwrapped(part) if place == focus else part for place, part in enumerate(syntax.parts)]
         return parts[0] if len(parts) == 1 else t.Sequence(parts, focus)
-    if isinstance(syntax, t.Alternatives):
+    if isinstance(syntax, n.Choice):
         found = [_unwrapped(option) if has_value(option) else None for option in syntax.options]
         nothing: list[object] | None = [] if all(is_list(node) for node in found if node) else None
         options = [node or t.Meaning(old, nothing) for node, old in zip(found, syntax.options, strict=True)]
-        return choice(options, syntax.key)
+        return choice(options, syntax.site)
     assert isinstance(syntax, n.Wrapper)
     return replace(syntax, inner=_unwrapped(syntax.inner))
 
 
-def choice(options: list[n.Node], key: str) -> n.Node:
+def choice(options: list[n.Node], site: n.Site | None) -> n.Node:
     """Ignored text before a choice of terminals is passed over once, not once for each."""
     spaced = [option for option in options if isinstance(option, t.Spaced) and not option.name]
     if len(spaced) == len(options):
-        return replace(spaced[0], inner=t.Alternatives([option.inner for option in spaced], key))
-    return t.Alternatives(options, key)
+        return replace(
+            spaced[0], inner=n.Choice([option.inner for option in spaced], in_text=True, site=site)
+        )
+    return n.Choice(options, in_text=True, site=site)
 
 
 def is_list(node: n.Node) -> bool:
     match node:
         case t.Sequence(focus=int() as focus):
             return is_list(node.parts[focus])
-        case t.Alternatives():
+        case n.Choice():
             return all(map(is_list, node.options))
         case t.Meaning():
             return bool(node.value == [])

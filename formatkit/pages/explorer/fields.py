@@ -36,7 +36,7 @@ class Fields:
         self._value_numbers: dict[Any, int] = {}
         self._stream: Any = None
         self._low = self._high = self._shift = 0  # the piece that the latest field lay in
-        self._add(document._origin.traced.trace)
+        self._add(document._input.traced.trace)
 
     def _add(self, trace: Any) -> None:
         """This reads traces as `Part.children` does. It is several times faster for making no Parts."""

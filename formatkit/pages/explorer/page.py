@@ -19,7 +19,7 @@ from formatkit import api
 from formatkit.documents.document import Document, attempt
 from formatkit.documents.files import Source
 from formatkit.documents.parts import Part
-from formatkit.engine.parsing import running
+from formatkit.engine.guest import running
 from formatkit.errors import FormatError, PathError
 from formatkit.limits import Limits
 from formatkit.pages.explorer.fields import Fields
@@ -50,7 +50,7 @@ def explore(
             document = error.partial
     title = document.format.title + (f", out of {document.envelope.name}" if document.envelope else "")
     if document._is_partial:  # a wrong checksum need not hide what lies behind it
-        lenient = replace(document._origin.parse, lenient=True, halt_at=0)
+        lenient = replace(document._input.parse, lenient=True, halt_at=0)
         document = attempt(document.format, lenient, document.file)[0]
     script = asset(*_SCRIPTS)
     page = templates().get_template("explorer.html")
@@ -65,7 +65,7 @@ def explore(
 
 
 def _block(document: Document) -> bytes:
-    parse = document._origin.parse
+    parse = document._input.parse
     report = api.validate(document.source, document.format, limits=parse.limits, **parse.parameters)
     with running(parse.limits):
         fields = Fields(document)

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from formatkit.pages.reference.phrases import Phrase, code, prose
+from formatkit.pages.reference.phrases import prose
+from formatkit.plan.words import Phrase, code
 
 
 class Block:

@@ -235,7 +235,7 @@ def _body_of(node: n.Node) -> n.Node:
 
 
 def _parts(node: n.Node, place: _Place) -> list[tuple[n.Node, _Place]]:
-    if isinstance(node, t.Rule):
+    if isinstance(node, n.Struct) and node.body:
         return [(node.body, place.but(is_direct=False))]
     if isinstance(node, n.Struct):
         is_direct = node.result != "focus" and not place.in_bits

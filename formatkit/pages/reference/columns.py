@@ -42,13 +42,13 @@ class Columns:
                 for part in node.parts:
                     column = self._pass(part, column, label, is_main)
                 return column
-            case t.Alternatives():
+            case n.Choice():
                 ends = [
                     self._pass(each, column, label, is_main and not place)
                     for place, each in enumerate(regular_options(node.options))
                 ]
                 return ends[0] if len(set(ends)) == 1 else None
-            case t.Lookahead() | n.Check():
+            case n.Ahead() | n.Check():
                 return column
             case n.Repeat(prefix=n.Node() as prefix):
                 self._pass(prefix, column, "", False)

@@ -10,10 +10,10 @@ from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.pages.reference.blocks import Block, Facts, Row, Section, Table, paragraphs
 from formatkit.pages.reference.catalog import slug
 from formatkit.pages.reference.describing import Describer
-from formatkit.pages.reference.phrases import Phrase, code, joined, phrase, prose, styled
-from formatkit.pages.reference.spelling import literal
+from formatkit.pages.reference.phrases import prose, styled
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
+from formatkit.plan.words import Phrase, code, joined, literal, phrase
 
 _MOST_FORMS = 3  # of one finding
 

@@ -1,7 +1,6 @@
 """A node in words. Values and containers are described here, and the other node kinds in `kinds`."""
 
 import inspect
-from dataclasses import dataclass, field
 from typing import Any
 
 from formatkit.pages.reference.catalog import (
@@ -14,37 +13,34 @@ from formatkit.pages.reference.catalog import (
 )
 from formatkit.pages.reference.kinds.frames import of_frames
 from formatkit.pages.reference.kinds.grammars import of_grammars
-from formatkit.pages.reference.kinds.storage import of_pools, of_records
 from formatkit.pages.reference.kinds.unknown import of_unknown, own_doc
-from formatkit.pages.reference.phrases import Phrase, Word, code, joined, link, phrase, plain, prose
+from formatkit.pages.reference.phrases import plain, prose
 from formatkit.pages.reference.quirks import is_fault, quirk_of, regular_options
 from formatkit.pages.reference.spelling import (
     array_item_type,
-    code_number,
     constant_text,
     formula,
-    literal,
     number_type,
     terminal_name,
 )
-from formatkit.plan import analysis
+from formatkit.plan import analysis, links
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.expressions import Call, Expression, Fixed
+from formatkit.plan.words import (
+    WORDS,
+    Description,
+    Phrase,
+    Word,
+    code,
+    code_number,
+    joined,
+    link,
+    literal,
+    phrase,
+)
 
 _SHORT = 60  # characters
-
-
-@dataclass
-class Description:
-    """`when` has conditions, counts and places. Where it `has_rows` below it, those show its `bits` or `parts`."""
-
-    type: Phrase = ()
-    when: list[Phrase] = field(default_factory=list)
-    notes: list[Phrase] = field(default_factory=list)
-    has_rows: bool = False
-    bits: n.Bits | None = None
-    parts: list[n.Field] = field(default_factory=list)
 
 
 class Describer:
@@ -111,8 +107,8 @@ class Describer:
         if entry and node is entry.body and isinstance(node, n.Struct | n.Switch | n.Choice):
             return phrase("these fields" if isinstance(node, n.Struct) else "one of these")
         families = (Describer._leaf, Describer._meaning, Describer._container, of_frames, of_grammars)
-        for describe in (*families, of_pools, of_records):
-            if (words := describe(self, node, into)) is not None:
+        for describe in (WORDS.of(node), *families):
+            if describe and (words := describe(self, node, into)) is not None:
                 return words
         return of_unknown(self, node, into)
 
@@ -142,6 +138,9 @@ class Describer:
                 return phrase("check")
             case n.Computed() if type(node) is n.Computed:
                 return phrase("computed: ", self.formula(node.value))
+            case links.Anchor():
+                address = self.formula(node.value)
+                return phrase("computed: ", address, ", an address in the group ", code(node.group))
             case n.Foreign():
                 into.notes += [prose(own_doc(node.construct))]
                 return phrase(code(type(node.construct).__name__), ", read by construct")
@@ -180,6 +179,14 @@ class Describer:
                 is_flag = isinstance(node.inner, n.Boolean)
                 if _is_telling(node.value.value) if isinstance(node.value, Fixed) else not is_flag:
                     into.notes += [phrase("By default ", self.formula(node.value), ".")]
+            case n.Completed():
+                into.notes += [
+                    phrase("A build completes it with ", self.formula(Call(node.function, ())), ".")
+                ]
+            case links.Link():
+                into.notes += [
+                    phrase("An address in the group ", joined(map(code, node.groups), " or "), ".")
+                ]
             case n.Quirk():
                 into.notes += [phrase("Reported as ", self.finding(node.code), ".")]
             case _:

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from formatkit.errors import counted
 from formatkit.pages.reference.blocks import Block, Paragraph, Row, Table
 from formatkit.pages.reference.catalog import Entry, bits_of, optional_part
-from formatkit.pages.reference.describing import Describer, Description
+from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.diagrams import bit_strips
-from formatkit.pages.reference.phrases import Phrase, code, joined, phrase, prose, styled
+from formatkit.pages.reference.phrases import prose, styled
 from formatkit.pages.reference.quirks import regular_options
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
+from formatkit.plan.words import Description, Phrase, code, joined, phrase
 
 _HEADINGS = ["Offset", "Size", "Type", "Name", "Condition or count", "Meaning"]
 _OFFSET, _SIZE, _TYPE, _NAME, _WHEN, _MEANING = range(len(_HEADINGS))

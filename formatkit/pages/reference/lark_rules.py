@@ -46,7 +46,7 @@ class _Rules:
             return t.Terminal(self.patterns.get(name, ""), "text", name=name, doc=doc)
         match str(tree.data), tree.children:
             case "expansions", options:
-                return t.Alternatives([self.node(each) for each in options])
+                return n.Choice([self.node(each) for each in options], in_text=True)
             case "literal", [token]:
                 is_string = token.type == "STRING"
                 text = token[1 : token.rindex('"' if is_string else "/")]
@@ -56,7 +56,7 @@ class _Rules:
             case "range", [low, high]:
                 return t.Terminal(f"[{low[1:-1]}-{high[1:-1]}]", "text")
             case ("maybe", [item]) | ("expr", [item, "?"]):
-                return t.Alternatives([self.node(item), t.Sequence([])])
+                return n.Choice([self.node(item), t.Sequence([])], in_text=True)
             case "expr", [item, "~", *bounds]:
                 count = int(bounds[0]) if len(bounds) == 1 else range(int(bounds[0]), int(bounds[1]) + 1)
                 return n.Repeat(self.node(item), Fixed(count))

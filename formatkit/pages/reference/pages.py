@@ -24,15 +24,15 @@ from formatkit.pages.reference.describing import Describer, terminal_anchor
 from formatkit.pages.reference.diagrams import nesting
 from formatkit.pages.reference.field_tables import FieldTables
 from formatkit.pages.reference.lark_rules import with_lark_rules
-from formatkit.pages.reference.phrases import Phrase, code, joined, link, phrase, prose
+from formatkit.pages.reference.phrases import prose
 from formatkit.pages.reference.productions import block_structure
 from formatkit.pages.reference.sample import sample_table
-from formatkit.pages.reference.spelling import literal
 from formatkit.pages.reference.structures import labels_section, structure_section
 from formatkit.pages.reference.syntax import Grammarian
 from formatkit.plan import analysis
 from formatkit.plan import text as t
 from formatkit.plan.nodes import Node
+from formatkit.plan.words import Phrase, code, joined, link, literal, phrase
 
 _NESTING = (
     "What lies within what. `*` marks a structure that can recur, and `?` one that can be absent. One that "

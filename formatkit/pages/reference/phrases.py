@@ -1,52 +1,18 @@
-"""Running text with code and links, and its spelling as plain text, HTML and Markdown."""
+"""Phrases as plain text, HTML and Markdown."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
 
 from markupsafe import Markup, escape
+
+from formatkit.plan.words import Phrase, Piece, Word, code, phrase
 
 _MARKDOWN_SIGNS = re.compile(r"[\\`*<|~$]|(?<!\w)_|_(?!\w)|&(?=#?\w+;)|\](?=[(:\[])|^[#>+-](?= )")
 _CODE = re.compile(r"(?<!`)(`+)(?!`)(.+?)(?<!`)\1(?!`)")
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
-@dataclass(frozen=True)
-class Word:
-    """`style` is a class of the HTML page."""
-
-    text: str
-    is_code: bool = False
-    target: str = ""
-    style: str = ""
-
-
-Phrase = tuple[Word, ...]
-Piece = str | Phrase
-
-
-def phrase(*pieces: Piece) -> Phrase:
-    return tuple(
-        word for each in pieces if each for word in ((Word(each),) if isinstance(each, str) else each)
-    )
-
-
-def code(text: object, target: str = "") -> Phrase:
-    return (Word(str(text), True, target),) if str(text) else ()
-
-
-def link(text: str, target: str) -> Phrase:
-    return (Word(text, target=target),)
-
-
 def styled(style: str, *pieces: Piece) -> Phrase:
     return tuple(Word(word.text, word.is_code, word.target, style) for word in phrase(*pieces))
-
-
-def joined(pieces: Iterable[Piece], between: str = ", ", last: str | None = None) -> Phrase:
-    found = [each for each in pieces if each]
-    joints = [between] * (len(found) - 2) + [last or between] * (len(found) > 1)
-    return phrase(*(each for pair in zip(found, [*joints, ""], strict=False) for each in pair))
 
 
 def prose(doc: str | None) -> Phrase:

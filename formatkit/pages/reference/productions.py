@@ -6,7 +6,7 @@ from itertools import groupby
 
 from formatkit.pages.reference.blocks import Listing
 from formatkit.pages.reference.catalog import Entry
-from formatkit.pages.reference.phrases import Phrase, joined, link, phrase, plain, styled
+from formatkit.pages.reference.phrases import plain, styled
 from formatkit.pages.reference.syntax import (
     ANY_ORDER,
     NOTHING,
@@ -24,6 +24,7 @@ from formatkit.pages.reference.syntax import (
     series,
     uses,
 )
+from formatkit.plan.words import Phrase, joined, link, phrase
 
 _LINE = 100
 _WIDEST_HEAD = 24

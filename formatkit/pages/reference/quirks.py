@@ -30,7 +30,7 @@ def regular_options(options: list[n.Node]) -> list[n.Node]:
 
 def regular_body(body: n.Node) -> n.Node:
     """The body of a grammar's rule, less its quirks. Its members stay as they are."""
-    if isinstance(body, t.Alternatives):
+    if isinstance(body, n.Choice):
         return replace(body, options=[regular_body(option) for option in regular_options(body.options)])
     if isinstance(body, t.Spaced | t.Continued | t.LineLimit):
         return regular_body(body.inner)

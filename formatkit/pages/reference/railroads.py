@@ -5,7 +5,7 @@ from typing import Any
 
 import railroad
 
-from formatkit.pages.reference.phrases import phrase, plain
+from formatkit.pages.reference.phrases import plain
 from formatkit.pages.reference.syntax import (
     ANY_ORDER,
     NOTHING,
@@ -18,6 +18,7 @@ from formatkit.pages.reference.syntax import (
     Token,
     Use,
 )
+from formatkit.plan.words import phrase
 
 _WIDTH = 960  # of a diagram, in its own units; a longer series goes on in the next row
 _TURN = 40  # what the rails around a branch or a loop take

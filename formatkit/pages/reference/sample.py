@@ -9,7 +9,8 @@ from formatkit.documents.summaries import summary
 from formatkit.errors import counted
 from formatkit.pages.reference.blocks import Row, Table
 from formatkit.pages.reference.catalog import Catalog
-from formatkit.pages.reference.phrases import Phrase, code, phrase, prose, styled
+from formatkit.pages.reference.phrases import prose, styled
+from formatkit.plan.words import Phrase, code, phrase
 
 _MOST_BYTES = 48
 _MOST_ROWS = 400  # beyond which only the first items of each kind in a list are shown

@@ -14,6 +14,7 @@ from formatkit.pages.reference.blocks import Page
 from formatkit.pages.reference.diagrams import nesting_as_text, strip_as_text
 from formatkit.pages.reference.pages import file_stem, format_page, index_page
 from formatkit.pages.templating import templates
+from formatkit.plan.words import phrase
 
 
 def reference(format: Any, *, markdown: bool = False) -> str:
@@ -45,7 +46,7 @@ def _spelled(page: Page, markdown: bool, index: str) -> str:
         html=phrases.as_html,
         markdown=phrases.as_markdown,
         plain=phrases.plain,
-        phrase=phrases.phrase,
+        phrase=phrase,
         fence=phrases.fence,
         nesting_as_text=nesting_as_text,
         strip_as_text=strip_as_text,

@@ -5,47 +5,14 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from formatkit.errors import quoted
 from formatkit.plan import expressions as e
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
+from formatkit.plan.words import code_number, literal
 
 _BITWISE = (operator.and_, operator.or_, operator.xor)
 _COMPARISONS = (operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge, operator.not_)
 _COLUMN_LETTERS = {"integer": "I", "decimal": "F", "number": "F"}
-
-
-def literal(value: Any) -> str:
-    if isinstance(value, bytes):
-        if value.isascii() and value.decode().isprintable():
-            return f'"{value.decode()}"'
-        shown = value.hex(" ") if len(value) <= 16 else f"{value[:6].hex(' ')} ... {value[-2:].hex(' ')}"
-        return shown.upper()
-    if isinstance(value, str):
-        return f'"{repr(str(value))[1:-1]}"'
-    if isinstance(value, set | frozenset):  # their own order changes from run to run
-        value = sorted(value, key=lambda each: (0, each, "") if isinstance(each, int) else (1, 0, str(each)))
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{literal(key)}: {literal(each)}" for key, each in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        if len(value) > 3 and len(set(map(literal, value))) == 1:
-            return f"{len(value)} times {literal(value[0])}"
-        return f"[{', '.join(map(literal, value))}]"
-    if isinstance(value, range) and value.step == 1:
-        return f"{value.start}..{value.stop - 1}"
-    if type(value) is int and value >= 0x7FFF and "FFF" in f"{value:X}":
-        return code_number(value)
-    if isinstance(value, int | float | range | None):
-        return quoted(value)
-    return str(getattr(value, "__name__", type(value).__name__))  # a repr may hold an address
-
-
-def code_number(value: Any) -> str:
-    """A number that tells things apart, which is looked for in a hex dump."""
-    if type(value) is not int or value < 10:
-        return literal(value)
-    digits = f"{value:X}"
-    return f"0x{'0' * (len(digits) % 2)}{digits}"
 
 
 def constant_text(node: n.Constant) -> str:

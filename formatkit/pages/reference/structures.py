@@ -4,23 +4,23 @@ from collections.abc import Iterator
 from typing import Any
 
 from formatkit.errors import counted
-from formatkit.extensions.continued.nodes import Tagged
 from formatkit.pages.reference.blocks import Block, Paragraph, Railroad, Row, Section, Table, paragraphs
 from formatkit.pages.reference.catalog import Entry, is_constant
 from formatkit.pages.reference.columns import Columns
-from formatkit.pages.reference.describing import Describer, Description
+from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.diagrams import bit_strips, flag_fields
 from formatkit.pages.reference.field_tables import FieldTables, doc_of, from_to, meaning
-from formatkit.pages.reference.phrases import Phrase, code, joined, phrase, plain
+from formatkit.pages.reference.phrases import plain
 from formatkit.pages.reference.productions import production
 from formatkit.pages.reference.quirks import regular_body
 from formatkit.pages.reference.railroads import railroad_svg
-from formatkit.pages.reference.spelling import code_number, constant_text, literal
+from formatkit.pages.reference.spelling import constant_text
 from formatkit.pages.reference.syntax import Syntax
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.text_analysis import members, needed_fields
+from formatkit.plan.words import Description, Phrase, code, code_number, joined, literal, phrase
 
 _MOST_USERS = 12
 _MOST_EXCEPTIONS = 6
@@ -44,13 +44,13 @@ def structure_section(entry: Entry, syntax: Syntax, with_quirks: Syntax, tables:
     has_table = isinstance(body, n.Struct | n.Switch | n.Choice)
     if not entry.in_text and (not has_table or body is not entry.node):
         blocks += _definition(describer.define(entry))
-    if isinstance(body, t.Rule):
+    if isinstance(body, n.Struct) and body.body:
         blocks += _rule(body, describer)
     elif isinstance(body, n.Struct):
         blocks += tables.of(entry, body)
     elif isinstance(body, n.Switch):
         blocks += _switch(body, describer)
-    elif isinstance(body, Tagged):
+    elif isinstance(body, n.Tagged):
         blocks += _tagged(body, describer)
     elif isinstance(body, n.Choice):
         blocks += _choice(body, describer, has_diagram=entry.in_text)
@@ -94,7 +94,8 @@ def _definition(found: Description) -> Iterator[Block]:
         yield Paragraph(words, "definition")
 
 
-def _rule(rule: t.Rule, describer: Describer) -> list[Block]:
+def _rule(rule: n.Struct, describer: Describer) -> list[Block]:
+    assert rule.body
     body = regular_body(rule.body)
     columns, needed = Columns(rule.body, describer.catalog), needed_fields(body)
     rows = []
@@ -147,7 +148,7 @@ def _switch(switch: n.Switch, describer: Describer) -> list[Block]:
     return _options(lead, "Case", [*cases, (phrase("any other"), switch.default)], describer)
 
 
-def _tagged(choice: Tagged, describer: Describer) -> list[Block]:
+def _tagged(choice: n.Tagged, describer: Describer) -> list[Block]:
     keys: dict[int, list[Phrase]] = {}
     for number, position in sorted(choice.cases.items()):
         keys.setdefault(position, []).append(code(f"0x{number:0{2 * choice.tag.size}X}"))

@@ -9,11 +9,12 @@ from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.lark_rules import Instance
 from formatkit.pages.reference.phrases import plain
 from formatkit.pages.reference.quirks import is_fault, regular_options
-from formatkit.pages.reference.spelling import column_type, constant_text, formula, literal
+from formatkit.pages.reference.spelling import column_type, constant_text, formula
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.text_analysis import core_of
+from formatkit.plan.words import literal
 
 
 @dataclass(frozen=True)
@@ -119,9 +120,7 @@ def plain_values(syntaxes: dict[Entry, Syntax]) -> set[Entry]:
 
 def _is_list(node: n.Node) -> bool:
     core = core_of(node)
-    return (
-        any(map(_is_list, core.options)) if isinstance(core, t.Alternatives) else isinstance(core, n.Repeat)
-    )
+    return any(map(_is_list, core.options)) if isinstance(core, n.Choice) else isinstance(core, n.Repeat)
 
 
 class Grammarian:
@@ -142,7 +141,7 @@ class Grammarian:
             return NOTHING if part is None else self._syntax(part, name, in_text)
 
         match node:
-            case t.Rule():
+            case n.Struct(body=n.Node()):
                 return of(node.body, "")
             case t.Member():
                 return of(node.inner, node.field)
@@ -175,7 +174,7 @@ class Grammarian:
                 return series([of(node.prefix, "count") if in_text else NOTHING, many, of(node.end, "")])
             case t.Between():
                 return Many(of(node.inner, ""), True, f"before every {node.every}")
-            case t.Lookahead():
+            case n.Ahead(in_text=True):
                 words = (
                     f"{'not ' * (node.mode == 'forbid')}before {plain(self.describer.type_of(node.inner))}"
                 )
@@ -184,7 +183,7 @@ class Grammarian:
                 return series(
                     [of(node.inner), Token("{"), *(of(each) for each in node.arguments), Token("}")]
                 )
-            case t.Remark():
+            case n.Quirk(in_text=True) if not isinstance(node, t.LineLimit):
                 (word,) = self.describer.finding(node.code)
                 return series(
                     [of(node.inner), Note(f"{node.severity}: {node.code.rpartition('.')[2]}", word.target)]

@@ -1,6 +1,5 @@
 """From the text of a terminal to its value, and back. These are the unhurried, general forms."""
 
-import codecs
 import json
 import math
 import operator
@@ -10,10 +9,9 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-# Windows-1252, with its five unused bytes read as the control characters of Latin-1.
-_LEGACY = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-_LEGACY_BYTES = codecs.charmap_build(_LEGACY)
-_STRAY_BYTES = {0xDC00 + byte: _LEGACY[byte] for byte in range(128, 256)}
+from formatkit.engine.page import LEGACY
+
+_STRAY_BYTES = {0xDC00 + byte: LEGACY[byte] for byte in range(128, 256)}
 _INTEGER = re.compile(r"[+-]?[0-9]{1,4000}")
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 _MOST_DECIMALS = 12
@@ -28,10 +26,6 @@ def decoded(data: bytes) -> str:
     except UnicodeDecodeError:
         text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def legacy_bytes(text: str) -> bytes:
-    return codecs.charmap_encode(text, "strict", _LEGACY_BYTES)[0]
 
 
 def value_of(text: str, kind: str) -> Any:

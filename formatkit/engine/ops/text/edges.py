@@ -4,12 +4,16 @@ import re
 from codecs import BOM_UTF8
 from typing import Any
 
-from formatkit.engine.op import WrapperOp
-from formatkit.engine.ops.text.state import PAGE, PUNCTUATION, SPACE, Page, mismatch, page_of
+from formatkit.engine.ops.text.spelling import PUNCTUATION, SPACE, finish
 from formatkit.engine.ops.text.streams import TextStream, WideStream
+from formatkit.engine.ops.wrapper import WrapperOp
+from formatkit.engine.page import Page
+from formatkit.engine.program import OPS
 from formatkit.engine.reader import FAIL, Reader, Trace
+from formatkit.engine.streams import Stream
 from formatkit.engine.writer import Writer
 from formatkit.errors import FormatError
+from formatkit.plan import text as t
 from formatkit.tree.values import Record
 
 # Each is known by its byte-order mark, or by two characters of ASCII.
@@ -21,7 +25,7 @@ _WIDE = {
 }
 _OTHER_LINE_ENDS = {b"\n": rb"\r\n?", b"\r\n": rb"\r(?!\n)|(?<!\r)\n", b"\r": rb"\n"}
 _LINE_END = re.compile(rb"\r\n?|\n")
-_STREAMS = "$texts"
+_NEWLINES = {newline: newline for newline in _OTHER_LINE_ENDS}
 _LEGACY = "windows-1252"
 
 
@@ -35,39 +39,38 @@ def wide_encoding(data: bytes) -> str | None:
 class TextOp(WrapperOp):
     """At the root of a file it must reach the end. Inside a construct it stops where its rule does."""
 
-    def __init__(self, node: Any, program: Any) -> None:
-        super().__init__(node, program)
-        self.keeps("encoding", program)
-
     def usual_newline(self, outer: Page | None) -> bytes:
         return outer.newline if outer else bytes(self.node.newline, "ascii")
 
     def read(self, r: Reader) -> Any:
-        parent, outer, end, logged = r.stream, r.latest.get(PAGE), r.end, len(r.log)
+        parent, outer, end, logged = r.stream, r.page, r.end, len(r.log)
+        text_end = r.text_end
         encoding = wide_encoding(r.data) if r.pos == 0 else None
         text = self.stream_of(r, encoding)
-        start, r.stream, r.data, r.irregular, r.furthest = r.pos, text, text.data, True, -1
-        r.end = len(text.data) if encoding else end
+        start, r.stream, r.data, r.furthest = r.pos, text, text.data, -1
+        r.text_end = r.end = len(text.data) if encoding else end
         if r.tracing and not encoding:
             r.trace.stream = text
         if start == 0 and r.data.startswith(BOM_UTF8):
             r.pos = len(BOM_UTF8)
             r.mark("$bom", 0, r.pos)
         first = _LINE_END.search(r.data, r.pos, r.end)
-        page = r.latest[PAGE] = Page(first[0] if first else self.usual_newline(outer))
+        page = r.page = Page(_NEWLINES[first[0]] if first else self.usual_newline(outer))
         try:
             value = self.inner.read(r)
             if value is not FAIL and r.pos < r.end and len(r.records()) == 1:
-                value = mismatch(r, "the end of the file")
+                value = r.mismatch("the end of the file")
         except FormatError as error:
             if error.span and error.span.line and error.span.column and outer is None:
                 error.excerpt = text.line_with_caret(error.span.line, error.span.column)
             raise
+        finally:
+            r.page, r.text_end = outer, text_end
         if value is not FAIL and r.tracing:
             _set_apart(r, logged)
         if value is not FAIL and (r.keeping or r.lenient):
             self.describe(r, page, start, encoding, outer)
-        r.latest[PAGE], r.furthest = outer, text.parent_offset(r.furthest)
+        r.furthest = text.parent_offset(r.furthest)
         parent.has_blocks |= text.has_blocks
         r.stream, r.data, r.pos, r.end = parent, parent.data, text.parent_offset(r.pos), end
         return value
@@ -77,8 +80,8 @@ class TextOp(WrapperOp):
             if type(r.stream) is TextStream:
                 return r.stream
             # One index of lines serves every grammar in a stream.
-            known: dict[Any, TextStream] = r.latest.setdefault(_STREAMS, {})
-            return known.setdefault(r.stream, TextStream(r.stream))
+            known = r.shared if type(r.stream) is Stream else r.state
+            return known.setdefault((TextStream, r.stream), TextStream(r.stream))  # type: ignore[no-any-return]
         try:
             data = r.data[: r.end].decode(encoding, "surrogatepass").encode("utf-8", "surrogatepass")
         except UnicodeDecodeError as error:
@@ -101,7 +104,7 @@ class TextOp(WrapperOp):
             newline = page.newline != self.usual_newline(outer) and page.newline.decode()
             saved = {"name": encoding, "byte_order_mark": has_mark, "newline": newline}
             if any(saved.values()):
-                r.note(self.facet, {name: value for name, value in saved.items() if value})
+                r.note(self.node, "encoding", {name: value for name, value in saved.items() if value})
         if not r.lenient or outer:
             return
         mixed = page.newline != b"\n" or b"\r" in r.data
@@ -121,17 +124,17 @@ class TextOp(WrapperOp):
                 r.notice(code, "warning", message, r.stream.locate(*place))
 
     def write(self, w: Writer, value: Any) -> Any:
-        outer, start, saved = w.latest.get(PAGE), w.pos, w.recall(self.facet) or {}
+        outer, start, saved = w.page, w.pos, w.recall(self.node, "encoding") or {}
         newline, encoding = str(saved.get("newline")).encode(), saved.get("name")
         newline = newline if newline in _OTHER_LINE_ENDS else self.usual_newline(outer)
-        page = w.latest[PAGE] = Page(newline, encoding == _LEGACY)
+        w.page = Page(newline, encoding == _LEGACY)
         if saved.get("byte_order_mark"):
             w.put(BOM_UTF8)
         try:
             value = self.inner.write(w, value)
+            finish(w, 0)
         finally:
-            w.latest[PAGE] = outer
-        page.finish(w, 0)
+            w.page = outer
         if encoding in _WIDE:
             w.put(w.cut(start).decode("utf-8", "surrogatepass").encode(encoding, "surrogatepass"))
         return value
@@ -139,21 +142,23 @@ class TextOp(WrapperOp):
 
 class EmbeddedOp(WrapperOp):
     def read(self, r: Reader) -> Any:
-        start, page = r.pos, page_of(r)
+        start, page = r.pos, r.page
         r.speculating += 1  # so that its failure counts by how far it got
         value = self.inner.read(r)
         r.speculating -= 1
         if value is not FAIL:
             page.binary.append((start, r.pos))
-        if value is FAIL or not self.node.key:
+        if value is not FAIL and r.pos > start:
+            r.bind()  # the text around it must know that these bytes are none of its own
+        if value is FAIL or not self.node.site:
             return value
         if r.keeping and value is not None:
-            r.note(self.node.key, value)
+            r.note(self.node, "", value)
         r.mark(PUNCTUATION, start, r.pos)
         return None
 
     def write(self, w: Writer, value: Any) -> Any:
-        return self.inner.write(w, w.recall(self.node.key) if self.node.key else value)
+        return self.inner.write(w, w.recall(self.node, "") if self.node.site else value)
 
 
 def _first(r: Reader, parts: list[tuple[int, int]], pattern: bytes) -> tuple[int, int] | None:
@@ -190,3 +195,7 @@ def _set_apart(r: Reader, logged: int) -> None:
             entry.parent = parent.parent
         log.insert(len(log) - passed, entry)
     r.log[logged:] = log
+
+
+OPS.register(TextOp, t.Text)
+OPS.register(EmbeddedOp, t.Embedded)

@@ -6,7 +6,6 @@ whatever it reads twice to the reader's work limit, so no input can make a patte
 """
 
 from codecs import BOM_UTF8
-from functools import cache
 from typing import Any
 
 import cython
@@ -15,6 +14,7 @@ from formatkit.engine.ops.text.conversions import decoded
 from formatkit.engine.reader import Reader
 from formatkit.errors import SchemaError
 from formatkit.plan import patterns as p
+from formatkit.plan.patterns import byte_table
 
 if not cython.compiled:
     from formatkit.engine.ops.text.characters import (
@@ -32,13 +32,6 @@ _ATOMIC = cython.declare(cython.int, 4)
 _ANCHOR = cython.declare(cython.int, 5)
 _RETRY_WORK = cython.declare(cython.int, 8)
 _MOST_UNROLLED = 1000
-_BITS = bytes.maketrans(b"01", b"\0\1")
-
-
-@cache
-def byte_table(bits: Any) -> Any:
-    """1 or 0 for each byte, then for the end of the text, then 1 for an end that more text may follow."""
-    return f"1{bits:0257b}"[::-1].encode().translate(_BITS)
 
 
 class Step:

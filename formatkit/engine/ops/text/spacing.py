@@ -6,20 +6,33 @@ from typing import Any
 import cython
 
 from formatkit.engine import reader
-from formatkit.engine.op import WrapperOp
-from formatkit.engine.ops.text.matcher import Matcher, byte_table
-from formatkit.engine.ops.text.state import SPACE, Page
+from formatkit.engine.ops.parts import MemberOp
+from formatkit.engine.ops.text.lines import LinePart
+from formatkit.engine.ops.text.matcher import Matcher
+from formatkit.engine.ops.text.spelling import SPACE, finish
 from formatkit.engine.ops.text.streams import LogicalLine
+from formatkit.engine.ops.wrapper import WrapperOp
+from formatkit.engine.page import Page
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader
 from formatkit.engine.scope import Frame
 from formatkit.engine.writer import Writer
+from formatkit.plan import nodes as n
 from formatkit.plan import patterns
 from formatkit.plan import text as t
-from formatkit.plan.text_analysis import can_be_empty, canonical_text, expectations, first_bytes
+from formatkit.plan.patterns import byte_table
+from formatkit.plan.text_analysis import can_be_empty, canonical_text, expectations, first_bytes, usual_text
 
 if not cython.compiled:
     from formatkit.engine.ops.text.characters import at_line_end, character_end, line_end
-    from formatkit.engine.ops.text.state import keep, label, mismatch, page_of
+    from formatkit.engine.ops.text.spelling import (
+        keep,
+        label,
+        put_slack,
+        put_text,
+        spelled,
+        start_line,
+    )
 
 FAIL = cython.declare(object, reader.FAIL)
 
@@ -28,6 +41,7 @@ FAIL = cython.declare(object, reader.FAIL)
 @cython.cclass
 class FillerOp(WrapperOp):
     canonical: str
+    plain: bytes | None  # its bytes, where they are the same in every file
     matcher: Matcher | None
     starts_line: cython.bint
     starts: bytes  # 0 for each byte at which it is certain to match nothing
@@ -35,17 +49,24 @@ class FillerOp(WrapperOp):
     is_blank: cython.bint
     is_slack: cython.bint  # its blanks may be left out at the end of a line
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: t.Filler, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
-        self.facet, self.canonical = node.key, canonical_text(node.inner)
-        self.matcher = program.op(node.inner).matcher if type(node.inner) is t.Terminal else None
+        self.canonical = canonical_text(node.inner)
+        self.plain = (
+            self.canonical.encode() if self.canonical.isascii() and "\n" not in self.canonical else None
+        )
+        self.matcher = Matcher(node.inner.pattern) if type(node.inner) is t.Terminal else None
         self.expected = self.matcher and expectations(node.inner)[0]
         self.starts = byte_table(_bytes_that_matter(node.inner))
         self.is_blank = set(self.canonical) == {" "}
         self.is_slack = self.is_blank and can_be_empty(node.inner)
-        self.starts_line = self.matcher is not None and patterns.starts_line(
+        self.starts_line = type(node.inner) is t.Terminal and patterns.starts_line(
             patterns.pieces_of(node.inner.pattern)
         )
+
+    def as_part(self, member: MemberOp | None) -> LinePart | None:
+        usual = usual_text(self.node)
+        return LinePart(self, usual) if usual and usual == self.canonical else None
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -55,20 +76,22 @@ class FillerOp(WrapperOp):
             if self.matcher is not None:
                 end: cython.Py_ssize_t = self.matcher.match(r, r.pos)
                 if end < 0:
-                    return mismatch(r, self.expected)
+                    return r.mismatch(self.expected)
                 r.pos = end
                 return None
             return FAIL if self.inner.read(r) is FAIL else None
         start: cython.Py_ssize_t = r.pos
-        keeping, tracing = r.keeping, r.tracing
-        r.keeping = r.tracing = r.careful = False
+        keeps, traces, keeping = r.keeps, r.traces, r.keeping
+        r.keeps = r.traces = False
+        r.take_care(False)
         try:
             if self.inner.read(r) is FAIL:
                 return FAIL
         finally:
-            r.keeping, r.tracing, r.careful = keeping, tracing, True
+            r.keeps, r.traces = keeps, traces
+            r.take_care(True)
         if keeping and not self.is_canonical(r, r.data[start : r.pos]):
-            keep(r, self.facet, start)
+            keep(r, self.node, start, _canonical(r.page, self.canonical))
         label(r, SPACE, start)
         return None
 
@@ -76,30 +99,36 @@ class FillerOp(WrapperOp):
     def is_canonical(self, r: Reader, data: bytes) -> cython.bint:
         if self.is_slack and at_line_end(r.data, r.pos, r.end):
             return not data
-        return self.canonical.isascii() and data == page_of(r).encode(self.canonical)
+        return self.canonical.isascii() and data == r.page.encode(self.canonical)
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        page: Page = page_of(w)
+        page: Page = w.page
         if self.starts_line:
-            page.start_line(w)
-        if self.is_blank and w.recall(self.facet) is None:
+            start_line(w)
+        if self.is_blank and w.recall(self.node, "") is None and w.recall_layout(self.node) is None:
             page.gap_start, page.gap_end = w.pos, w.pos + len(self.canonical)
             if self.is_slack:
-                page.put_slack(w, len(self.canonical))
+                put_slack(w, len(self.canonical))
                 return None
-        data: bytes = page.spelled(w, self.facet, page.encode(self.canonical))
+        data: bytes = spelled(
+            w, self.node, self.plain if self.plain is not None else page.encode(self.canonical)
+        )
         if data:
-            page.put(w, data)
+            put_text(w, data)
             page.token, page.token_start, page.token_end = self.matcher, w.pos - len(data), w.pos
         return None
 
 
-def _bytes_that_matter(node: Any) -> int:
-    if type(node) is t.Alternatives:
+def _canonical(page: Page, text: str) -> bytes:
+    return page.encode(text) if text.isascii() else text.encode()
+
+
+def _bytes_that_matter(node: n.Node) -> int:
+    if type(node) is n.Choice:
         *others, last = node.options
         if type(last) is t.Sequence and not last.parts:
-            return first_bytes(t.Alternatives(others))
+            return first_bytes(n.Choice(others))
     return patterns.EVERY
 
 
@@ -111,10 +140,10 @@ class SpacedOp(WrapperOp):
     canonical: str
     separator: str
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: t.Spaced, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         pieces = patterns.pieces_of(node.ignored)
-        self.facet, self.canonical, self.ignored = node.key, node.canonical, Matcher(node.ignored)
+        self.canonical, self.ignored = node.canonical, Matcher(node.ignored)
         self.starts = byte_table(patterns.first_bytes(pieces, 0))
         blanks = [blank for blank in " \t\n" if self.starts[ord(blank)]]
         self.separator = blanks[0] if blanks else patterns.sample(pieces)
@@ -130,7 +159,7 @@ class SpacedOp(WrapperOp):
             r.pos = end
         if r.careful:
             if r.keeping and not self.is_canonical(r, start):
-                keep(r, self.facet, start)
+                keep(r, self.node, start, _canonical(r.page, self.canonical))
             label(r, SPACE, start)
         return self.inner.read(r)
 
@@ -138,13 +167,13 @@ class SpacedOp(WrapperOp):
     def is_canonical(self, r: Reader, start: cython.Py_ssize_t) -> cython.bint:
         if r.pos == start and not self.canonical:
             return start == 0 or not _joins_words(r.data[start - 1 : start + 1])
-        return r.data[start : r.pos] == page_of(r).encode(self.canonical)
+        return r.data[start : r.pos] == r.page.encode(self.canonical)
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        page: Page = page_of(w)
+        page: Page = w.page
         token, token_start, token_end = page.token, page.token_start, page.token_end
-        page.put(w, page.spelled(w, self.facet, page.encode(self.canonical)))
+        put_text(w, spelled(w, self.node, page.encode(self.canonical)))
         start: cython.Py_ssize_t = w.pos
         written = self.inner.write(w, value)
         if token is None or token_end != start or w.pos <= start:
@@ -152,12 +181,14 @@ class SpacedOp(WrapperOp):
         if type(token) is Matcher:
             collides = token.match_alone(bytes(w.buffer[token_start : w.pos])) != start - token_start
         else:
-            spelled = w.recall(self.facet) is not None
-            collides = not spelled and self.separator == " " and _joins_words(w.buffer[start - 1 : start + 1])
+            is_spelled = w.recall(self.node, "") is not None
+            collides = (
+                not is_spelled and self.separator == " " and _joins_words(w.buffer[start - 1 : start + 1])
+            )
         if not collides:
             return written
         w.pos = start
-        page.put(w, page.encode(self.separator))
+        put_text(w, page.encode(self.separator))
         return self.inner.write(w, value)
 
 
@@ -170,7 +201,7 @@ def _joins_words(pair: Any) -> bool:
 class BetweenOp(WrapperOp):
     every: cython.Py_ssize_t
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: t.Between, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.every = node.every
 
@@ -199,10 +230,10 @@ class ContinuedOp(WrapperOp):
     canonical: str
     room: cython.Py_ssize_t  # for characters before a joint
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: t.Continued, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         pieces = patterns.pieces_of(node.joint)
-        self.facet, self.joint, self.canonical = node.key, Matcher(node.joint), patterns.sample(pieces)
+        self.joint, self.canonical = Matcher(node.joint), patterns.sample(pieces)
         self.starts = byte_table(patterns.first_bytes(pieces, 0))
         self.room = node.width - self.canonical.find("\n")
 
@@ -228,7 +259,7 @@ class ContinuedOp(WrapperOp):
             value = self.inner.read(r)
             r.end = end
             if r.keeping and value is not FAIL and stop - _line_start(data, start) > self.room:
-                r.note(self.facet, {"size": r.pos - start, "joints": [], "blanks": ""})
+                r.note(self.node, "", {"size": r.pos - start, "joints": [], "blanks": ""})
         else:
             value = self.read_joined(r, joints, stop)
         if value is FAIL:
@@ -248,7 +279,7 @@ class ContinuedOp(WrapperOp):
         size, blanks = r.pos, line.data[r.pos :]
         if value is not FAIL and blanks.strip(b" \t"):
             r.pos += len(blanks) - len(blanks.lstrip(b" \t"))
-            value = mismatch(r, "the end of the line")
+            value = r.mismatch("the end of the line")
         if value is not FAIL:
             r.mark(SPACE, size, r.end)
         if r.decisive != decisive or r.furthest != inside:
@@ -261,18 +292,18 @@ class ContinuedOp(WrapperOp):
         if r.keeping:
             texts = [r.data[low:high].decode("latin-1") for low, high in joints]
             kept = [list(pair) for pair in zip(line.starts[1:], texts, strict=True)]
-            r.note(self.facet, {"size": size, "joints": kept, "blanks": blanks.decode("latin-1")})
+            r.note(self.node, "", {"size": size, "joints": kept, "blanks": blanks.decode("latin-1")})
         return value
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        page: Page = page_of(w)
+        page: Page = w.page
         start: cython.Py_ssize_t = w.pos
         since = len(page.endings)
         written = self.inner.write(w, value)
-        page.finish(w, since)
+        finish(w, since)
         line: bytes = w.cut(min(start, w.pos))
-        kept = w.recall(self.facet)
+        kept = w.recall(self.node, "")
         if kept is not None and kept["size"] == len(line):
             line += kept["blanks"].encode("latin-1")
             joints = [(offset, text.encode("latin-1")) for offset, text in kept["joints"]]
@@ -300,3 +331,9 @@ class ContinuedOp(WrapperOp):
 def _line_start(data: Any, pos: Any) -> Any:
     low = max(pos - 4096, 0)
     return max(data.rfind(b"\n", low, pos), data.rfind(b"\r", low, pos), low - 1) + 1
+
+
+OPS.register(FillerOp, t.Filler)
+OPS.register(SpacedOp, t.Spaced)
+OPS.register(BetweenOp, t.Between)
+OPS.register(ContinuedOp, t.Continued)

@@ -1,9 +1,14 @@
-from formatkit.engine.op cimport Op, WrapperOp
+from formatkit.engine.op cimport Op
+from formatkit.engine.ops.wrapper cimport TransparentOp, WrapperOp
+from formatkit.engine.scope cimport Frame
 from formatkit.engine.reader cimport Reader
 from formatkit.engine.ops.text.characters cimport (
     ascii_text, at_line_end, at_line_start, character_end, plain_decimal, plain_integer
 )
 from formatkit.engine.ops.text.matcher cimport Matcher
-from formatkit.engine.ops.text.state cimport Page, keep, label, mismatch, page_of, recalled
-from formatkit.tree.primitives cimport starts_with
+from formatkit.engine.ops.parts cimport MemberOp
+from formatkit.engine.ops.text.spelling cimport keep, label, put_slack, put_text, recalled, spelled, start_line
+from formatkit.engine.page cimport Page
+from formatkit.tree.equality cimport equal
+from formatkit.tree.primitives cimport byte_at, put_byte, small_integer, starts_with
 from formatkit.engine.writer cimport Writer

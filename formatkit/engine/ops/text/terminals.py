@@ -7,16 +7,20 @@ import cython
 
 from formatkit.engine import reader
 from formatkit.engine.op import Op
+from formatkit.engine.ops.parts import MemberOp
 from formatkit.engine.ops.text import characters, conversions
 from formatkit.engine.ops.text.conversions import decoded
+from formatkit.engine.ops.text.lines import LinePart
 from formatkit.engine.ops.text.matcher import Matcher
-from formatkit.engine.ops.text.state import PUNCTUATION, Page
+from formatkit.engine.ops.text.spelling import PUNCTUATION
+from formatkit.engine.page import Page
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader
 from formatkit.engine.writer import Writer
 from formatkit.errors import quoted
 from formatkit.plan import patterns
+from formatkit.plan import text as t
 from formatkit.plan.text_analysis import expectations
-from formatkit.tree.values import equal
 
 if not cython.compiled:
     from formatkit.engine.ops.text.characters import (
@@ -27,8 +31,17 @@ if not cython.compiled:
         plain_decimal,
         plain_integer,
     )
-    from formatkit.engine.ops.text.state import keep, label, mismatch, page_of, recalled
-    from formatkit.tree.primitives import starts_with
+    from formatkit.engine.ops.text.spelling import (
+        keep,
+        label,
+        put_slack,
+        put_text,
+        recalled,
+        spelled,
+        start_line,
+    )
+    from formatkit.tree.equality import equal
+    from formatkit.tree.primitives import put_byte, small_integer, starts_with
 
 FAIL = cython.declare(object, reader.FAIL)
 NO_INTEGER = cython.declare(cython.longlong, characters.NO_INTEGER)
@@ -43,8 +56,8 @@ class ValueOp(Op):
     is_integer: cython.bint
     is_decimal: cython.bint
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
+    def __init__(self, node: t.Terminal | t.Column, program: Program) -> None:
+        Op.__init__(self, node)
         self.kind, self.expected = node.kind, expectations(node)[0]
         self.is_text, self.trims = node.kind in ("text", "trimmed"), node.kind == "trimmed"
         self.is_integer, self.is_decimal = node.kind in ("integer", "number"), node.kind == "decimal"
@@ -83,9 +96,9 @@ class ValueOp(Op):
     @cython.final
     def encoded(self, w: Writer, text: str) -> bytes:
         try:
-            return page_of(w).encode(text)
+            return w.page.encode(text)
         except UnicodeEncodeError as error:
-            encoding = "Windows-1252" if page_of(w).legacy else "Unicode"
+            encoding = "Windows-1252" if w.page.legacy else "Unicode"
             raise w.error(f"the file is in {encoding}, which has no {quoted(text[error.start])}") from None
 
 
@@ -97,7 +110,7 @@ class TerminalOp(ValueOp):
     starts_line: cython.bint
     width: Any
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: t.Terminal, program: Program) -> None:
         ValueOp.__init__(self, node, program)
         pieces = patterns.pieces_of(node.pattern)
         self.matcher, self.has_value = Matcher(node.pattern), node.kind != "none"
@@ -108,20 +121,20 @@ class TerminalOp(ValueOp):
         start: cython.Py_ssize_t = r.pos
         end: cython.Py_ssize_t = self.matcher.match(r, start)
         if end < 0:
-            return mismatch(r, self.expected)
+            return r.mismatch(self.expected)
         if not self.has_value:
             r.pos = end
             return None
         value = self.convert(r.data, start, end)
         if value is None:
             r.spend(end - start)
-            return mismatch(r, self.expected)
+            return r.mismatch(self.expected)
         r.pos = end
         if r.keeping:
             data: bytes = r.data[start:end]
             text = value if self.is_text else self.text_of(value)
-            if text is None or not data.isascii() or page_of(r).encode(text) != data:
-                r.note("text", data.decode("latin-1"))
+            if text is None or not data.isascii() or r.page.encode(text) != data:
+                r.note(self.node, "text", data.decode("latin-1"))
         return value
 
     @cython.cfunc
@@ -135,7 +148,7 @@ class TerminalOp(ValueOp):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        page: Page = page_of(w)
+        page: Page = w.page
         if value is None:
             if self.width or not self.is_text:
                 w.missing(self.expected)
@@ -143,7 +156,7 @@ class TerminalOp(ValueOp):
         taken = self.taken_as(value)
         if taken is None:
             raise w.wrong(conversions.NOUNS.get(self.kind, "text"), value)
-        data = recalled(w, "text")
+        data = recalled(w, self.node, "text")
         if data is None or not equal(self.convert(data, 0, len(data)), taken):
             text = self.text_of(taken)
             if text is None:
@@ -151,8 +164,8 @@ class TerminalOp(ValueOp):
                 return taken
             data = self.encoded(w, text)
         if self.starts_line:
-            page.start_line(w)
-        page.put(w, data)
+            start_line(w)
+        put_text(w, data)
         page.token, page.token_start, page.token_end = self.matcher, w.pos - len(data), w.pos
         return taken
 
@@ -166,13 +179,17 @@ class TerminalOp(ValueOp):
 @cython.cclass
 class ColumnOp(ValueOp):
     width: cython.Py_ssize_t
+    decimals: cython.Py_ssize_t
     optional: cython.bint
     blank = cython.declare(object, visibility="readonly")
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: t.Column, program: Program) -> None:
         ValueOp.__init__(self, node, program)
-        self.width, self.optional = node.width, node.optional
+        self.width, self.decimals, self.optional = node.width, node.decimals, node.optional
         self.blank = "" if self.is_text else None if node.optional else 0 if self.is_integer else 0.0
+
+    def as_part(self, member: MemberOp | None) -> LinePart | None:
+        return None if member is None else LinePart(member, "", self.node, member.slot, self.blank)
 
     @cython.cfunc
     def value_at(self, data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:
@@ -202,7 +219,7 @@ class ColumnOp(ValueOp):
             left -= 1
         value = self.value_at(data, start, end)
         if value is FAIL:
-            return mismatch(r, self.expected)
+            return r.mismatch(self.expected)
         r.pos = end
         if r.lenient and not self.is_text and _is_askew(data[start:end]):
             message = "expected the number at the right of its columns, after blanks"
@@ -210,16 +227,17 @@ class ColumnOp(ValueOp):
         if r.keeping:
             text = data[start:end].decode("latin-1")
             if not text.isascii() or text != self.text_of(value):
-                r.note("text", text)
+                r.note(self.node, "text", text)
         return value
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        page: Page = page_of(w)
+        if w.frame.spelling is None and not self.is_text and self.put_number(w, value):
+            return value
         taken = self.blank if value is None else self.taken_as(value)
         if taken is None and value is not None:
             raise w.wrong(self.expected, value)
-        data = recalled(w, "text")
+        data = recalled(w, self.node, "text")
         if data is not None and equal(self.value_at(data, 0, len(data)), taken):
             text = decoded(data)
         else:
@@ -228,9 +246,47 @@ class ColumnOp(ValueOp):
             taken = float(text) if type(taken) is float else taken
         if len(text) > self.width:
             w.object(f"expected {self.expected}, found {quoted(value)}, which needs {len(text)}")
-        page.put(w, data)
-        page.put_slack(w, self.width - len(text))
+        put_text(w, data)
+        put_slack(w, self.width - len(text))
         return taken
+
+    @cython.cfunc
+    @cython.cdivision(True)
+    def put_number(self, w: Writer, value: Any) -> cython.bint:
+        """Write a number that the column holds exactly in its usual form. False for any other value."""
+        digits: cython.longlong = small_integer(value)
+        decimals: cython.Py_ssize_t = 0 if self.is_integer else self.decimals
+        is_negative: cython.bint = digits < 0
+        if not self.is_integer:
+            if type(value) is not float or not 0 < decimals <= 9:
+                return False
+            number: cython.double = value
+            scale: cython.double = 10.0**decimals
+            if not abs(number) * scale < 1e15 or (number == 0 and repr(value) != "0.0"):
+                return False
+            digits, is_negative = cython.cast(cython.longlong, abs(number) * scale + 0.5), number < 0
+            if digits / scale != abs(number):
+                return False
+        elif not -(10**15) < digits < 10**15:
+            return False
+        digits = abs(digits)
+        start: cython.Py_ssize_t = w.reserve(self.width)
+        at: cython.Py_ssize_t = w.pos
+        units: cython.Py_ssize_t = at - decimals - 1 - (decimals > 0)
+        while at > start:
+            at -= 1
+            if decimals and at == units + 1:
+                put_byte(w.buffer, at, 46)
+            elif digits or at >= units:
+                put_byte(w.buffer, at, 48 + digits % 10)
+                digits //= 10
+            else:
+                put_byte(w.buffer, at, 45 if is_negative else 32)
+                is_negative = False
+        if digits or is_negative or units < start:
+            w.pos = start
+            return False
+        return True
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
@@ -245,11 +301,14 @@ class LiteralOp(Op):
     solid: cython.Py_ssize_t  # its length without the blanks at its end
     expected: str
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
-        self.text, self.solid, self.facet = node.text.encode(), len(node.text.rstrip(" ")), node.key
+    def __init__(self, node: t.Literal, program: Program) -> None:
+        Op.__init__(self, node)
+        self.text, self.solid = node.text.encode(), len(node.text.rstrip(" "))
         self.folded = self.text.lower() if node.ignore_case else None
         self.expected = expectations(node)[0]
+
+    def as_part(self, member: MemberOp | None) -> LinePart:
+        return LinePart(self, self.node.text)
 
     @cython.cfunc
     def matched(self, data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> cython.Py_ssize_t:
@@ -272,36 +331,38 @@ class LiteralOp(Op):
         if starts_with(r.data, start, r.end, self.text):
             r.pos += len(self.text)
             if r.keeping and not self.solid and at_line_end(r.data, r.pos, r.end):
-                r.note(self.facet, self.node.text)
+                r.note(self.node, "", self.node.text)
         else:
             size: cython.Py_ssize_t = self.matched(r.data, start, r.end)
             if size < 0:
-                return mismatch(r, self.expected)
+                return r.mismatch(self.expected)
             r.pos += size
             if r.keeping and size:
-                r.note(self.facet, r.data[start : r.pos].decode("latin-1"))
+                r.note(self.node, "", r.data[start : r.pos].decode("latin-1"))
         if r.tracing:
             label(r, PUNCTUATION, start)
         return None
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        page: Page = page_of(w)
-        data = recalled(w, self.facet)
+        page: Page = w.page
+        data = recalled(w, self.node, "")
         if data is None or self.matched(data, 0, len(data)) != len(data):
             data = self.text if self.solid else b""
         w.put(data)
         page.token, page.token_start, page.token_end = self.text, w.pos - len(data), w.pos
-        page.put_slack(w, len(self.text) - len(data))
+        put_slack(w, len(self.text) - len(data))
         return None
 
 
 @cython.final
 @cython.cclass
 class LineEndOp(Op):
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
-        self.facet = node.key
+    def __init__(self, node: t.LineEnd, program: Program) -> None:
+        Op.__init__(self, node)
+
+    def as_part(self, member: MemberOp | None) -> LinePart:
+        return LinePart(self, "\n")
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -316,17 +377,16 @@ class LineEndOp(Op):
         elif pos < r.end and data[pos] == 13:
             r.pos = character_end(data, pos, r.end)
         elif pos < r.end or at_line_start(data, pos):
-            return mismatch(r, "the end of the line" if pos < r.end else "another line")
+            return r.mismatch("the end of the line" if pos < r.end else "another line")
         if r.careful:
-            if r.keeping and data[start : r.pos] != page_of(r).newline:
-                keep(r, self.facet, start)
+            if r.keeping and data[start : r.pos] != r.page.newline:
+                keep(r, self.node, start, r.page.newline)
             label(r, PUNCTUATION, start)
         return None
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        page: Page = page_of(w)
-        page.put(w, page.spelled(w, self.facet, page.newline))
+        put_text(w, spelled(w, self.node, w.page.newline))
         return None
 
 
@@ -340,3 +400,9 @@ def _is_askew(column: bytes) -> cython.bint:
 @cython.exceptval(check=False)
 def _is_blank(byte: cython.int) -> cython.bint:
     return byte == 32 or byte == 9
+
+
+OPS.register(TerminalOp, t.Terminal)
+OPS.register(ColumnOp, t.Column)
+OPS.register(LiteralOp, t.Literal)
+OPS.register(LineEndOp, t.LineEnd)

@@ -1,11 +1,3 @@
-"""Running the node kinds of `formatkit.extensions.continued.nodes`."""
+"""The ops of framed records and of the text in them."""
 
-from formatkit.engine.ops import completing
-from formatkit.engine.program import register
-from formatkit.extensions.continued import nodes as framed
-from formatkit.extensions.continued.ops import characters, frames
-
-register(framed.Tagged, frames.TaggedOp)
-register(framed.Framed, frames.FramedOp)
-register(framed.Characters, characters.CharactersOp)
-register(framed.Completed, completing.CompletedOp)
+from formatkit.extensions.continued.ops import characters, frames  # noqa: F401

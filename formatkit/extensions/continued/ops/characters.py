@@ -10,15 +10,17 @@ import cython
 from formatkit.engine import reader
 from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader
 from formatkit.engine.writer import Writer
+from formatkit.extensions.continued import nodes as framed
 
 if not cython.compiled:
     from formatkit.tree.primitives import byte_at, take
 
 FAIL = cython.declare(object, reader.FAIL)
 _NOWHERE = cython.declare(cython.Py_ssize_t, sys.maxsize)
-CUTTER = "$cutter"  # its key in `latest` while a record that can be cut is written
+CUTTER = "cutter"  # its key in the writer's state while a record that can be cut is written
 _NOT_ZERO = re.compile(rb"[^\0]|\Z")
 
 
@@ -83,6 +85,11 @@ class Cutter:
             if end > self.limit() and start > self.start:
                 self.cut(start)
 
+    @cython.ccall
+    def allow_copies(self, w: Writer) -> None:
+        """Items can be copied into the piece in hand, short of where the start of a text would be moved on."""
+        w.copy_limit = self.limit() - 4
+
     def finish(self, pos: Any) -> Any:
         self.reach(pos)
         return self.cuts
@@ -96,11 +103,10 @@ class CharactersOp(Op):
     wide: Term | None
     refused: cython.int
 
-    def __init__(self, node: Any, program: Any) -> None:
-        Op.__init__(self, node, program)
+    def __init__(self, node: framed.Characters, program: Program) -> None:
+        Op.__init__(self, node)
         self.count, self.prefix = make_term(node.count), program.op(node.prefix)
         self.wide, self.refused = make_term(node.wide), node.refused
-        self.keeps("width", program)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -117,16 +123,17 @@ class CharactersOp(Op):
         if self.wide is not None:
             return self.read_text(r, count, bool(self.wide.evaluate(r)))
         if r.pos == r.end:  # an empty text at the end of a record may lack its width
-            if r.wants_spelling():
-                r.note(self.facet, False)
+            r.bind()
+            if r.keeping:
+                r.note(self.node, "width", False)
             return ""
         flags: cython.int = byte_at(r.data, r.pos)
         if flags & self.refused:
             return r.fail(f"a byte without the bits {self.refused:#04x}", hex(flags))
         r.pos += 1
         text = self.read_text(r, count, flags & 1)
-        if text is not FAIL and r.wants_spelling() and flags != _needs_width(text):
-            r.note(self.facet, flags)
+        if text is not FAIL and r.keeping and flags != _needs_width(text):
+            r.note(self.node, "width", flags)
         return text
 
     @cython.cfunc
@@ -143,6 +150,7 @@ class CharactersOp(Op):
 
     @cython.cfunc
     def read_cut_text(self, r: Reader, cuts: Cuts, count: cython.Py_ssize_t, wide: cython.bint) -> Any:
+        r.bind()  # the bytes that tell its widths stand wherever the cuts are
         parts, widths = [], []
         stop: cython.Py_ssize_t = cuts.next_from(r.pos)
         while True:
@@ -162,8 +170,8 @@ class CharactersOp(Op):
             wide = widths[-1] & 1
             r.pos += 1
             stop = cuts.next_from(r.pos)
-        if r.wants_spelling():
-            r.note(self.facet + "-after-cuts", widths)
+        if r.keeping:
+            r.note(self.node, "width", widths, "-after-cuts")
         return b"".join(parts).decode("utf-16-le", "surrogatepass")
 
     @cython.ccall
@@ -182,7 +190,7 @@ class CharactersOp(Op):
         if self.wide is not None:
             flags = int(bool(self.wide.evaluate(w)))
         else:
-            kept = w.recall(self.facet)
+            kept = w.recall(self.node, "width")
             if kept is False and not units:
                 return value
             widens_later = kept is not None and _follows_kept_cuts(w)
@@ -194,7 +202,7 @@ class CharactersOp(Op):
     @cython.cfunc
     def write_units(self, w: Writer, units: bytes, wide: cython.bint, start: cython.Py_ssize_t) -> None:
         """`start` is that of the fields that lead up to the text. They stay with its first character."""
-        cutter: Cutter | None = w.latest.get(CUTTER)
+        cutter: Cutter | None = w.state.get(CUTTER)
         if cutter is None:
             if not wide and any(units[1::2]):
                 w.object("expected characters that take one byte each, as the other fields say")
@@ -202,7 +210,7 @@ class CharactersOp(Op):
             return
         cutter.keep_together(start, w.pos + min(len(units), 4))
         cutter.reach(w.pos)
-        widths = list(w.recall(self.facet + "-after-cuts") or ()) if cutter.kept is not None else []
+        widths = list(w.recall(self.node, "width", "-after-cuts") or ()) if cutter.kept is not None else []
         while True:
             count: cython.Py_ssize_t = min(len(units) // 2, (cutter.limit() - w.pos) >> wide)
             if not wide:
@@ -220,6 +228,7 @@ class CharactersOp(Op):
             w.put(bytes([flags]))
             wide = flags & 1
         cutter.anchor = w.pos
+        cutter.allow_copies(w)
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
@@ -232,5 +241,8 @@ def _needs_width(text: Any) -> Any:
 
 @cython.cfunc
 def _follows_kept_cuts(w: Writer) -> cython.bint:
-    cutter: Cutter | None = w.latest.get(CUTTER)
+    cutter: Cutter | None = w.state.get(CUTTER)
     return cutter is not None and cutter.kept is not None
+
+
+OPS.register(CharactersOp, framed.Characters)

@@ -1,12 +1,15 @@
 """Constructs that say where things lie."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from construct import GreedyBytes
 
+from formatkit.errors import SchemaError
 from formatkit.notations.construct.added.base import Native
 from formatkit.notations.construct.added.expressions import Measured
+from formatkit.notations.construct.lower.walk import Lowering
 from formatkit.plan import nodes as n
 
 
@@ -32,7 +35,7 @@ class Placed(Declared):
     align: Any = 1
     order: int = 0
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         offset = lower.expression(Measured("blocks_end") if self.offset is None else self.offset)
         return n.Placed(lower(self.subcon), offset, lower.expression(self.align), self.order)
 
@@ -45,7 +48,7 @@ class Sized(Declared):
     subcon: Any
     pad: bytes = b"\0"
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         return n.Sized(lower(self.subcon), lower.expression(self.size), self.pad, exact=True)
 
 
@@ -56,7 +59,7 @@ class Delimited(Declared):
     terminator: bytes
     subcon: Any = GreedyBytes
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         return n.Delimited(lower(self.subcon), self.terminator)
 
 
@@ -74,7 +77,7 @@ class Repeat(Declared):
     resume: Any = None
     minimum: int = 0
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         until = None if self.until is None else lower.expression(self.until, of_item=True)
         end, resume = (None if part is None else lower(part) for part in (self.end, self.resume))
         return n.Repeat(lower(self.subcon), until=until, end=end, resume=resume, minimum=self.minimum)
@@ -87,7 +90,7 @@ class Ahead(Declared):
     subcon: Any
     matches: bool = True
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         return n.Ahead(lower(self.subcon), "require" if self.matches else "forbid")
 
 
@@ -98,7 +101,7 @@ class Scattered(Declared):
     pieces: Any
     subcon: Any = GreedyBytes
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         return n.Scattered(lower(self.subcon), lower(self.pieces))
 
 
@@ -115,5 +118,37 @@ class Chunks(Declared):
     marker: bytes | None = None
     open_ended: bool = False
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         return n.Chunks(lower(self.length), self.largest, self.marker, self.open_ended)
+
+
+def small_unsigned(node: n.Node) -> n.Integer:
+    if not isinstance(node, n.Integer) or node.signed or node.size > 4:
+        raise SchemaError("expected an unsigned integer of at most 4 bytes")
+    return node
+
+
+@dataclass(eq=False, repr=False)
+class Tagged(Declared):
+    """The one of `cases` for the `tag` that comes next, an integer or an Enum. The case reads the tag itself.
+
+    Unlike `Select` it tries nothing twice, and unlike `Switch` it leaves the tag in the case's own record.
+    A build goes by the value's `field`, or else takes the first case that fits.
+    """
+
+    tag: Any
+    cases: Mapping[Any, Any]
+    default: Any = None
+    field: str = "type"
+
+    def lower(self, lower: Lowering) -> n.Node:
+        tag, labels = lower(self.tag), {}
+        if isinstance(tag, n.Enumerated):
+            labels, tag = tag.labels, tag.inner
+        places: dict[n.Node, int] = {}
+        cases = {
+            labels.get(key, key): places.setdefault(lower(case), len(places))
+            for key, case in self.cases.items()
+        }
+        default = None if self.default is None else places.setdefault(lower(self.default), len(places))
+        return n.Tagged(list(places), small_unsigned(tag), labels, self.field, cases, default)

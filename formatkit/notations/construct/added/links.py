@@ -5,6 +5,7 @@ from typing import Any
 
 from formatkit.notations.construct.added.base import Native
 from formatkit.notations.construct.added.containers import Declared
+from formatkit.notations.construct.lower.walk import Lowering
 from formatkit.plan import links
 from formatkit.plan.nodes import Node
 
@@ -19,7 +20,7 @@ class Anchor(Declared):
     address: Any
     group: str
 
-    def lower(self, lower: Any) -> Node:
+    def lower(self, lower: Lowering) -> Node:
         return links.Anchor(lower.expression(self.address), self.group)
 
 
@@ -35,5 +36,5 @@ class Link(Native):
         super().__init__()
         self.subcon, self.groups, self.required = subcon, groups, required
 
-    def lower(self, lower: Any) -> Node:
+    def lower(self, lower: Lowering) -> Node:
         return links.Link(lower(self.subcon), self.groups, self.required)

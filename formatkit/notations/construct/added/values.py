@@ -4,36 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from formatkit.errors import SchemaError
 from formatkit.notations.construct.added.base import Native
 from formatkit.notations.construct.added.containers import Declared
 from formatkit.notations.construct.added.expressions import bytes_of, call
+from formatkit.notations.construct.codec import Codec
+from formatkit.notations.construct.lower.walk import Lowering
 from formatkit.plan import nodes as n
 from formatkit.plan.analysis import renamed
-
-
-class Codec:
-    """An algorithm between stored data and a value. The generated docs show a subclass's docstring.
-
-    Its methods raise `FormatError` or `BuildError` with a message; the engine adds the place. Set `exact`
-    if each value has only one stored form, so that no original needs keeping.
-    """
-
-    exact = False
-
-    @property
-    def name(self) -> str:
-        return type(self).__name__
-
-    def decode(self, stored: Any, /, *args: Any, **arguments: Any) -> Any:
-        raise NotImplementedError
-
-    def encode(self, value: Any, /, *args: Any, **arguments: Any) -> Any:
-        raise NotImplementedError
-
-    def scan(self, data: memoryview, /, *args: Any, **arguments: Any) -> tuple[Any, int]:
-        """For a stream that marks its own end: the value at the start of `data`, and the bytes that it took."""
-        raise SchemaError(f"{self.name} cannot find its own end; give Coded the construct that frames it")
 
 
 class Coded(Native):
@@ -50,7 +27,7 @@ class Coded(Native):
         self.codec, self.stored, self.content = codec, stored, content
         self.lazy, self.arguments = lazy, arguments
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         stored, content = (None if part is None else lower(part) for part in (self.stored, self.content))
         arguments = {name: lower.expression(value) for name, value in self.arguments.items()}
         return n.Coded(self.codec, stored, content, arguments, self.lazy)
@@ -64,7 +41,7 @@ class Numbers(Declared):
     count: Any = None
     row: tuple[int, ...] = ()
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         return n.Numbers(self.dtype, None if self.count is None else lower.expression(self.count), self.row)
 
 
@@ -76,7 +53,7 @@ class Text(Declared):
     encoding: Any
     errors: str = "strict"
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         return n.String(lower(self.subcon), lower.expression(self.encoding), self.errors)
 
 
@@ -93,7 +70,7 @@ class Verified(Declared):
     severity: n.Severity = "error"
     when: Any = None
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         when = None if self.when is None else lower.expression(self.when)
         return n.Derived(lower(self.subcon), lower.expression(self.value), self.code, self.severity, when)
 
@@ -124,7 +101,7 @@ class Quirk(Declared):
     severity: n.Severity = "warning"
     section: str = ""
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         return n.Quirk(lower(self.subcon), self.code, self.message, self.severity, self.section)
 
 
@@ -136,7 +113,7 @@ class Require(Declared):
     message: str
     code: str = ""
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         return n.Check(lower.expression(self.test), self.message, self.code)
 
 
@@ -147,6 +124,21 @@ class Named(Declared):
     title: str
     subcon: Any
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         node: n.Node = lower(self.subcon)
         return renamed(node, self.title, node.doc)
+
+
+@dataclass(eq=False, repr=False)
+class Completed(Declared):
+    """Read as `subcon`. A build first gives the value to `function`, and writes what that returns.
+
+    The function adds what follows from the whole, such as the links of a tree, and must not change its
+    argument. The generated docs show its docstring.
+    """
+
+    subcon: Any
+    function: Callable[[Any], Any]
+
+    def lower(self, lower: Lowering) -> n.Node:
+        return n.Completed(lower(self.subcon), self.function)

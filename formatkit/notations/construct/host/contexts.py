@@ -3,20 +3,22 @@
 The context of a struct lasts as long as the struct is open, since some schemas keep state in it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
 from construct import Container, LazyContainer, LazyListContainer, ListContainer
 
+from formatkit.engine.expressions import TERMS, Term
 from formatkit.engine.reader import Reader
 from formatkit.notations.construct.host.files import Sheet, Window
 from formatkit.plan import nodes as n
 from formatkit.plan.analysis import is_record
+from formatkit.plan.expressions import Lambda
 from formatkit.tree.values import Items, Record, shape_of, stored_values
 
-_LEVELS = "$contexts"  # their key in `Scope.latest`
+_LEVELS = "$contexts"  # their key in a scope's state
 _UNSEEN = object()
 _NEVER_NONE = (n.Integer, n.Float, n.BitField, n.Raw, n.Numbers, n.Repeat, n.Constant, n.String, n.Enumerated)
 
@@ -54,16 +56,18 @@ class _Level:
 def context_of(scope: Any, stream: Any = None) -> Any:
     """The context of the struct in hand. Without a `stream`, its `_io` follows the engine's own position."""
     parsing = isinstance(scope, Reader)
-    if _LEVELS not in scope.latest:
+    if parsing:
+        scope.bind()  # there is no telling what the code does with it
+    if _LEVELS not in scope.state:
         params = Container(scope.params, _parsing=parsing, _building=not parsing, _sizing=False)
         params["_params"] = params
-        scope.latest[_LEVELS] = params, []
-    context, levels = scope.latest[_LEVELS]
+        scope.state[_LEVELS] = params, []
+    context, levels = scope.state[_LEVELS]
     if stream is None and parsing:
         stream = Window(scope.data, scope.pos, scope.end, scope)
     elif stream is None:
         stream = Sheet(scope.measure("here", ()) if scope.pos else 0)
-    (_, index), *records = scope.records() or [(None, None)]
+    (_, index, _), *records = scope.records() or [(None, None, 0)]
     context["_io"] = stream
     if index is not None:
         context["_index"] = index
@@ -74,7 +78,7 @@ def context_of(scope: Any, stream: Any = None) -> Any:
     outer_stream = stream
     if parsing and len(records) > 1 and scope.end < len(scope.data):
         outer_stream = Window(scope.data, scope.pos, len(scope.data))
-    for depth, (record, index) in enumerate(records):
+    for depth, (record, index, _) in enumerate(records):
         if depth >= known:
             levels.append(_Level(record, context))
         if depth >= known - 1:  # a record further out cannot have changed
@@ -85,6 +89,47 @@ def context_of(scope: Any, stream: Any = None) -> Any:
         levels[0].context["_io"] = _file_window(scope)
     context["_io"] = stream
     return context
+
+
+class LambdaTerm(Term):
+    """A user's function of construct's context."""
+
+    def evaluate(self, scope: Any) -> Any:
+        given = (scope.item, scope.items) if self.expression.of_item else ()
+        value = self.expression.function(*given, context_of(scope))
+        if type(value) is Container and "_params" in value:  # a field cannot hold what holds it
+            return Container((name, value[name]) for name in value if not name.startswith("_"))
+        return value
+
+    def postponed(self, scope: Any) -> Callable[[Any], Any]:
+        """The function gets copies of the contexts as they are now, with the later fields added."""
+        context, levels = _copied(context_of(scope)), scope.records()[:0:-1]
+        is_reading = isinstance(scope, Reader)
+        if is_reading:
+            context["_io"] = Window(scope.data, scope.pos, scope.end)
+
+        def compute(_: Any) -> Any:
+            level = context
+            for record, _, position in levels:
+                fields = getattr(shape_of(record).node, "fields", ())[position + (not is_reading) :]
+                dict.update(level, {field.name: record[field.name] for field in fields if field.name})
+                level["_parsing"], level["_building"], level = False, True, level["_"]
+            return self.expression.function(context)
+
+        return compute
+
+
+TERMS[Lambda] = LambdaTerm
+
+
+def _copied(context: Any) -> Any:
+    copies = [Container(dict.items(context))]
+    while "_" in copies[-1]:
+        copies[-1]["_"] = outer = Container(dict.items(copies[-1]["_"]))
+        copies.append(outer)
+    for each in copies[:-1]:
+        each["_root"] = copies[-2]
+    return copies[0]
 
 
 def _file_window(r: Any) -> Window:

@@ -4,8 +4,8 @@ What was stored is spelling, and is written again for as long as it reads as the
 builds the value, and an edit that its build drops is refused.
 """
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,10 +13,12 @@ from typing import Any
 import construct as c
 
 from formatkit.engine.blocks import Block
-from formatkit.engine.op import Op, WrapperOp
+from formatkit.engine.op import Op
+from formatkit.engine.ops.wrapper import WrapperOp
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import FAIL, Reader
 from formatkit.engine.writer import Writer
-from formatkit.errors import BuildError, LimitError, quoted
+from formatkit.errors import BuildError, LimitError, let_through, quoted
 from formatkit.notations.construct.host.contexts import (
     as_if_parsing,
     context_of,
@@ -24,11 +26,11 @@ from formatkit.notations.construct.host.contexts import (
     to_containers,
 )
 from formatkit.notations.construct.host.files import Sheet, Window
-from formatkit.tree.equality import Opaque, entry, holds_opaque, lost_edit, names_of, same
+from formatkit.plan import nodes as n
+from formatkit.tree.equality import Opaque, entry, names_of, same
 from formatkit.tree.values import Deferred, Record, adopt, renumber
 
-__all__ = ["AdaptedOp", "ForeignOp", "Opaque", "adopted", "reason"]
-
+_NEED_NO_CONTEXT = (c.VarInt, c.ZigZag)
 _SIMPLE = (int, bool, bytes, str)
 
 
@@ -50,6 +52,14 @@ def adopted(r: Reader, value: Any) -> Any:
     return value
 
 
+@contextmanager
+def _failures_passed() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        let_through(error)
+
+
 def _as_written(value: Any) -> Any:
     value, is_plain = from_containers(value)
     return adopt(value) if is_plain else value
@@ -64,7 +74,7 @@ def _rejected(r: Reader, error: c.ConstructError) -> Any:
 
 
 def _refusal(w: Writer, value: Any, error: Exception) -> BuildError:
-    if holds_opaque(value):
+    if _holds_opaque(value):
         return w.error(
             "JSON cannot hold this value, so it can be written only unchanged and with its spelling"
         )
@@ -72,17 +82,16 @@ def _refusal(w: Writer, value: Any, error: Exception) -> BuildError:
 
 
 def _object_to_loss(w: Writer, was: Any, given: Any, read: Any) -> None:
-    if lost := lost_edit(was, given, read):
+    if lost := _lost_edit(was, given, read):
         w.object(f"{quoted(lost[0])} would read back as {quoted(lost[1])}")
 
 
 class AdaptedOp(WrapperOp):
     """An adapter that hands its argument back untouched, as a validator does, leaves the tree as it is."""
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: n.Adapted, program: Program) -> None:
         super().__init__(node, program)
         self.adapter = node.adapter
-        self.keeps("adapted", program)
 
     def decode(self, stored: Any, context: Any) -> Any:
         given = to_containers(stored, context["_io"])
@@ -97,7 +106,7 @@ class AdaptedOp(WrapperOp):
         return value if stored is given and same(stored, value) else stored
 
     def reread(self, stored: Any, context: Any) -> Any:
-        with suppress(Exception), as_if_parsing(context):
+        with _failures_passed(), as_if_parsing(context):
             return self.decode(stored, context)
         return FAIL
 
@@ -117,18 +126,18 @@ class AdaptedOp(WrapperOp):
             return stored
         if r.tracing:
             r.trace.opaque = True
-        if r.wants_spelling() and not self.follows(r, stored, value):
-            r.note(self.facet, stored)
+        if r.keeping and not self.follows(r, stored, value):
+            r.note(self.node, "adapted", stored)
         return adopted(r, value)
 
     def follows(self, r: Reader, stored: Any, value: Any) -> bool:
-        with suppress(Exception):
+        with _failures_passed():
             if type(stored) in _SIMPLE and type(value) in (*_SIMPLE, float):
                 return same(self.encode(value, context_of(r, Sheet(r.pos)).copy()), stored)
         return False
 
     def write(self, w: Writer, value: Any) -> Any:
-        kept, context = w.recall(self.facet), context_of(w)
+        kept, context = w.recall(self.node, "adapted"), context_of(w)
         was = FAIL if kept is None else self.reread(kept, context)
         if was is not FAIL and same(was, value):
             self.inner.write(w, kept)
@@ -136,6 +145,7 @@ class AdaptedOp(WrapperOp):
         try:
             stored = self.encode(value, context)
         except Exception as error:
+            let_through(error)
             if value is not None:
                 raise _refusal(w, value, error) from error
             if not self.adapter.flagbuildnone:
@@ -174,15 +184,15 @@ class ForeignOp(Op):
     those surroundings if it no longer reads the same there.
     """
 
-    def __init__(self, node: Any, program: Any) -> None:
-        super().__init__(node, program)
+    def __init__(self, node: n.Foreign, program: Program) -> None:
+        super().__init__(node)
         self.construct = node.construct
-        self.keeps("bytes", program)
 
     def read(self, r: Reader) -> Any:
         start, window = r.pos, Window(r.data, r.pos, r.end)
         try:
-            parsed = self.construct._parsereport(window, context_of(r, window), "")
+            context = None if self.construct in _NEED_NO_CONTEXT else context_of(r, window)
+            parsed = self.construct._parsereport(window, context, "")
         except c.StopFieldError:
             r.pos, r.stopping = min(window.tell(), r.end), True
             return FAIL
@@ -196,9 +206,9 @@ class ForeignOp(Op):
         value = adopted(r, parsed)
         if r.tracing:
             r.trace.opaque = True
-        if r.wants_spelling() and not self.follows(r, start, window, value):
+        if r.keeping and not self.follows(r, start, window, value):
             kept = {"bytes": r.data[start : r.pos], "was": from_containers(value)[0]}
-            r.note(self.facet, kept | ({"slack": r.end - r.pos} if window.asked_for_end else {}))
+            r.note(self.node, "bytes", kept | ({"slack": r.end - r.pos} if window.asked_for_end else {}))
         return value
 
     def follows(self, r: Reader, start: int, window: Window, value: Any) -> bool:
@@ -208,14 +218,14 @@ class ForeignOp(Op):
         if type(value) not in _SIMPLE or self.construct.flagbuildnone or window.asked_for_end:
             return False
         sheet = Sheet(start)
-        with suppress(Exception):
+        with _failures_passed():
             self.construct._build(value, sheet, context_of(r, sheet).copy(), "")
             return sheet.patches == [(start, bytearray(r.data[start : r.pos]))]
         return False
 
     def reread(self, stream: Any, start: int, context: Any) -> Any:
         stream.seek(start)
-        with suppress(Exception), as_if_parsing(context):
+        with _failures_passed(), as_if_parsing(context):
             parsed, end = self.construct._parse(stream, context, ""), stream.tell()
             value = from_containers(parsed)[0]  # which reads on, if it is lazy
             stream.seek(end)
@@ -223,8 +233,8 @@ class ForeignOp(Op):
         return FAIL
 
     def write(self, w: Writer, value: Any) -> Any:
-        kept, start = _Kept.of(w.recall(self.facet)), w.measure("here", ())
-        key = (w.path(), self.facet)
+        kept, start = _Kept.of(w.recall(self.node, "bytes")), w.measure("here", ())
+        key = (w.path(), self.node)
         surroundings = w.solved.get(key)
         sheet = Sheet(start, surroundings or b"", kept.slack)
         context = context_of(w, sheet)
@@ -244,6 +254,7 @@ class ForeignOp(Op):
             w.stopping = True
             return None
         except Exception as error:
+            let_through(error)
             if value is not None or self.construct.flagbuildnone:
                 raise _refusal(w, value, error) from error
             w.missing("a value")
@@ -283,7 +294,7 @@ class ForeignOp(Op):
             outside = [piece for piece in sheet.outside(end) if piece[0] < sheet.furthest_read]
         if needs_surroundings or key in w.solved or (read is FAIL and sheet.looked_elsewhere):
             canvas = w.block.canvas
-            w.placements.append(lambda writer: writer.solve(key, canvas.data))
+            w.placements.append(lambda writer: writer.learn(key, canvas.data))
         for number, (offset, data) in enumerate(outside):
             w.block.canvas.blocks.append(Block(w.block.canvas, (*key, number), data=data, pinned=offset))
         w.put(sheet.image(sheet.start, end))
@@ -303,7 +314,37 @@ class ForeignOp(Op):
         window = context["_io"] = Window(data, start, len(data))
         read = self.reread(window, start, context)
         if read is FAIL or window.tell() != start + len(kept.data or b"") or not same(read, value):
-            w.solve(key, data)
+            w.learn(key, data)
 
     def fits(self, value: Any) -> bool:
         return value is not None or bool(self.construct.flagbuildnone)
+
+
+def _holds_opaque(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return any(_holds_opaque(value[name]) for name in value)
+    return any(map(_holds_opaque, value)) if isinstance(value, list | tuple) else isinstance(value, Opaque)
+
+
+def _lost_edit(was: Any, given: Any, read: Any) -> tuple[Any, Any] | None:
+    """A value in `given` that is not as it `was`, and what it would be `read` as instead.
+
+    Floats and objects may come back rounded, as long as the edit has some effect.
+    """
+    if all(isinstance(each, Mapping) for each in (was, given, read)):
+        triples = [(entry(was, name), given[name], entry(read, name)) for name in names_of(given)]
+    elif all(isinstance(each, list | tuple) for each in (was, given, read)):
+        if len(given) != len(read):
+            return None if len(was) == len(given) else (given, read)
+        triples = list(zip(was, given, read, strict=True)) if len(was) == len(given) else []
+    elif given is None or same(was, given) or same(given, read):
+        return None
+    elif any(isinstance(given, kind) and isinstance(read, kind) for kind in (int, bytes, str)):
+        return given, read
+    else:
+        return (given, read) if type(given) is type(read) and same(was, read) else None
+    return next(filter(None, (_lost_edit(*triple) for triple in triples)), None)
+
+
+OPS.register(AdaptedOp, n.Adapted)
+OPS.register(ForeignOp, n.Foreign)

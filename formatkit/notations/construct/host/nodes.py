@@ -12,6 +12,7 @@ class Seek(Node):
 
     at: Expression
     whence: Expression
+    is_foreign = True
 
 
 @dataclass(eq=False, repr=False)

@@ -9,8 +9,9 @@ from typing import Any
 from zlib import crc32
 
 from formatkit.engine.expressions import make_term
-from formatkit.engine.op import Op, WrapperOp
-from formatkit.engine.program import register
+from formatkit.engine.op import Op
+from formatkit.engine.ops.wrapper import WrapperOp
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import FAIL, Reader
 from formatkit.engine.writer import Writer
 from formatkit.notations.construct.host import nodes as stock
@@ -21,47 +22,47 @@ _SEEK_WORK = 8
 
 
 def _reach_key(stream: Any) -> Any:
-    """Where `Scope.latest` has the furthest place from which a seek went back."""
+    """Where a scope's state has the furthest place from which a seek went back."""
     return "reach", stream
 
 
 class SeekOp(Op):
-    def __init__(self, node: Any, program: Any) -> None:
-        super().__init__(node, program)
+    def __init__(self, node: stock.Seek, program: Program) -> None:
+        super().__init__(node)
         self.at, self.whence = make_term(node.at), make_term(node.whence)
-        self.keeps("passed", program)
 
     def read(self, r: Reader) -> Any:
+        r.bind()
         whence = self.whence.evaluate(r)
         target = self.at.evaluate(r) + (0, r.pos, r.end)[whence]
         if target < 0 and whence == 0:
             return r.fail("an offset of 0 or more", target, "offset")
         target, key = max(target, 0), _reach_key(r.stream)
-        reach = max(r.latest.get(key, 0), r.pos)
+        reach = max(r.state.get(key, 0), r.pos)
         if target < r.pos:
-            r.latest[key] = reach
+            r.state[key] = reach
             r.spend(min(r.pos - target, _SEEK_WORK))
         r.pos = min(target, r.end)
-        if r.wants_spelling():
+        if r.keeping:
             passed = r.data[reach : r.pos]
             if any(passed):
-                r.note(self.facet, passed)
+                r.note(self.node, "passed", passed)
             if whence == 2:
-                r.note(f"{self.facet}-distance", target - reach)
+                r.note(self.node, "passed", target - reach, "-distance")
         return target
 
     def write(self, w: Writer, value: Any) -> Any:
         whence, at, here = self.whence.evaluate(w), self.at.evaluate(w), w.measure("here", ())
         key, base = _reach_key(w.block), w.pos - here
-        reach = min(max(w.latest.get(key, 0), w.pos), len(w.buffer))
-        distance = w.recall(f"{self.facet}-distance") if whence == 2 else None
+        reach = min(max(w.state.get(key, 0), w.pos), len(w.buffer))
+        distance = w.recall(self.node, "passed", "-distance") if whence == 2 else None
         target = max((0, here, reach - base)[whence] + (at if distance is None else distance), 0)
         if base + target < w.block.begin:
             raise w.error("it seeks to a place outside the block that it stands in")
         if base + target <= reach:
-            w.latest[key], w.pos = reach, base + target
+            w.state[key], w.pos = reach, base + target
             return target
-        size, passed = base + target - reach, w.recall(self.facet)
+        size, passed = base + target - reach, w.recall(self.node, "passed")
         passed = passed[-size:] if type(passed) is bytes else b""
         w.pos = reach
         w.fill(b"\0", size - len(passed))
@@ -73,12 +74,12 @@ class SeekableOp(WrapperOp):
     def read(self, r: Reader) -> Any:
         value = self.inner.read(r)
         if value is not FAIL:
-            r.pos = max(r.pos, r.latest.pop(_reach_key(r.stream), 0))
+            r.pos = max(r.pos, r.state.pop(_reach_key(r.stream), 0))
         return value
 
     def write(self, w: Writer, value: Any) -> Any:
         value = self.inner.write(w, value)
-        w.pos = max(w.pos, w.latest.pop(_reach_key(w.block), 0))
+        w.pos = max(w.pos, w.state.pop(_reach_key(w.block), 0))
         return value
 
 
@@ -91,9 +92,8 @@ def _copy(value: Any, data: bytes, start: int) -> Any:
 class RawCopyOp(WrapperOp):
     """It is built from `value`, unless `data` alone was given or edited."""
 
-    def __init__(self, node: Any, program: Any) -> None:
+    def __init__(self, node: stock.RawCopy, program: Program) -> None:
         super().__init__(node, program)
-        self.keeps("checksum", program)
 
     def read(self, r: Reader) -> Any:
         start = r.pos
@@ -103,18 +103,19 @@ class RawCopyOp(WrapperOp):
             return FAIL
         if trace is not None:
             r.close(trace, value)
+        r.bind()
         record = _copy(value, r.data[start : r.pos], start)
         r.serial += 1
         renumber(record, r.origin, r.serial)
-        if r.wants_spelling():
-            r.note(self.facet, crc32(record["data"]))
+        if r.keeping:
+            r.note(self.node, "checksum", crc32(record["data"]))
         return record
 
     def write(self, w: Writer, value: Any) -> Any:
         if not self.fits(value):
             raise w.wrong("the fields value or data", value)
         given, data = (entry(value or {}, name) for name in ("value", "data"))
-        start, here, kept = w.pos, w.measure("here", ()), w.recall(self.facet)
+        start, here, kept = w.pos, w.measure("here", ()), w.recall(self.node, "checksum")
         if isinstance(data, bytes) and (given is None or (kept is not None and kept != crc32(data))):
             w.put(data)
             return _copy(_AnyValue(), data, here)
@@ -132,6 +133,6 @@ class _AnyValue:
         return True
 
 
-register(stock.Seek, SeekOp)
-register(stock.Seekable, SeekableOp)
-register(stock.RawCopy, RawCopyOp)
+OPS.register(SeekOp, stock.Seek)
+OPS.register(SeekableOp, stock.Seekable)
+OPS.register(RawCopyOp, stock.RawCopy)

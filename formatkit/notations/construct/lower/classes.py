@@ -2,17 +2,16 @@
 
 import struct
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
 import construct as c
 from construct.lib import bytes2bits, swapbytes
 
-from formatkit.notations.construct.added.base import Native
 from formatkit.notations.construct.host.nodes import RawCopy, Seek
 from formatkit.notations.construct.lower import tunnels
-from formatkit.notations.construct.lower.walk import Lowering, lowers
+from formatkit.notations.construct.lower.walk import Lowerable, Lowerer, Lowering
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Fixed, Lambda, Lookup, Measure
@@ -21,6 +20,19 @@ _FIT_FOR_BITS = (
     *(n.BitField, n.Struct, n.Repeat, n.Switch, n.Condition, n.Nothing, n.Constant, n.Boolean, n.Enumerated),
     *(n.Flags, n.Adapted, n.Derived, n.Default, n.Computed, n.Check, n.Quirk),
 )
+
+
+LOWERERS: dict[type, Lowerer] = {}
+
+
+def lowers(*kinds: type) -> Callable[[Lowerer], Lowerer]:
+    """Declare the function that lowers these classes. It returns None for an object that it cannot take."""
+
+    def declare(function: Lowerer) -> Lowerer:
+        LOWERERS.update(dict.fromkeys(kinds, function))
+        return function
+
+    return declare
 
 
 @lowers(c.Renamed, c.Hex, c.HexDump, c.Lazy, c.Rebuffered, c.Debugger)
@@ -98,7 +110,7 @@ def _lets_stop_out(con: Any, apart_from: Any = ()) -> bool:
         con = con.subcon
     if isinstance(con, c.StopIf):
         return not isinstance(con, apart_from)
-    if isinstance(con, c.Struct | c.Sequence | c.GreedyRange | c.Select | Native):
+    if isinstance(con, c.Struct | c.Sequence | c.GreedyRange | c.Select | Lowerable):
         return False
     members = [m for each in vars(con).values() for m in _members(each)]
     return any(_lets_stop_out(member) for member in members if isinstance(member, c.Construct))

@@ -10,9 +10,9 @@ from typing import Any
 
 import construct as c
 
-from formatkit.errors import BuildError, Error, FormatError
+from formatkit.errors import BuildError, Error, FormatError, let_through
 from formatkit.limits import check_size, current_limits
-from formatkit.notations.construct.added.values import Codec
+from formatkit.notations.construct.codec import Codec
 from formatkit.notations.construct.host.foreign import reason
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Expression, Fixed, Lambda
@@ -41,15 +41,17 @@ class Transformation(Codec):
     def decode(self, stored: Any, /, within: _Context | None = None) -> Any:
         try:
             return bytes(self.decoder(stored, within and within.context))
-        except (Error, MemoryError, c.ExplicitError):
+        except (Error, c.ExplicitError):
             raise
         except Exception as error:
+            let_through(error)
             raise FormatError(f"{self.title} cannot decode it: {reason(error)}") from error
 
     def encode(self, value: Any, /, within: _Context | None = None) -> Any:
         try:
             return self.encoder(value, within and within.context)
         except Exception as error:
+            let_through(error)
             raise BuildError(f"{self.title} cannot encode it: {reason(error)}") from error
 
 

@@ -1,82 +1,51 @@
-"""Lowering a construct: the table of what each class becomes, and the way through a schema.
+"""Lowering a construct: the way through a schema.
 
 A subclass is taken for its base only if it changes nothing about reading and writing. What has no node
-becomes `Foreign`. The entries of the table are in `stock`.
+becomes `Foreign`. The entries of the table are in `classes`.
 """
 
-import sys
 from collections.abc import Callable, Mapping
-from functools import cache, partial
-from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
 
 import construct as c
 
 from formatkit.errors import SchemaError, quoted
-from formatkit.notations.construct.added.base import Native
 from formatkit.notations.construct.host.nodes import Seek, Seekable
 from formatkit.notations.construct.lower.expressions import lower_expression
-from formatkit.notations.lark.grammar import Grammar
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 
 Lowerer = Callable[["Lowering", Any], n.Node | None]
-_LOWERERS: dict[type, Lowerer] = {}
+# Each gives the construct for an object of another notation, or None.
+OTHER_NOTATIONS: list[Callable[[object], c.Construct | None]] = []
 _BEHAVIOUR = frozenset(["_parse", "_parsereport", "_build", "_decode", "_encode"])
+_Kind = TypeVar("_Kind", bound=n.Node)
 
 
-def is_lark(schema: Any) -> bool:
-    return "lark" in sys.modules and isinstance(schema, sys.modules["lark"].Lark)
+class Lowerable(c.Construct):
+    """A construct that says itself what node it is."""
 
-
-def lower_construct(construct: Any, names: Mapping[int, str] | None = None) -> n.Node:
-    """`names` has the variable names of constructs, by `id`."""
-    import_module("formatkit.notations.construct.lower.classes")
-    lowering = Lowering(names or {})
-    plan = lowering(construct)
-    while lowering.unbound:
-        reference, target = lowering.unbound.pop()
-        reference.target = lowering(target)
-    return lowering.as_stream(plan)
-
-
-def lowers(*kinds: type) -> Callable[[Lowerer], Lowerer]:
-    """Declare the function that lowers these classes. It returns None for an object that it cannot take."""
-
-    def declare(function: Lowerer) -> Lowerer:
-        _LOWERERS.update(dict.fromkeys(kinds, function))
-        return function
-
-    return declare
-
-
-@cache
-def _lowerer_of(kind: type) -> Lowerer | None:
-    for base in kind.__mro__:
-        if base in _LOWERERS:
-            return _LOWERERS[base]
-        if _BEHAVIOUR & set(vars(base)):
-            break
-    return None
+    def lower(self, lower: "Lowering") -> n.Node:
+        """The plan of this construct. `lower(x)` lowers a construct in it, `lower.expression(x)` a value."""
+        raise NotImplementedError
 
 
 class Lowering:
     expression = staticmethod(lower_expression)
 
-    def __init__(self, names: Mapping[int, str]) -> None:
-        self.names = names
+    def __init__(self, lowerers: Mapping[type, Lowerer], names: Mapping[int, str]) -> None:
+        self.lowerers, self.names = lowerers, names
         self.in_bits = False
         self.seeks = False
         self.unbound: list[tuple[n.Reference, Any]] = []
         self.bound: dict[Any, n.Reference] = {}
-        self._modules: dict[Any, Any] = {}
+        self.files: dict[Any, Any] = {}  # what constructs have loaded, so that several can share it
         self._done: dict[tuple[int, bool], tuple[n.Node, Any]] = {}
 
     def __call__(self, construct: Any) -> n.Node:
-        if is_lark(construct):
-            from formatkit.notations.lark.trees.lowering import construct_of_lark
-
-            construct = construct_of_lark(construct)
+        if not isinstance(construct, c.Construct):
+            found = (each for convert in OTHER_NOTATIONS if (each := convert(construct)) is not None)
+            construct = next(found, construct)
         key = id(construct), self.in_bits
         if key not in self._done:
             node = self._lower(construct)
@@ -86,34 +55,37 @@ class Lowering:
             self._done[key] = node, construct
         return self._done[key][0]
 
+    def to(self, kind: type[_Kind], construct: object) -> _Kind:
+        """The plan of a construct that stands where only one kind will do."""
+        node = self(construct)
+        if not isinstance(node, kind):
+            raise SchemaError(f"expected a {kind.__name__}, found {quoted(construct)}")
+        return node
+
     def _lower(self, construct: Any) -> n.Node:
         if not isinstance(construct, c.Construct):
             raise SchemaError(f"expected a construct, found {quoted(construct)}")
         if construct.parsed is not None:
             return n.Foreign(construct)
-        if isinstance(construct, Native):
+        if isinstance(construct, Lowerable):
             return construct.lower(self)
         kind: Any = type(construct)
         if {"_parse", "_build"} & set(vars(construct)):
             return n.Foreign(construct)
-        if lowerer := _lowerer_of(kind):
+        if lowerer := self._lowerer_of(kind):
             return lowerer(self, construct) or n.Foreign(construct)
         for base in (c.Adapter, c.Tunnel):
             if (kind._parse, kind._parsereport, kind._build) == (base._parse, base._parsereport, base._build):
-                return _LOWERERS[base](self, construct) or n.Foreign(construct)
+                return self.lowerers[base](self, construct) or n.Foreign(construct)
         return n.Foreign(construct)
 
-    def grammar(self, grammar: Grammar) -> n.Node:
-        from formatkit.notations.lark.lowering import lower_grammar
-        from formatkit.notations.lark.syntax import load_module
-        from formatkit.plan.text import Text
-
-        embedded = {name: partial(self, construct) for name, construct in grammar.embed.items()}
-        source = grammar.path, grammar.text
-        if source not in self._modules:  # a schema may embed many rules of one file
-            self._modules[source] = load_module(*source)
-        root = lower_grammar(self._modules[source], grammar.start, embedded)
-        return Text(root, grammar.newline, grammar.ascii)
+    def _lowerer_of(self, kind: type) -> Lowerer | None:
+        for base in kind.__mro__:
+            if base in self.lowerers:
+                return self.lowerers[base]
+            if not _BEHAVIOUR.isdisjoint(vars(base)):
+                break
+        return None
 
     def as_stream(self, content: n.Node) -> n.Node:
         """The content of a whole stream."""

@@ -6,8 +6,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from formatkit.engine.ops import text as _ops  # noqa: F401
 from formatkit.errors import SchemaError
 from formatkit.notations.construct.added.base import Native
+from formatkit.notations.construct.lower.walk import Lowering
 from formatkit.notations.lark.grammar import Grammar
 from formatkit.notations.lark.trees import nodes as trees
 from formatkit.plan import nodes as n
@@ -74,14 +76,14 @@ class LarkGrammar(Native):
         super().__init__()
         self.parser, self.fallback = parser, fallback
 
-    def lower(self, lower: Any) -> n.Node:
+    def lower(self, lower: Lowering) -> n.Node:
         parser = _with_positions(self.parser)
         source = getattr(parser, "source_grammar", None)
         comments = _DOCUMENTED.findall(source) if isinstance(source, str) else []
         docs = {name: " ".join(comment.replace("///", " ").split()) for comment, name in comments}
         patterns = {terminal.name: terminal.pattern.to_regexp() for terminal in parser.terminals}
         child = trees.Child({})
-        children = n.Repeat(n.Reference(child), count=Lookup("latest", ("$children",)))
+        children = n.Repeat(n.Reference(child), count=Lookup("state", ("$children",)))
         values: dict[str, n.Node] = {}
         for rule in parser.rules:
             name = str(rule.alias or rule.options.template_source or rule.origin.name)

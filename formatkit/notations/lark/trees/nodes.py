@@ -7,7 +7,7 @@ that of a token is named after its terminal and holds its text.
 from dataclasses import dataclass
 from typing import Any
 
-from formatkit.plan.nodes import Node, Wrapper
+from formatkit.plan.nodes import Node, Struct, Wrapper
 
 
 @dataclass(eq=False, repr=False)
@@ -26,7 +26,7 @@ class Parsed(Wrapper):
 class Child(Node):
     """Whichever of the `kinds` Lark found next, or None for an absent `[x]`."""
 
-    kinds: dict[str, Node]
+    kinds: dict[str, Struct]
 
 
 @dataclass(eq=False, repr=False)

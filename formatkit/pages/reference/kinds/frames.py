@@ -7,15 +7,13 @@ from formatkit.errors import counted
 from formatkit.pages.reference.catalog import (
     bits_of,
 )
-from formatkit.pages.reference.phrases import Phrase, Piece, Word, code, phrase
-from formatkit.pages.reference.spelling import (
-    literal,
-)
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
+from formatkit.plan.words import Phrase, Piece, Word, code, literal, phrase
 
 if TYPE_CHECKING:
-    from formatkit.pages.reference.describing import Describer, Description
+    from formatkit.pages.reference.describing import Describer
+    from formatkit.plan.words import Description
 
 _LOOKS = {"peek": "a look ahead at ", "require": "next comes ", "forbid": "next is not "}
 

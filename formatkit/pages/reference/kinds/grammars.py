@@ -2,16 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from formatkit.pages.reference.phrases import Phrase, code, joined, phrase
-from formatkit.pages.reference.spelling import (
-    column_type,
-    literal,
-)
+from formatkit.pages.reference.spelling import column_type
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
+from formatkit.plan.words import Phrase, code, joined, literal, phrase
 
 if TYPE_CHECKING:
-    from formatkit.pages.reference.describing import Describer, Description
+    from formatkit.pages.reference.describing import Describer
+    from formatkit.plan.words import Description
 
 _VALUE_KINDS = {"integer": "an integer", "decimal": "a number", "number": "a number"}
 

@@ -7,15 +7,13 @@ from typing import TYPE_CHECKING, Any
 from formatkit.pages.reference.catalog import (
     slug,
 )
-from formatkit.pages.reference.phrases import Phrase, code, joined, link, phrase
-from formatkit.pages.reference.spelling import (
-    literal,
-)
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Expression
+from formatkit.plan.words import Phrase, code, joined, link, literal, phrase
 
 if TYPE_CHECKING:
-    from formatkit.pages.reference.describing import Describer, Description
+    from formatkit.pages.reference.describing import Describer
+    from formatkit.plan.words import Description
 
 
 def of_unknown(d: "Describer", node: n.Node, into: "Description") -> Phrase:
@@ -25,7 +23,7 @@ def of_unknown(d: "Describer", node: n.Node, into: "Description") -> Phrase:
     for member in dataclasses.fields(node):
         value = getattr(node, member.name)
         if (
-            member.name not in ("name", "doc", "inner", "key")
+            member.name not in ("name", "doc", "inner", "site", "in_text")
             and value is not None
             and value is not member.default
         ):

@@ -1,74 +1,53 @@
-"""Completing a workbook before it is written: records for new cells, a new workbook, and its container."""
+"""Making the records of cells from their values, with the shared strings and date formats that those need."""
 
 import datetime
 import math
 import numbers
-from collections.abc import Mapping
-from functools import cached_property, partial
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
+import cython
 import numpy as np
 
 import formatkit as fk
 
-from ..cfb.tree import with_directory
 from . import dates
 from .book_records import biff_version
-from .cell_table import rearranged
-from .detection import workbook_entry
-from .offsets import Records, Substreams
 from .parts import utf16_length
 from .printing import cell_name
 from .rk import rk_of
 from .sheets import Book, Sheet
-from .template import DEFAULT_XF, new_workbook
+from .template import DEFAULT_XF
 
 _COLUMNS = 256
 _MOST_XFS = 4050
+_EXACT = 1 << 53  # a double holds every integer up to this
 
 
-def _list(value: Any, what: str) -> list[Any]:
-    if isinstance(value, list | tuple) and set(map(type, value)) <= {dict, fk.Record}:
-        return list(value)
-    raise fk.BuildError(f"expected a list of {what}, found {fk.quoted(value)}")
-
-
-def _copied(substream: Any) -> dict[str, Any]:
-    """A substream that can be changed, with the same records."""
-    records = Records(_list(substream.get("records") or [], "records"))
-    for position, kind in enumerate(fk.column(records, "type")):
-        if kind is None and "bof" in records[position]:
-            records[position] = _copied(records[position])
-    return {
-        **substream,
-        "bof": {"type": "bof"} if substream.get("bof") is None else substream["bof"],
-        "records": records,
-    }
-
-
-def _version_of(substream: Any) -> int:
+def version_of(substream: Any) -> int:
     bof = substream.get("bof") or {}
     version = bof.get("version")
     return biff_version(bof.get("type"), 0x600 if version is None else version)
 
 
-class _Cells:
+class CellMaker:
     """Makes records of values, and adds the shared strings and date formats that they need to the globals."""
 
-    def __init__(self, substreams: list[Any]) -> None:
-        first = substreams[0]
-        self.biff = _version_of(first)
-        self.book = Book({"substreams": [first | {"bof": {"kind": "globals", "biff": self.biff}}]})
+    def __init__(self, first: Any) -> None:
+        """`first` is the workbook's first substream."""
+        self.biff = version_of(first)
+        self.book = Book(
+            {"substreams": [{"bof": {"kind": "globals", "biff": self.biff}, "records": first.get("records")}]}
+        )
         self.new_strings: list[Any] = []
         self.new_xfs: list[Any] = []
         self.date_xfs: dict[tuple[int, str], int] = {}
 
     @cached_property
     def string_indexes(self) -> dict[str, int]:
-        strings = self.book.strings
-        return {
-            s["text"]: index for index, s in enumerate(strings) if not s.get("runs") and not s.get("phonetic")
-        }
+        texts, runs, phonetics = (fk.column(self.book.strings, name) for name in ("text", "runs", "phonetic"))
+        return {text: index for index, text in enumerate(texts) if not runs[index] and not phonetics[index]}
 
     @cached_property
     def xfs(self) -> list[Any]:
@@ -93,6 +72,40 @@ class _Cells:
             fields["type"] = f"biff2_{fields['type']}"
         return {"row": row, "column": column} | fields
 
+    def row(self, sheet: Sheet, row: int, values: Iterable[Any]) -> list[Any]:
+        """The records of a new row's cells, as `typed` makes them. The most common values go a shorter way."""
+        cells: list[Any] = []
+        column: cython.Py_ssize_t
+        is_usual: cython.bint = self.biff == 8 and row < 65536
+        for column, value in enumerate(values):
+            if value is None:
+                continue
+            if is_usual and column < _COLUMNS and type(value) is str and len(value) < 16384:
+                index = self.string_index(value)
+                cells.append(
+                    {
+                        "type": "labelsst",
+                        "row": row,
+                        "column": column,
+                        "xf_index": DEFAULT_XF,
+                        "sst_index": index,
+                    }
+                )
+            elif is_usual and column < _COLUMNS and type(value) in (int, float) and abs(value) <= _EXACT:
+                kind = "number" if rk_of(value) is None else "rk"
+                cells.append(
+                    {
+                        "type": kind,
+                        "row": row,
+                        "column": column,
+                        "xf_index": DEFAULT_XF,
+                        "value": float(value),
+                    }
+                )
+            else:
+                cells.append(self.typed(sheet, {"row": row, "column": column, "value": value}, None))
+        return cells
+
     def content(self, sheet: Sheet, value: Any, look: Any) -> dict[str, Any]:
         if value is None:
             return {"type": "blank"}
@@ -105,7 +118,7 @@ class _Cells:
             return {"type": "number", "value": days, "xf_index": self.date_xf(sheet, look, kind)}
         if not isinstance(value, numbers.Real):
             raise fk.BuildError(f"expected a number, text, a bool, a date or None, found {fk.quoted(value)}")
-        if (isinstance(value, numbers.Integral) and abs(int(value)) > 1 << 53) or not math.isfinite(value):
+        if (isinstance(value, numbers.Integral) and abs(int(value)) > _EXACT) or not math.isfinite(value):
             raise fk.BuildError(f"a cell cannot hold the number {fk.quoted(value)}")
         return {
             "type": "rk" if self.biff > 2 and rk_of(float(value)) is not None else "number",
@@ -118,10 +131,14 @@ class _Cells:
             raise fk.BuildError(f"a cell holds at most {most} characters, found {utf16_length(text)}")
         if self.biff < 8 or "boundsheet" not in self.book.globals.by_type:
             return {"type": "label", "text": text}
-        if text not in self.string_indexes:
-            self.string_indexes[text] = len(self.book.strings) + len(self.new_strings)
+        return {"type": "labelsst", "sst_index": self.string_index(text)}
+
+    def string_index(self, text: str) -> int:
+        index = self.string_indexes.get(text)
+        if index is None:
+            index = self.string_indexes[text] = len(self.book.strings) + len(self.new_strings)
             self.new_strings.append({"text": text})
-        return {"type": "labelsst", "sst_index": self.string_indexes[text]}
+        return index
 
     def date_xf(self, sheet: Sheet, index: Any, kind: str) -> int:
         """The XF record at `index` if it shows dates, or else a copy of it that does."""
@@ -146,6 +163,7 @@ class _Cells:
         return self.date_xfs[index, kind]
 
     def add_to(self, records: list[Any]) -> None:
+        """Put what the new cells need among the records of the first substream."""
         kinds = fk.column(records, "type")
         if self.new_strings:
             sst = {"type": "sst", "strings": [*self.book.strings, *self.new_strings]}
@@ -156,49 +174,3 @@ class _Cells:
         if self.new_xfs:
             end = len(kinds) - kinds[::-1].index("xf")
             records[end:end] = self.new_xfs
-
-
-def with_new_cells(workbook: Any) -> Any:
-    """Completes the sheets. A record with a `row`, a `column` and a `value`, and no type, becomes the cell that
-    suits the value. New cells replace old ones and move to their rows, and so does a number whose record cannot
-    hold its new value.
-    """
-    if not isinstance(workbook, Mapping):
-        return workbook
-    substreams = Substreams(map(_copied, _list(workbook.get("substreams") or [], "substreams")))
-    if not substreams:
-        raise fk.BuildError("expected a workbook with at least one substream")
-    cells = _Cells(substreams)
-    bundled = [item for item in substreams[0]["records"] if "bof" in item] if cells.biff == 4 else []
-    for substream in [*substreams, *bundled]:
-        records = substream["records"]
-        records[:] = rearranged(records, cells.biff, partial(cells.typed, Sheet(substream)))
-    cells.add_to(substreams[0]["records"])
-    return {**workbook, "substreams": substreams}
-
-
-def with_container(file: Any) -> Any:
-    """Completes the file. `sheets`, which maps names to lists of rows of values, makes a new BIFF8 workbook.
-    From BIFF5 on, a workbook that is not `is_bare` gets a compound file.
-    """
-    if isinstance(file, Mapping) and "sheets" in file:
-        file = {name: file[name] for name in file if name != "sheets"} | {
-            "workbook": new_workbook(file["sheets"])
-        }
-    if not isinstance(file, Mapping) or not isinstance(file.get("workbook"), Mapping):
-        raise fk.BuildError(f"expected `sheets` or a `workbook`, found {fk.quoted(file)}")
-    if file.get("is_bare"):
-        return file
-    biff = next(map(_version_of, _list(file["workbook"].get("substreams") or [], "substreams")), 8)
-    if biff < 5 and set(file) == {"workbook"}:
-        return {**file, "is_bare": True}
-    file = with_directory(file)
-    if workbook_entry(file["entries"]) is None:
-        entries = list(file["entries"])
-        while not entries[-1]:  # the unused ones that fill the sector
-            entries.pop()
-        file = with_directory(
-            {**file, "entries": [*entries, {"name": "Workbook" if biff == 8 else "Book", "type": "stream"}]}
-        )
-    entry = workbook_entry(file["entries"])
-    return file if file.get("workbook_entry") == entry else {**file, "workbook_entry": entry}
