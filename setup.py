@@ -43,7 +43,7 @@ class BuildOrGoWithout(build_ext):
             stamp.write_text(json.dumps(fingerprints, indent=1))
 
 
-flags = [] if sys.platform == "win32" else ["-O2", "-g0", "-fwrapv"]
+flags = [] if sys.platform == "win32" else ["-O3", "-g0", "-fwrapv"]
 headers = sorted(map(str, Path("formatkit/tree").glob("*.h")))
 setup(
     packages=find_packages(include=["formatkit", "formatkit.*"])

@@ -74,7 +74,12 @@ def _examine_report(report: fk.Report, size: int) -> None:
 def _examine_spans(document: fk.Document) -> None:
     covered = bytearray(len(document.source))
     with suppress(fk.FormatError):
-        for leaf in document.walk():
+        leaves = list(document.walk())
+        for leaf in leaves[len(leaves) // 7 :: len(leaves) // 3 + 1]:
+            alone = fk.parse(document.source, document.format, limits=LIMITS).span(leaf.steps)
+            if alone != document.span(leaf.steps):
+                raise BrokenPromiseError("a span is the same without the others", leaf.path)
+        for leaf in leaves:
             for offset, length in leaf.span.ranges:
                 covered[offset : offset + length] = b"\1" * length
         if covered != b"\1" * len(document.source):

@@ -1,4 +1,4 @@
-"""Damage samples, their dumps and what their codecs get, repeatably, and keep an input for each kind of fault."""
+"""Edit and damage samples, their dumps and what their codecs get, and keep an input for each kind of fault."""
 
 import faulthandler
 import resource
@@ -16,10 +16,11 @@ import click
 
 import formatkit as fk
 from fuzz.codec_calls import codec_calls
+from fuzz.edits import examine_edits
 from fuzz.mutation import damaged_dump, damaged_file, with_huge_numbers
 from fuzz.promises import BrokenPromiseError, examine_dump, examine_file, kind_of
 
-Trial = tuple[str, bytes, Callable[[bytes], None]]  # the name to keep it under, the input, and its check
+Trial = tuple[str, bytes, Callable[[bytes], object]]  # the name to keep it under, the input, and its check
 
 _CPU_SECONDS = 10
 _HANG_SECONDS = 300
@@ -36,8 +37,8 @@ def _raise_overtime(number: int, frame: Any) -> None:
     raise _Overtime
 
 
-def fault_of(examine: Callable[[bytes], None], data: bytes) -> BaseException | None:
-    faulthandler.dump_traceback_later(_HANG_SECONDS, exit=True)  # compiled loops take no signals
+def fault_of(examine: Callable[[bytes], object], data: bytes) -> BaseException | None:
+    faulthandler.dump_traceback_later(_HANG_SECONDS, exit=True)  # the loops of codecs take no signals
     signal.setitimer(signal.ITIMER_PROF, _CPU_SECONDS)
     try:
         examine(data)
@@ -50,7 +51,7 @@ def fault_of(examine: Callable[[bytes], None], data: bytes) -> BaseException | N
     return None
 
 
-def shrunk(examine: Callable[[bytes], None], data: bytes, kind: str) -> bytes:
+def shrunk(examine: Callable[[bytes], object], data: bytes, kind: str) -> bytes:
     """A shorter input with the same kind of fault."""
     size, tries = len(data) // 2, 0
     while size and tries < _MOST_SHRINKING:
@@ -99,12 +100,24 @@ def codec_trials(format: fk.Format, seeds: list[bytes], rounds: int, seed: int) 
         yield name, damaged_file(call.stored, pick), call.examine
 
 
+def edit_trials(format: fk.Format, seeds: list[bytes], rounds: int, seed: int) -> Iterator[Trial]:
+    for name, pick in _picks(format, rounds if seeds else 0, seed, "edited"):
+        data = damaged_file(pick.choice(seeds), pick) if pick.random() < 0.2 else pick.choice(seeds)
+        yield name, data, partial(examine_edits, format=format, seed=name, donor=pick.choice(seeds))
+
+
 def sweep_trials(format: fk.Format, seeds: list[bytes], rounds: int, seed: int) -> Iterator[Trial]:
     for number, data in enumerate(with_huge_numbers(seeds[0]) if seeds else ()):
         yield f"{format.name}-sweep-{number}.bin", data, partial(examine_file, format=format)
 
 
-_TARGETS = {"files": file_trials, "dumps": dump_trials, "codecs": codec_trials, "sweep": sweep_trials}
+_TARGETS = {
+    "files": file_trials,
+    "dumps": dump_trials,
+    "codecs": codec_trials,
+    "edits": edit_trials,
+    "sweep": sweep_trials,
+}
 
 
 def run_trials(trials: Iterable[Trial], out: Path) -> tuple[int, int]:
@@ -116,7 +129,9 @@ def run_trials(trials: Iterable[Trial], out: Path) -> tuple[int, int]:
         if fault and (kind := kind_of(fault)) not in kinds:
             kinds.add(kind)
             (out / name).write_bytes(
-                data if name.endswith(".json") or kind == _QUICKLY else shrunk(examine, data, kind)
+                data
+                if name.endswith((".json", ".edited")) or kind == _QUICKLY
+                else shrunk(examine, data, kind)
             )
             print(
                 f"{out / name}: {kind}\n    {traceback.format_exception_only(fault)[-1].strip()[:300]!a}",
@@ -155,7 +170,7 @@ def main(
     faults = 0
     for format in formats:
         seeds = seeds_of(format, samples)
-        makers = [_TARGETS[target] for target in targets or ("files", "dumps", "codecs")]
+        makers = [_TARGETS[target] for target in targets or ("files", "dumps", "codecs", "edits")]
         count, kinds = run_trials(
             (trial for make in makers for trial in make(format, seeds, rounds, seed)), out
         )

@@ -1,7 +1,7 @@
 cimport cython
 
 from formatkit.engine.scope cimport Frame, Scope
-from formatkit.tree.primitives cimport slot_get
+from formatkit.tree.primitives cimport slot_get, small_integer
 from formatkit.tree.values cimport Deferred, Record, Shape, field_value
 
 

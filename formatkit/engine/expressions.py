@@ -14,6 +14,7 @@ from formatkit.plan.analysis import positions_of
 from formatkit.tree.values import Deferred, Record, Shape
 
 if not cython.compiled:
+    from formatkit.tree.primitives import slot_get, small_integer
     from formatkit.tree.values import field_value
 
 
@@ -66,10 +67,13 @@ class Field(Term):
             if record is not None and (record._shape is self.shape or self.name in record._shape.slots):
                 break
             frame = frame.parent
+        scope.outmost = min(scope.outmost, frame.level)
         return frame
 
     def evaluate(self, scope: Scope) -> Any:
-        frame: Frame = self.frame(scope)
+        frame: Frame = scope.frame
+        if self.up or self.from_root or frame.record is None or frame.record._shape is not self.shape:
+            frame = self.frame(scope)
         record: Record = frame.record
         if record._shape is not self.shape:
             slot = record._shape.slots.get(self.name)
@@ -78,7 +82,9 @@ class Field(Term):
                     return _follow(scope.params[self.name], self.rest, scope)
                 raise SchemaError(f"the schema refers to {self.expression}, but there is no such field")
             self.shape, self.slot = record._shape, slot
-        value = field_value(record, self.slot)
+        value = slot_get(record._slots, self.slot)
+        if type(value) is Deferred:
+            value = field_value(record, self.slot)
         return _follow(value, self.rest, scope) if self.rest else value
 
     def path(self, scope: Scope) -> tuple[Any, ...]:
@@ -129,19 +135,22 @@ class Ambient(Term):
     """A lookup that starts at something other than a field of an open struct."""
 
     base: str
+    is_latest: cython.bint
     steps: tuple[Any, ...]
 
     def __init__(self, expression: e.Lookup) -> None:
         Term.__init__(self, expression)
         self.base, self.steps = expression.base, _steps(expression.steps)
+        self.is_latest = self.base == "latest"
 
     @cython.ccall
     def evaluate(self, scope: Scope) -> Any:
         value: Any
-        if self.base == "latest":
+        if self.is_latest:
             value = scope.latest.get(self.steps[0])
-            value = value.force() if isinstance(value, Deferred) else value
-            return None if value is None else _follow(value, self.steps[1:], scope)
+            value = value.force() if type(value) is Deferred else value
+            return value if value is None or len(self.steps) == 1 else _follow(value, self.steps[1:], scope)
+        scope.outmost = 0
         if self.base == "state":
             return scope.state[self.steps[0]]
         if self.base == "index":
@@ -168,6 +177,8 @@ def _index(scope: Scope, up: cython.Py_ssize_t) -> Any:
 
 
 _LONG_LIST = cython.declare(cython.Py_ssize_t, 16)
+_USUAL = [getattr(operator, name) for name in ("eq", "ne", "lt", "ge", "add", "sub", "and_", "mul")]
+_SMALL = cython.declare(cython.longlong, 1 << 31)
 _WIDEST = 1 << 16  # bits; a shift or power taken from a file must not exhaust memory
 
 # Given the wanted result and the other operand: the unknown on the left, and on the right.
@@ -189,16 +200,25 @@ class Binary(Term):
     left: Term
     right: Term
     grows: cython.bint
+    usual: cython.int  # one more than its place among the `_USUAL` operations, or 0
 
     def __init__(self, expression: e.Operation) -> None:
         Term.__init__(self, expression)
         self.function = expression.function
         self.left, self.right = make_term(expression.arguments[0]), make_term(expression.arguments[1])
+        self.usual = _USUAL.index(self.function) + 1 if self.function in _USUAL else 0
         self.grows = self.function in (operator.lshift, operator.pow)
 
     @cython.ccall
     def evaluate(self, scope: Scope) -> Any:
         left, right = self.left.evaluate(scope), self.right.evaluate(scope)
+        if self.usual:
+            one: cython.longlong = (1 if left else 0) if type(left) is bool else small_integer(left)
+            other: cython.longlong = small_integer(right)
+            if type(right) is bool and type(left) is int:
+                other = 1 if right else 0
+            if -_SMALL < one < _SMALL and -_SMALL < other < _SMALL:
+                return _usual(self.usual, one, other)
         if self.grows and right > _WIDEST:
             raise OverflowError(f"{self.expression} is too large")
         return self.function(left, right)
@@ -212,6 +232,18 @@ class Binary(Term):
                     invert, operand = operator.or_, term.evaluate(scope) & ~operand
                 return invert and (found[0], _chain(invert, operand, found[1]))
         return None
+
+
+@cython.cfunc
+@cython.inline
+def _usual(operation: cython.int, one: cython.longlong, other: cython.longlong) -> Any:
+    if operation <= 2:
+        return (one == other) == (operation == 1)
+    if operation <= 4:
+        return (one < other) == (operation == 3)
+    if operation <= 6:
+        return one + other if operation == 5 else one - other
+    return one & other if operation == 7 else one * other
 
 
 def _chain(invert: Any, operand: Any, rest: Any) -> Any:
@@ -230,14 +262,13 @@ class Call(Term):
 
     @cython.ccall
     def evaluate(self, scope: Scope) -> Any:
-        argument: Term
-        values = []
-        for argument in self.arguments:
-            values.append(argument.evaluate(scope))
-        if len(values) != 1:
-            return self.function(*values)
-        value = values[0]
-        if self.function is len or not isinstance(value, (list, tuple)) or len(value) < _LONG_LIST:
+        if len(self.arguments) != 1:
+            return self.function(*[cython.cast(Term, each).evaluate(scope) for each in self.arguments])
+        argument: Term = self.arguments[0]
+        value = argument.evaluate(scope)
+        if self.function is len:
+            return len(value)
+        if not isinstance(value, (list, tuple)) or len(value) < _LONG_LIST:
             return self.function(value)
         key = self.function, id(value), len(value)  # many fields may ask the same of one long list
         if key not in scope.memo:

@@ -20,13 +20,21 @@ class Extent:
 
 @dataclass(slots=True)
 class Edges:
-    """Where the items of a list start within its block, and where they end. Placed items have an `Extent`."""
+    """Where the items of a list start within its block, and where they end. Placed items have an `Extent`.
+
+    `ends` has only the last item's, unless something lies between the items.
+    """
 
     path: Steps
     block: Block
     starts: list[int]
     ends: list[int]
     placed: list[int]
+
+    def end_of(self, index: int) -> int:
+        if len(self.ends) == len(self.starts):
+            return self.ends[index]
+        return self.starts[index + 1] if index + 1 < len(self.starts) else self.ends[-1]
 
 
 def facts_of(
@@ -45,7 +53,7 @@ def facts_of(
         items, index = lists.get(path[:-1]), path[-1] if path else None
         if path in fields or items is None or not isinstance(index, int) or index >= len(items.starts):
             return fields.get(path)
-        return Extent(path, items.block, items.starts[index], items.ends[index])
+        return Extent(path, items.block, items.starts[index], items.end_of(index))
 
     for kind, paths in wanted:
         if kind == "offsets_of":

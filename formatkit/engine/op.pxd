@@ -2,6 +2,7 @@ from formatkit.engine.expressions cimport Term
 from formatkit.engine.reader cimport Reader, Trace
 from formatkit.engine.scope cimport Frame
 from formatkit.engine.writer cimport Writer
+from formatkit.tree.primitives cimport small_integer
 
 
 cdef class Op:

@@ -8,6 +8,8 @@ than by reading a field's value, it calls `r.bind`.
 only while that still decodes to the value. None is a value that was left out.
 """
 
+import operator
+import sys
 from typing import Any
 
 import cython
@@ -22,7 +24,11 @@ from formatkit.plan.analysis import unknown_of_node
 from formatkit.plan.nodes import Node
 from formatkit.plan.patterns import EVERY
 
+if not cython.compiled:
+    from formatkit.tree.primitives import small_integer
+
 _FAIL = cython.declare(object, FAIL)
+_RAISED = cython.declare(object, object())
 
 
 class Op:
@@ -45,13 +51,13 @@ class Op:
 
     def try_to_read(self, r: Reader) -> Any:
         """construct takes a failing expression for a mismatch too."""
+        value: Any = _RAISED
         try:
-            return self.read(r)
-        except (Error, ExplicitError, RecursionError):
-            raise
-        except Exception as error:
-            let_through(error)
-            return r.fail("values that the schema can compute with", quoted(error))
+            value = self.read(r)
+        finally:  # compiled, this costs nothing until there is an exception, unlike `except`
+            if value is _RAISED and _is_mismatch(error := sys.exc_info()[1]):
+                return r.fail("values that the schema can compute with", quoted(error))  # noqa: B012
+        return value
 
     def attempt(self, r: Reader) -> Any:
         """Read, and on failure leave the reader as it was."""
@@ -138,13 +144,18 @@ class Op:
         return stated
 
 
+def _is_mismatch(error: BaseException | None) -> bool:
+    if not isinstance(error, Exception) or isinstance(error, (Error, ExplicitError, RecursionError)):
+        return False
+    let_through(error)
+    return True
+
+
 def size_from(r: Reader, size: Any) -> cython.Py_ssize_t:
     """A size taken from the file, if that many bytes are left. Otherwise the read has failed, and it is -1."""
-    count: cython.Py_ssize_t
-    try:
-        count = size
-    except OverflowError:
-        count = r.end + 1 if size > 0 else -1
+    count: cython.longlong = small_integer(size)
+    if count > r.end:  # or it is no plain integer
+        count = max(min(operator.index(size), r.end + 1), -1)
     if count < 0:
         r.fail("a size of 0 or more", size)
     elif count > r.end - r.pos:

@@ -24,7 +24,7 @@ from formatkit.tree.places import Places
 from formatkit.tree.values import Deferred, Record, serial_of, shape_of, stored_values
 
 # What a reading costs before it has read anything, in records. Tracing a record costs much more than keeping it.
-_KEEPING_OVERHEAD, _TRACING_OVERHEAD = 400, 40
+_KEEPING_OVERHEAD, _TRACING_OVERHEAD = 4000, 40
 _BYTES_PER_RECORD = 256  # that take as long to decode as a record takes to read
 _ROOT = 0  # stands among the first serial numbers of items for all that lies in none
 
@@ -46,6 +46,7 @@ class Input(Reading):
         self.has_failed = False
         self._covered: set[int] = set()  # the first serial numbers of the items whose spelling is filed
         self._spent_keeping = self._spent_tracing = 0
+        self._spent_within: dict[int, int] = {}  # by an item, what was spent on keeping those in it
         self._lock = RLock()
 
     @cached_property
@@ -67,12 +68,19 @@ class Input(Reading):
             if self.is_known or first in self._covered:
                 return
             if self._spent_keeping <= self.size and self.holders and not self.has_failed:
-                touched = self.places.touched_items()
-                is_new = [each for each in touched if self.places.first(each) not in self._covered]
-                if (routes := self._routes({*touched, *self._chain(item)}, {*is_new, item})) is not None:
-                    self._keep(routes)
+                self._keep_around(item)
             if first not in self._covered:
                 self.find_all_spelling()
+
+    def _keep_around(self, item: int) -> None:
+        """Keep an item, and all that a build will write anyway. If its siblings have cost enough, keep them too."""
+        places, parent = self.places, -1 if item < 0 else self.places.parent(item)
+        spent = self._spent_within.get(parent, 0)
+        whole = parent if parent >= 0 and spent > places.last(parent) - places.first(parent) else -1
+        item, touched = item if whole < 0 else whole, places.touched_items()
+        careful = {item, *(each for each in touched if places.first(each) not in self._covered)}
+        if (routes := self._routes({*touched, *self._chain(item)}, careful, whole_item=whole)) is not None:
+            self._spent_within[parent] = spent + self._keep(routes)
 
     def find_all_spelling(self) -> None:
         with self._lock:
@@ -80,7 +88,8 @@ class Input(Reading):
                 self._keep(None)
                 self.is_known = True
 
-    def _keep(self, routes: dict[int, Route] | None) -> None:
+    def _keep(self, routes: dict[int, Route] | None) -> int:
+        """Returns what it has cost."""
         window = self.parse.window and replace(self.parse.window)
         r = self.parse.reader()
         r.keeps, r.routes, r.window, r.halt_at, r.recovering = True, routes, window, 0, False
@@ -101,6 +110,7 @@ class Input(Reading):
             self.item_spellings |= r.filed.item_spellings
             self._covered.update(r.covered or ())
         self._spent_keeping += _KEEPING_OVERHEAD + _cost(r)
+        return _KEEPING_OVERHEAD + _cost(r)
 
     def _chain(self, item: int) -> Iterator[int]:
         while item >= 0:
@@ -108,10 +118,15 @@ class Input(Reading):
             item = self.places.parent(item)
 
     def _routes(
-        self, wanted: Iterable[int], careful: Collection[int], firsts: bool = False, whole: object = None
+        self,
+        wanted: Iterable[int],
+        careful: Collection[int],
+        firsts: bool = False,
+        whole: object = None,
+        whole_item: int = -1,
     ) -> dict[int, Route] | None:
         """None if no tree can show the way: none is left, or an edit has made it contain itself."""
-        survey = Survey(self, wanted, careful, firsts, whole)
+        survey = Survey(self, wanted, careful, firsts, whole, whole_item)
         with suppress(RecursionError):
             for holder in list(self.holders):
                 survey.go_through(holder._outer)

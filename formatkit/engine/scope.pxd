@@ -10,6 +10,7 @@ cdef class Frame:
     cdef Frame parent, child
     cdef readonly Record record
     cdef readonly Py_ssize_t position, start
+    cdef Py_ssize_t level
     cdef object label, result
     cdef list pending
     cdef int measured
@@ -28,7 +29,7 @@ cdef class Frame:
 cdef class Scope:
     cdef Frame frame
     cdef public Py_ssize_t pos
-    cdef Py_ssize_t depth, deepest, references
+    cdef Py_ssize_t depth, deepest, references, outmost
     cdef readonly object limits
     cdef public dict params, latest, state, memo, frozen
     cdef public object item, items, keys

@@ -53,14 +53,19 @@ class Frame:
         """This frame and its parents up to `outermost`, as they stand now."""
         twin: Frame = Frame.__new__(Frame)
         twin.parent = self.parent if self is outermost else self.parent.copy(outermost)
-        twin.record, twin.position, twin.start = self.record, self.position, self.start
+        twin.record, twin.position, twin.start, twin.level = (
+            self.record,
+            self.position,
+            self.start,
+            self.level,
+        )
         return twin
 
     if not cython.compiled:
         parent: Any = None
         child: Any = None
         record: Any = None
-        position = start = 0
+        position = start = level = 0
         label: str | None = None  # names a part of the field in hand that is no value, such as "$length"
         result: Any = None  # the value of a struct that is no record
         pending: list[Callable[[Any], object]] | None = None
@@ -89,6 +94,7 @@ class Scope:
         self.pos = 0
         self.depth = -1  # the outermost struct is no nesting
         self.references = 0
+        self.outmost = 0  # the level of the outermost frame that an expression has looked into
         self.deepest = limits.nesting
         self.limits = limits
         self.params = params
@@ -107,7 +113,7 @@ class Scope:
         frame: Frame = self.frame.child
         if frame is None:
             frame = self.frame.child = Frame.__new__(Frame)
-            frame.parent = self.frame
+            frame.parent, frame.level = self.frame, self.frame.level + 1
         frame.record = record
         frame.position = 0
         frame.start = self.pos

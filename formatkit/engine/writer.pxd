@@ -11,8 +11,8 @@ from formatkit.tree.values cimport Record, origin_of
 cdef class Writer(Scope):
     cdef public bytearray buffer
     cdef Py_ssize_t room
-    cdef public Py_ssize_t doubts, copy_limit
-    cdef public dict solved, solved_steps, facts, consulted, origins
+    cdef public Py_ssize_t doubts, ties, copy_limit
+    cdef public dict solved, solved_steps, facts, consulted, origins, reruns
     cdef public list extents, edges, canvases, placements, objections, unsettled, promises
     cdef public set unset
     cdef public object block, result, find_keys
@@ -28,3 +28,6 @@ cdef class Writer(Scope):
     cpdef object recall_lack(self, object node, str facet, str more=*)
     cpdef bint is_abroad(self) noexcept
     cpdef int note_extent(self, Py_ssize_t start) except -1
+
+
+    cdef Py_ssize_t count_ties(self) except -1

@@ -47,6 +47,8 @@ class Writer(Scope):
         self.solved_steps: dict[Any, Any] = {}  # those paths as a tree, so that most fields need not look
         self.unset: set[Steps] = set()  # paths of fields that were given no value
         self.facts: dict[Any, Any] = {}
+        self.reruns: dict[object, Any] = {}  # what the pass before has written for long lists
+        self.ties = 0  # how often something was measured, learned or remembered
         self.begin_pass()
 
     def begin_pass(self) -> None:
@@ -180,6 +182,7 @@ class Writer(Scope):
 
     def learn(self, key: Any, value: Any) -> None:
         """Leave something in `solved` for the next pass, and have one made if it is news."""
+        self.ties += 1
         if not equal(self.solved.get(key, _UNSOLVED), value, True):
             self.solved[key] = value
             self.revised = True
@@ -191,6 +194,13 @@ class Writer(Scope):
             return False
         self.placements.append(lambda writer: writer.learn(key, True) if len(block.data) > size else None)
         return True
+
+    def count_ties(self) -> cython.Py_ssize_t:
+        """A number that grows whenever writing does more than make bytes from values."""
+        logged: cython.Py_ssize_t = (
+            len(self.extents) + len(self.edges) + len(self.canvases) + len(self.placements)
+        )
+        return logged + len(self.objections) + len(self.promises) + self.doubts + self.ties
 
     def checkpoint(self) -> tuple[Any, ...]:
         logs: list[Any] = [self.extents, self.edges, self.canvases, self.placements, self.objections]
@@ -242,6 +252,7 @@ class Writer(Scope):
         return ("building",)
 
     def measure(self, kind: str, paths: tuple[Steps, ...]) -> Any:
+        self.ties += 1
         if kind == "bytes_before":
             return bytes(self.buffer[self.holder(0).start : self.pos])
         if kind == "here":
@@ -256,6 +267,7 @@ class Writer(Scope):
         fact = self.consulted[key] = self.facts.get(key)
         if fact is None:
             self.postpone(f"{key[0]} asks for a field that is not written")
+            self.doubts -= key not in self.facts  # it is no fault of the value that nothing is measured yet
         return guess if fact is None else fact
 
     def settle(self) -> bool:

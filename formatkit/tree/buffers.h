@@ -69,6 +69,12 @@ static inline double fk_float_at(PyObject *data, Py_ssize_t start, int size, int
     return value;
 }
 
+static inline unsigned long long fk_float_bits(double value) {
+    unsigned long long bits;
+    memcpy(&bits, &value, 8);
+    return bits;
+}
+
 static inline int fk_put_integer(
     PyObject *buffer, Py_ssize_t start, int size, int little, unsigned long long value
 ) {

@@ -125,7 +125,9 @@ def changed(items: Iterable[Any]) -> list[int]:
     places: Places | None
     index: cython.Py_ssize_t
     item: cython.Py_ssize_t = -1
-    found = []
+    found: list[int] = []
+    if type(items) is Items and _is_untouched(items):
+        return found
     for index, value in enumerate(cython.cast(list, items) if type(items) is Items else items):
         origin = origin_of(value) if serial_of(value) > 0 else None
         places = None if origin is None else origin.reading.places
@@ -133,6 +135,15 @@ def changed(items: Iterable[Any]) -> list[int]:
         if places is None or item < 0 or places.marks(item) & _EDITED:
             found.append(index)
     return found
+
+
+@cython.cfunc
+def _is_untouched(items: Items) -> cython.bint:
+    """Whether a list of records lies in an item that no edit has reached."""
+    places: Places | None = None if items._origin is None else items._origin.reading.places
+    if places is None or items._serial <= 0 or items._changes is not None or items._placed != len(items):
+        return False
+    return places.around(items._serial) >= 0 and not places.marks(places.around(items._serial)) & _EDITED
 
 
 def find(value: Any, *names: str) -> list[Any]:

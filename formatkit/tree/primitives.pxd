@@ -23,6 +23,7 @@ cdef extern from "slots.h":
     bint starts_with "fk_starts_with" (bytes data, Py_ssize_t start, Py_ssize_t end, bytes prefix)
     object integer_at "fk_integer_at" (bytes data, Py_ssize_t start, int size, bint signed, bint little)
     double float_at "fk_float_at" (bytes data, Py_ssize_t start, int size, bint little) except? -1
+    unsigned long long float_bits "fk_float_bits" (double value)
     int put_integer "fk_put_integer" (bytearray buffer, Py_ssize_t start, int size, bint little, unsigned long long value) except -1
     long long small_integer "fk_small_integer" (object value)
     long long unsigned_at "fk_unsigned_at" (bytes data, Py_ssize_t start, int size, bint little) except -1

@@ -103,6 +103,10 @@ def float_at(data: bytes, start: int, size: int, little: bool) -> float:
     return float(struct.unpack("><"[little] + _FLOATS[size], take(data, start, size))[0])
 
 
+def float_bits(value: float) -> int:
+    return int.from_bytes(struct.pack("<d", value), "little")
+
+
 def unsigned_at(data: bytes, start: int, size: int, little: bool) -> int:
     """An integer of at most 4 bytes."""
     return integer_at(data, start, size, False, little)

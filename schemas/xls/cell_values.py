@@ -25,6 +25,15 @@ _MOST_XFS = 4050
 _EXACT = 1 << 53  # a double holds every integer up to this
 
 
+@cython.cfunc
+def _is_exact(value: object) -> cython.bint:
+    """Whether it is a plain number that a double holds."""
+    if type(value) is float:
+        number: cython.double = value
+        return number - number == 0
+    return type(value) is int and -_EXACT <= value <= _EXACT
+
+
 def version_of(substream: Any) -> int:
     bof = substream.get("bof") or {}
     version = bof.get("version")
@@ -76,32 +85,31 @@ class CellMaker:
         """The records of a new row's cells, as `typed` makes them. The most common values go a shorter way."""
         cells: list[Any] = []
         column: cython.Py_ssize_t
-        is_usual: cython.bint = self.biff == 8 and row < 65536
+        usual: cython.Py_ssize_t = _COLUMNS if self.biff == 8 and row < 65536 else 0
+        indexes: dict[str, int] = self.string_indexes
+        # A copy takes half the time of a new dict.
+        text: dict[str, Any] = {
+            "type": "labelsst",
+            "row": row,
+            "column": 0,
+            "xf_index": DEFAULT_XF,
+            "sst_index": 0,
+        }
+        number: dict[str, Any] = {"type": "rk", "row": row, "column": 0, "xf_index": DEFAULT_XF, "value": 0}
         for column, value in enumerate(values):
             if value is None:
                 continue
-            if is_usual and column < _COLUMNS and type(value) is str and len(value) < 16384:
-                index = self.string_index(value)
-                cells.append(
-                    {
-                        "type": "labelsst",
-                        "row": row,
-                        "column": column,
-                        "xf_index": DEFAULT_XF,
-                        "sst_index": index,
-                    }
+            if column < usual and type(value) is str and len(value) < 16384:
+                index = indexes.get(value)
+                text["column"], text["sst_index"] = (
+                    column,
+                    self.string_index(value) if index is None else index,
                 )
-            elif is_usual and column < _COLUMNS and type(value) in (int, float) and abs(value) <= _EXACT:
-                kind = "number" if rk_of(value) is None else "rk"
-                cells.append(
-                    {
-                        "type": kind,
-                        "row": row,
-                        "column": column,
-                        "xf_index": DEFAULT_XF,
-                        "value": float(value),
-                    }
-                )
+                cells.append(text.copy())
+            elif column < usual and _is_exact(value):
+                number["type"] = "number" if rk_of(value) is None else "rk"
+                number["column"], number["value"] = column, float(value)
+                cells.append(number.copy())
             else:
                 cells.append(self.typed(sheet, {"row": row, "column": column, "value": value}, None))
         return cells

@@ -150,7 +150,7 @@ def cell_distances(given: Any, records: Records, position: int, places: list[int
     distances, before = [], places[first_row + 1] if places else 0
     for cell in cells:
         place = places[cell] if places and cell is not None else before
-        distances.append(min(max(place - before, 0), 0xFFFF))
+        distances.append(place - before if 0 <= place - before <= 0xFFFF else 0xFFFF * (place > before))
         before = place
     return distances
 

@@ -29,5 +29,5 @@ def test_damaged_samples_and_dumps_of_every_format(tmp_path):
     command = [sys.executable, "-m", "fuzz.seeded", "--rounds", "40", "--out", tmp_path]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=1200)
     assert result.returncode == 0, result.stdout + result.stderr
-    tried = re.findall(r"(.+): (?:80|120) inputs from 1 samples, 0 kinds of fault", result.stdout)
+    tried = re.findall(r"(.+): (?:120|160) inputs from 1 samples, 0 kinds of fault", result.stdout)
     assert tried == [format.name for format in fk.formats()]

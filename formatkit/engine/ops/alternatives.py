@@ -19,10 +19,11 @@ from formatkit.tree.values import Record
 
 if not cython.compiled:
     from formatkit.engine.ops.parts import given
-    from formatkit.tree.primitives import unsigned_at
+    from formatkit.tree.primitives import small_integer, unsigned_at
     from formatkit.tree.stack import check_stack
 
 FAIL = cython.declare(object, reader.FAIL)
+_NUMBERED = cython.declare(cython.int, 64)
 _TABLED = cython.declare(cython.longlong, 1 << 13)
 
 
@@ -30,23 +31,30 @@ _TABLED = cython.declare(cython.longlong, 1 << 13)
 @cython.cclass
 class SwitchOp(Op):
     key: Term
-    cases: dict[Any, Any]
+    cases: dict[object, Op]
+    numbered: list[Op]  # the case of each small number
     default: Op
 
     def __init__(self, node: n.Switch, program: Program) -> None:
         Op.__init__(self, node)
         self.key, self.default = make_term(node.key), program.op(node.default)
         self.cases = {key: program.op(case) for key, case in node.cases.items()}
+        self.numbered = [self.cases.get(number, self.default) for number in range(_NUMBERED)]
+
+    @cython.cfunc
+    @cython.inline
+    def case(self, key: object) -> Op:
+        number: cython.longlong = small_integer(key)
+        found = self.numbered[number] if 0 <= number < _NUMBERED else self.cases.get(key, self.default)
+        return cython.cast(Op, found)  # type: ignore[no-any-return]
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
-        case: Op = self.cases.get(self.key.evaluate(r), self.default)
-        return case.read(r)
+        return self.case(self.key.evaluate(r)).read(r)
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        case: Op = self.cases.get(self.key.evaluate(w), self.default)
-        return case.write(w, value)
+        return self.case(self.key.evaluate(w)).write(w, value)
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
@@ -141,6 +149,7 @@ class TaggedOp(Op):
     program: Program
     ops: list[Any]  # by number; an option's op is made when it is first met
     labels: dict[Any, Any]
+    by_label: dict[str, Op | None]
     field: str
     size: cython.int
     little: cython.bint
@@ -148,7 +157,7 @@ class TaggedOp(Op):
     def __init__(self, node: n.Tagged, program: Program) -> None:
         Op.__init__(self, node)
         self.program, self.ops, self.labels, self.field = program, [None] * _TABLED, node.labels, node.field
-        self.size, self.little = node.tag.size, node.tag.little
+        self.size, self.little, self.by_label = node.tag.size, node.tag.little, {}
 
     @cython.cfunc
     def option(self, number: Any) -> Any:
@@ -175,9 +184,13 @@ class TaggedOp(Op):
     @cython.cfunc
     def writer_of(self, value: Any) -> Any:
         tag = _tag_of(value, self.field)
+        if isinstance(tag, str):
+            op = self.by_label.get(tag)
+            if op is None and tag in self.labels:
+                op = self.by_label[tag] = self.option(self.labels[tag])
+            return op
         if tag is not None:
-            number = self.labels.get(tag) if isinstance(tag, str) else tag
-            return self.option(number) if isinstance(number, int) else None
+            return self.option(tag) if isinstance(tag, int) else None
         for node in self.node.options:
             if self.program.op(node).fits(value):
                 return self.program.op(node)

@@ -130,7 +130,10 @@ class CodedOp(Op):
             w.missing(f"a value for {self.codec.name}")
             return None
         try:
-            stored = self.stored_form(w, data, self.evaluate(w))
+            if type(data) is float and w.frame.spelling is None and not self.arguments:
+                stored = self.encode_value(data)
+            else:
+                stored = self.stored_form(w, data, self.evaluate(w))
         except (BuildError, FormatError) as error:
             w.object(error.message)
             return value

@@ -126,6 +126,13 @@ class DerivedOp(TransparentOp):
         stored = self.inner.read(r)
         if stored is not FAIL and checks:
             postponed.action = partial(self.check, stored, r.trace)
+        elif (
+            stored is not FAIL
+            and stored is not None
+            and until is r.frame is r.owner()
+            and until.label is None
+        ):
+            postponed.action = _Comparing(self.node, stored, r.frame.position)
         elif stored is not FAIL and stored is not None:
             note: Note = r.note(self.node, "stored", None)
             note.is_pending, postponed.action = True, partial(_settle, note, partial(_disagreement, stored))
@@ -169,6 +176,30 @@ class DerivedOp(TransparentOp):
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
         return value is None or self.inner.fits(value)
+
+
+@cython.final
+@cython.cclass
+class _Comparing:
+    """Notes a field's disagreement when its own record is complete. Most agree, and so need no pending note."""
+
+    node: Any
+    stored: Any
+    position: cython.Py_ssize_t
+
+    def __init__(self, node: n.Derived, stored: object, position: int) -> None:
+        self.node, self.stored, self.position = node, stored, position
+
+    def __call__(self, r: Reader, compute: Callable[[Reader], Any]) -> None:
+        try:
+            computed = compute(r)
+        except Exception as error:  # a build will meet it again, and report it
+            let_through(error)
+            return
+        if not equal(self.stored, computed):
+            position, r.frame.position = r.frame.position, self.position
+            r.note(self.node, "stored", _disagreement(self.stored, computed))
+            r.frame.position = position
 
 
 def _constant(value: Any, r: Reader) -> Any:

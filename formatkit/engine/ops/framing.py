@@ -18,7 +18,7 @@ from formatkit.plan import nodes as n
 
 if not cython.compiled:
     from formatkit.engine.op import size_from
-    from formatkit.tree.primitives import take
+    from formatkit.tree.primitives import take, unsigned_at
 
 FAIL = cython.declare(object, reader.FAIL)
 
@@ -119,20 +119,30 @@ class SizedOp(FrameOp):
 class PrefixedOp(FrameOp):
     length: Op
     patched: IntegerOp | None  # the length again, where it can be filled in afterwards
+    width: cython.int  # its size, where it can be read without an object
     extra: cython.Py_ssize_t
 
     def __init__(self, node: n.Prefixed, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         length = self.length = program.op(node.length)
         self.patched = length if type(length) is IntegerOp and length.node.size <= 8 else None
+        self.width = (
+            length.node.size if self.patched and not length.node.signed and length.node.size <= 4 else 0
+        )
         self.extra = (analysis.fixed_size(node.length) or 0) if node.includes_length else 0
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
-        length = self.length.read_part(r, "$length") if r.careful else self.length.read(r)
+        size: cython.Py_ssize_t
+        if self.width and not r.careful and self.width <= r.end - r.pos:
+            size = unsigned_at(r.data, r.pos, self.width, self.patched.little) - self.extra  # type: ignore[union-attr]
+            if 0 <= size <= r.end - r.pos - self.width:
+                r.pos += self.width
+                return self.read_within(r, r.pos + size, None)
+        length = self.length.read_part(r, "$length")
         if length is FAIL:
             return FAIL
-        size: cython.Py_ssize_t = size_from(r, length - self.extra if self.extra else length)
+        size = size_from(r, length - self.extra if self.extra else length)
         return FAIL if size < 0 else self.read_within(r, r.pos + size, None)
 
     @cython.ccall

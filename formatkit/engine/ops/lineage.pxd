@@ -22,7 +22,7 @@ cdef class Lineage:
     cdef Origin origin
     cdef list places
     cdef Py_ssize_t serial
-    cdef readonly bint is_intact, is_edited
+    cdef readonly bint is_intact, is_new, is_edited
     cdef bint is_borrowed, is_shared
     cdef dict shared_spelling
     cdef int dress(self, Writer w, Frame frame, object item) except -1

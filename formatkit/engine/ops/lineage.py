@@ -78,11 +78,15 @@ class Lineage:
             self.origin = frame.origin
         else:
             w.origins[self.origin] = self.origin.edits
+        self.is_new = self.kept is None and not (self.is_edited or self.is_shared or self.is_borrowed)
 
     def dress(self, w: Writer, frame: Frame, item: Any) -> cython.int:
         """Tell the list's frame the spelling of the item in hand. 1 if the item is new to the list."""
         index: cython.Py_ssize_t = frame.position
         frame.model, frame.is_assigned, frame.owns_spelling = None, False, True
+        if self.is_new and type(item) is not Record and serial_of(item) <= 0:
+            w.take_spelling(frame, None, self.origin)
+            return 0
         if serial_of(item) > 0 or (type(item) is Record and spelling_of(item) is not None):
             w.take_spelling(frame, spelling_of(item), origin_of(item))
             return self.is_edited and w.is_abroad()

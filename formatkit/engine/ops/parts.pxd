@@ -5,7 +5,10 @@ from formatkit.engine.reader cimport Reader, Trace
 from formatkit.engine.scope cimport Frame
 from formatkit.engine.writer cimport Writer
 from formatkit.tree.equality cimport equal
-from formatkit.tree.primitives cimport read_run, slot_get, slot_integer, slot_keep, slot_set, slot_set_float
+from formatkit.tree.primitives cimport (
+    put_float, put_integer, read_run, slot_float, slot_get, slot_has_float, slot_has_integer, slot_integer, slot_is,
+    slot_keep, slot_set, slot_set_float, slot_set_integer,
+)
 from formatkit.tree.values cimport Record
 
 
@@ -30,7 +33,9 @@ cdef class Part:
     cdef public Part following
     cdef readonly int haste
     cdef public bint is_focus
+    cdef bint dashes
     cdef Part rush(self, Reader r, Record record)
+    cdef Part dash(self, Writer w, Record record)
 
 
 cdef Part rush_parts(Reader r, Part part, Record record)

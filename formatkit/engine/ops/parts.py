@@ -1,7 +1,8 @@
 """The parts of a record or a sequence, in both notations: members, which fill a field each, and bare syntax.
 
 Between members the frame stands one past the last field, where the path is the record's own. Parts that look at
-no other field can be rushed, which is to be read without a frame, and many at a time.
+no other field can be rushed, which is to be read without a frame, and many at a time. Plain numbers are also
+written so, which is called dashing.
 """
 
 from __future__ import annotations
@@ -26,12 +27,19 @@ from formatkit.tree.values import Record
 if not cython.compiled:
     from formatkit.tree.equality import equal
     from formatkit.tree.primitives import (
+        put_float,
+        put_integer,
         read_run,
+        slot_float,
         slot_get,
+        slot_has_float,
+        slot_has_integer,
         slot_integer,
+        slot_is,
         slot_keep,
         slot_set,
         slot_set_float,
+        slot_set_integer,
     )
 
 FAIL = cython.declare(object, reader.FAIL)
@@ -175,7 +183,7 @@ class MemberOp(Op):
         if self.measured and not frame.pinned:
             w.note_extent(start)
         if self.is_remembered and (written is not None or self.in_rule):
-            w.latest[self.name] = written
+            w.latest[self.name], w.ties = written, w.ties + 1
         if not w.stopping:
             self.store(frame, written)
         return written
@@ -188,7 +196,7 @@ class MemberOp(Op):
 class Part:
     def __init__(self, op: Op | None, haste: int = NEVER) -> None:
         self.op: Op = op  # type: ignore[assignment]  # None only in the mark of a failure
-        self.haste, self.is_focus = haste, False
+        self.haste, self.is_focus, self.dashes = haste, False, False
         self.following: Part | None = None
 
     def join(self) -> None:
@@ -196,6 +204,10 @@ class Part:
 
     def rush(self, r: Reader, record: Record | None) -> Part | None:
         """Read this part and perhaps further ones, and return the first that is left. That may be this one."""
+        return self
+
+    def dash(self, w: Writer, record: Record) -> Part | None:
+        """The same for writing, from a record that has no spelling and no solved field. Only if it `dashes`."""
         return self
 
 
@@ -252,6 +264,16 @@ class NumberPart(Part):
     size: cython.Py_ssize_t
     labelled: Labelled | None
     after: Part | None
+    slot: cython.Py_ssize_t  # this and the rest are of its own number
+    width: cython.int
+    little: cython.bint
+    is_float: cython.bint
+    least: cython.longlong
+    most: cython.longlong
+    default: cython.longlong  # above `most` if there is none
+    named: (
+        dict[str, tuple[int, object]] | None
+    )  # by a label's name, its number and the label as it reads back
 
     def __init__(
         self, member: MemberOp, number: n.Integer | n.Float, enumerated: n.Enumerated | None
@@ -262,6 +284,61 @@ class NumberPart(Part):
         self.steps = run_step(member.slot, number.size, is_signed, number.little, isinstance(number, n.Float))
         self.size = number.size
         self.labelled = Labelled(member.slot, labels_of(enumerated), None) if enumerated else None
+        self.slot, self.width, self.little = member.slot, number.size, number.little
+        self.is_float, bits = isinstance(number, n.Float), min(8 * number.size - is_signed, 60)
+        self.least, self.most = -(1 << bits) * is_signed, (1 << bits) - 1
+        wrappers = [part for part in analysis.within_field(member.node) if part is not number]
+        is_bare = all([type(part) in (n.Default, n.Enumerated) for part in wrappers])
+        self.dashes = is_bare and (not self.is_float or number.size == 8)
+        default = analysis.constant(member.node.value) if type(member.node) is n.Default else None
+        self.default = default if type(default) is int and abs(default) < 1 << 60 else 1 << 60
+        self.named = None
+        if enumerated:
+            self.named = {
+                name: (value, labels_of(enumerated)[value]) for name, value in enumerated.labels.items()
+            }
+
+    @cython.cfunc
+    def dash(self, w: Writer, record: Record) -> Part | None:
+        part: NumberPart = self
+        while part.dashes and part.put(w, record):
+            if type(part.following) is not NumberPart:
+                return part.following
+            part = part.following
+        return part
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1, check=False)
+    def put(self, w: Writer, record: Record) -> cython.bint:
+        """False, with nothing written, if the value needs the op."""
+        number: cython.longlong = self.default
+        start: cython.Py_ssize_t
+        if self.is_float:
+            if not slot_has_float(record._slots, self.slot) or _is_nan(slot_float(record._slots, self.slot)):
+                return False
+            start = w.reserve(8)
+            put_float(w.buffer, start, self.little, slot_float(record._slots, self.slot))
+            return True
+        if self.named is not None:
+            name = slot_get(record._slots, self.slot)
+            found: tuple[int, object] | None = self.named.get(name) if isinstance(name, str) else None
+            if found is None:
+                return False
+            number = found[0]
+        elif slot_has_integer(record._slots, self.slot):
+            number = slot_integer(record._slots, self.slot)
+        elif not slot_is(record._slots, self.slot, None):
+            return False
+        if not self.least <= number <= self.most:
+            return False
+        start = w.reserve(self.width)
+        put_integer(w.buffer, start, self.width, self.little, number)
+        if self.named is None:
+            slot_set_integer(record._slots, self.slot, number)
+        elif found is not None:
+            slot_set(record._slots, self.slot, found[1])
+        return True
 
     def join(self) -> None:
         self.after = self.following
@@ -289,12 +366,20 @@ class NumberPart(Part):
         return self.after
 
 
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _is_nan(number: cython.double) -> cython.bint:
+    return number != number
+
+
 def part_of(op: Op, program: Program) -> Part:
     """The fastest kind of part for a member or a piece of syntax. An op can offer its own, by `as_part`."""
     member: MemberOp | None = op if type(op) is MemberOp else None
     if member is not None and member.is_special:
         return Part(op)
     inner = op if member is None else member.inner
+    inner = program.op(inner.node.inner) if type(inner.node) is n.Default else inner
     if hasattr(inner, "as_part") and (offered := inner.as_part(member)):
         return offered  # type: ignore[no-any-return]
     if member is not None and member.slot < 1 << 16 and (found := analysis.plain_number(op.node)):

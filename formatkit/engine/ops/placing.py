@@ -156,7 +156,7 @@ class PlacedOp(WrapperOp):
         elif stated is not None and stated >= 0 and not self.floats:
             block.pinned = stated
         outer.canvas.blocks.append(block)
-        w.block = block
+        w.block, w.ties = block, w.ties + 1
         value = self.inner.write(w, value)
         if w.frame.measured:
             w.frame.pinned = True

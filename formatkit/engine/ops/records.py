@@ -33,6 +33,27 @@ FAIL = cython.declare(object, reader.FAIL)
 _FAILED = cython.declare(Part, parts.FAILED)
 
 
+@cython.cfunc
+def _is_private(name: Any) -> cython.bint:
+    """construct keeps such names among the fields."""
+    return type(name) is str and cython.cast(str, name).startswith("_")
+
+
+@cython.final
+@cython.cclass
+class _Key:
+    name: Any
+    slot: cython.Py_ssize_t
+    is_private: cython.bint
+
+    def __init__(self, name: object, slot: int) -> None:
+        self.name, self.slot, self.is_private = name, slot, _is_private(name)
+
+
+_NO_KEY = _Key(FAIL, -1)
+_KEYS = cython.declare(cython.size_t, 32)
+
+
 @cython.final
 @cython.cclass
 class RecordOp(Op):
@@ -44,6 +65,7 @@ class RecordOp(Op):
     is_list: cython.bint
     is_rule: cython.bint
     has_twins: cython.bint
+    keys: list[Any]
     plain_kind: Any  # the last subclass of dict that was found to hold its values as a dict does
 
     def __init__(self, node: n.Struct, program: Program) -> None:
@@ -56,6 +78,7 @@ class RecordOp(Op):
         shape: Shape = Shape(dict.fromkeys([field.name for field in node.fields if field.name]), node)
         shape.steps = (*[analysis.step_of(node, position)[0] for position in range(len(node.fields))], None)
         self.shape, self.focus, self.plain_kind = shape, None, dict
+        self.keys = [_NO_KEY] * _KEYS
         self.has_twins = shape.size < len([field for field in node.fields if field.name])
         self.first = linked([part_of(op, program) for op in self.ops_of(node, program)])
 
@@ -121,6 +144,13 @@ class RecordOp(Op):
             value = self.take_parts(w, value, record)
         if w.depth >= w.deepest:
             raise w.error(w.too_deep().message)
+        start: cython.Py_ssize_t = w.pos
+        part: Part | None = self.first
+        is_new: cython.bint = type(value) is not Record and w.frame.model is None and w.frame.solved is None
+        if is_new and self.is_record and part is not None and part.dashes:
+            part = part.dash(w, record)
+            if part is None:
+                return record
         w.depth += self.is_record
         frame: Frame = w.enter(record, self.is_record)
         if self.is_record:
@@ -133,8 +163,12 @@ class RecordOp(Op):
             slots_copy(frame.twins._slots, record._slots, self.shape.size)
         frame.position = self.shape.size if self.is_rule else 0
         is_assigned: cython.bint = frame.is_assigned
-        part: Part | None = self.first
+        frame.start = start
         while part is not None:
+            if part.dashes and frame.spelling is None and frame.solved is None and self.is_record:
+                part = part.dash(w, record)
+                if part is None:
+                    break
             frame.is_assigned = is_assigned
             part.op.write(w, value)
             if w.stopping and not self.is_rule:
@@ -182,12 +216,13 @@ class RecordOp(Op):
             fields: dict[Any, Any] = cython.cast(dict, value) if cython.compiled else dict(dict.items(value))
             index = 0
             for name, field in fields.items():
-                index += self.take_field(w, index, name, field, record)
+                self.take_field(w, index, name, field, record)
+                index += 1  # noqa: SIM113, since only a bare loop over a dict is compiled
         elif isinstance(value, Mapping):
             if isinstance(value, dict) and type(value).__getitem__ is dict.__getitem__:
                 self.plain_kind = type(value)
-            for name in value:
-                self.take_field(w, 0, name, value[name], record)
+            for index, name in enumerate(value):
+                self.take_field(w, index, name, value[name], record)
         elif value is not None:
             raise w.wrong(f"the fields {quoted(list(self.shape.names), 120)}", value)
 
@@ -195,18 +230,17 @@ class RecordOp(Op):
     @cython.inline
     @cython.exceptval(-1, check=False)
     def take_field(
-        self, w: Writer, guess: cython.Py_ssize_t, name: Any, value: Any, record: Record
+        self, w: Writer, at: cython.Py_ssize_t, name: Any, value: Any, record: Record
     ) -> cython.int:
-        """1 if the struct has the field. It is most often in the slot `guess`."""
-        if guess < self.shape.size and self.shape.names[guess] is name:
-            slot_keep(record._slots, guess, value)
-            return 1
-        slot = self.shape.slots.get(name)
-        if slot is not None:
-            slot_keep(record._slots, slot, value)
-        elif value is not None and not _is_private(name):
+        """The field stands `at` some place among those given. Mostly the very same name stood there before."""
+        key: _Key = self.keys[at % _KEYS]
+        if key.name is not name:
+            key = self.keys[at % _KEYS] = _Key(name, self.shape.slots.get(name, -1))
+        if key.slot >= 0:
+            slot_keep(record._slots, key.slot, value)
+        elif value is not None and not key.is_private:
             raise w.error(f"no field {quoted(name)}; {suggestion(name, self.shape.names)}")
-        return slot is not None
+        return 0
 
     @cython.cfunc
     def take_parts(self, w: Writer, value: Any, record: Record) -> Any:
@@ -248,12 +282,6 @@ class RecordOp(Op):
 def _result_of(frame: Frame) -> Any:
     result, frame.result = frame.result, None
     return result
-
-
-@cython.cfunc
-def _is_private(name: Any) -> cython.bint:
-    """construct keeps such names among the fields."""
-    return type(name) is str and cython.cast(str, name).startswith("_")
 
 
 def _embeds(node: n.Node) -> bool:

@@ -1,6 +1,8 @@
 from formatkit.engine.expressions cimport Term
 from formatkit.engine.op cimport Op
 from formatkit.engine.ops.lineage cimport Keeper, Lineage
+from formatkit.engine.ops.text.tokens cimport Tokens
+from formatkit.engine.ops.reruns cimport Rerun
 from formatkit.engine.page cimport Page
 from formatkit.engine.readback cimport is_exactly, written_at
 from formatkit.engine.reader cimport Reader, Trace

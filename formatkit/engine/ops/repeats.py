@@ -1,5 +1,6 @@
 """Lists. Their items are what a first reading gives places, a second one jumps over, and a build copies."""
 
+import sys
 from typing import Any
 
 import cython
@@ -10,6 +11,8 @@ from formatkit.engine.measures import Edges
 from formatkit.engine.op import Op
 from formatkit.engine.ops.copying import Copier
 from formatkit.engine.ops.lineage import Keeper, Lineage
+from formatkit.engine.ops.reruns import Rerun
+from formatkit.engine.ops.text.tokens import Tokens, tokens_of
 from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader, Trace
 from formatkit.engine.routes import Route, Stop
@@ -32,10 +35,9 @@ if not cython.compiled:
 FAIL = cython.declare(object, reader.FAIL)
 _AT_EDGE = cython.declare(cython.int, places.AT_EDGE)
 _FARTHEST = cython.declare(cython.Py_ssize_t, places.FARTHEST)
+_NO_LIMIT = cython.declare(cython.Py_ssize_t, sys.maxsize)
 _EMPTY_ITEM_WORK = 16
-_LONG = cython.declare(
-    cython.Py_ssize_t, 32
-)  # from this item on, one that reads back as written is freed at once
+_LONG = cython.declare(cython.Py_ssize_t, 32)  # a list of fewer items is not worth any shortcut
 _LINE_SEARCH = 4096  # how far back the line end before a new item is looked for
 
 
@@ -48,6 +50,7 @@ class RepeatOp(Op):
     resume: Op | None
     count: Term | None
     until: Term | None
+    tokens: Tokens | None
     implied_end: Any
     end_starts: bytes | None  # for each byte, whether the terminator can start with it
     item_size: cython.Py_ssize_t  # 0 unless it is fixed
@@ -56,6 +59,7 @@ class RepeatOp(Op):
     runs_out: cython.bint  # it ends with the bytes
     can_stop: cython.bint  # an item may end it in a way that the plan does not show
     has_containers: cython.bint  # an item can be a record or a list
+    can_rerun: cython.bint
     is_periodic: cython.bint  # how an item is written depends on its index
 
     def __init__(self, node: n.Repeat, program: Program) -> None:
@@ -70,6 +74,8 @@ class RepeatOp(Op):
         self.can_stop = program.has_foreign
         self.item_size = 0 if self.can_stop else min(analysis.fixed_size(node.item) or 0, 1 << 30)
         self.has_containers = analysis.may_be_container(node.item)
+        self.tokens = None if node.end or node.until else tokens_of(node.item, program)
+        self.can_rerun = not program.runs_foreign_code and node.until is None
         self.is_periodic = text_analysis.is_periodic(node.item)
 
     def first_bytes(self) -> int:
@@ -114,7 +120,7 @@ class RepeatOp(Op):
         is_current: cython.bint = route is not None and route.is_current and self.until is None
         edges: list[int] | None = self.edges_of(r, route) if measured == 2 else None
         careful: cython.bint = r.careful
-        is_plain: cython.bint = not (r.keeps or r.traces or measured == 2 or self.lenient)
+        is_plain: cython.bint = not (r.keeps or r.traces or measured == 2)
         table: Places | None = r.places if self.has_containers and not r.in_bits else None
         parent: cython.Py_ssize_t = r.place
         latest: cython.Py_ssize_t = -1
@@ -122,7 +128,14 @@ class RepeatOp(Op):
         twins: Any = None
         keeper: Keeper | None = Keeper() if r.keeps else None
         frame: Frame = r.push(None, True)
+        tokens: Tokens | None = None if r.keeps or r.traces or measured == 2 or window else self.tokens
         while index != count:
+            if tokens is not None:
+                r.serial -= index * self.has_containers
+                index = tokens.read(r, items, index, count)
+                r.serial += index * self.has_containers
+                if index == count:
+                    break
             if stop is not None:
                 if stop.pos >= 0 and index < stop.index:
                     assert route is not None
@@ -149,9 +162,13 @@ class RepeatOp(Op):
             r.serial += self.has_containers
             first: cython.Py_ssize_t = r.serial
             noted: cython.Py_ssize_t = len(r.notes)
+            logged: cython.Py_ssize_t = len(r.log)
             if table is not None:
                 r.place = table.open(parent, first, start)
-            value = self.item.read(r) if is_plain else self.read_item(r, frame, measured)
+            if not is_plain:
+                value = self.read_item(r, frame, measured)
+            else:
+                value = self.item.attempt(r) if self.lenient and index >= self.minimum else self.item.read(r)
             is_void: cython.bint = (
                 r.pos == start and self.lenient and not self.can_stop and index >= self.minimum
             )
@@ -167,6 +184,8 @@ class RepeatOp(Op):
                     return FAIL
                 if len(r.notes) > noted:
                     del r.notes[noted:]
+                if self.lenient and index >= self.minimum and len(r.log) > logged:
+                    del r.log[logged:]
                 r.stopping = False
                 break
             if r.pos == start:
@@ -275,7 +294,6 @@ class RepeatOp(Op):
     @cython.cfunc
     def read_item(self, r: Reader, frame: Frame, measured: cython.int) -> Any:
         start: cython.Py_ssize_t = r.pos
-        logged: cython.Py_ssize_t = len(r.log)
         trace: Trace | None = r.open(frame.position, None, self.node.item) if r.tracing else None
         frame.measured, frame.pinned = measured if measured == 2 else 0, False
         if r.recovering and self.resume is not None and not r.speculating:
@@ -285,8 +303,6 @@ class RepeatOp(Op):
         else:
             value = self.item.read(r)
         if value is FAIL or (r.pos == start and self.lenient and not self.can_stop):
-            if self.lenient and frame.position >= self.minimum and len(r.log) > logged:
-                del r.log[logged:]
             if trace is not None and (self.lenient or r.stopping):
                 r.trace = trace.parent
             return value
@@ -348,34 +364,49 @@ class RepeatOp(Op):
         edges: Any = Edges(w.path(), w.block, [], [], []) if w.frame.measured == 2 else None
         starts: list[int] | None = None if edges is None else edges.starts
         begin: cython.Py_ssize_t = 0 if edges is None else w.block.begin
-        last: cython.Py_ssize_t = len(value) - 1
-        index: cython.Py_ssize_t = -1
+        values: list[Any] = cython.cast(list, value) if isinstance(value, list) else list(value)
+        index: cython.Py_ssize_t = 0
         has_ended: cython.bint = False
         frame: Frame = w.enter(None, True)
-        for item in cython.cast(list, value) if type(value) is Items else value:
-            index += 1
-            frame.position = index
+        rerun: Rerun | None = None
+        if self.can_rerun and len(values) >= _LONG and w.page is None and w.copy_limit == _NO_LIMIT:
+            is_repeated: cython.bint = w.revised or len(w.consulted) + len(w.reruns) > 0
+            rerun = Rerun(w, self.node, value, items, starts) if is_repeated and not w.in_bits else None
+        while index < len(values):
+            if rerun is not None:
+                if rerun.run is None and rerun.take_over(w, index):
+                    index = len(items)
+                    continue
+                rerun.before_item(w, index)
+            frame.position, item = index, values[index]
             if not index & 255:
                 check_signals()
             if starts is not None:
                 starts.append(w.pos - begin)
             if has_ended:
                 w.object(f"the list ends before this item, since {self.node.until} held for the one before")
-            if copier is None or not copier.copy(w, item):
-                frame.is_last, frame.measured, frame.pinned = index == last, 0 if edges is None else 2, False
+            is_solved: cython.bint = frame.solved is not None and index in frame.solved
+            if copier is None or is_solved or not copier.copy(w, item):
+                frame.is_last, frame.pinned = index == len(values) - 1, False
+                frame.measured = 0 if edges is None else 2
                 item = self.write_new(w, item) if lineage.dress(w, frame, item) else self.item.write(w, item)
                 if w.stopping:
-                    w.stopping = False
+                    w.stopping, w.outmost = False, 0
                     break
                 if frame.pinned:
                     edges.placed.append(index)
             list.append(items, item)
+            index += 1
+            if rerun is not None:
+                rerun.after_item(w, frame, is_solved)
             if self.until is not None:
                 w.item, w.items = item, items
                 has_ended = bool(self.until.evaluate(w))
         w.frame = frame.parent
+        if rerun is not None:
+            rerun.finish(w)
         if starts:
-            edges.ends = [*starts[1:], w.pos - begin]
+            edges.ends = [starts[len(items)] if len(starts) > len(items) else w.pos - begin]
             del starts[len(items) :]
             w.edges.append(edges)
         return has_ended

@@ -88,12 +88,8 @@ def _digits(value: Any, kind: str) -> Iterator[str]:
     yield from (text for text in padded if float(text) == value and (kind == "decimal" or "." in text))
 
 
-def column_text(value: Any, width: int, decimals: int) -> str:
+def column_text(value: float, width: int, decimals: int) -> str:
     """A float gets further decimals if they make it exact and there is room; else it is rounded."""
-    if isinstance(value, str):
-        return value.ljust(width)
-    if isinstance(value, int):
-        return f"{value:{width}d}"
     usual = f"{value:{width}.{decimals}f}"
     if len(usual) <= width and float(usual) == value:
         return usual

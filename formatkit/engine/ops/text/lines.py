@@ -1,5 +1,5 @@
 # cython: wraparound=False
-"""Reading the usual forms of fixed columns and fixed text in one loop. Any other form is left to the part's op."""
+"""The usual forms of fixed columns and fixed text, many in one loop. Any other form is left to the part's op."""
 
 from __future__ import annotations
 
@@ -11,12 +11,26 @@ from formatkit.engine.op import Op
 from formatkit.engine.ops.parts import UNLESS_TRACED, Part
 from formatkit.engine.ops.text import characters
 from formatkit.engine.reader import Reader
+from formatkit.engine.writer import Writer
 from formatkit.plan import text as t
 from formatkit.tree.values import Record
 
 if not cython.compiled:
+    from math import copysign
+
     from formatkit.engine.ops.text.characters import ascii_text, at_line_end, plain_decimal, plain_integer
-    from formatkit.tree.primitives import slot_set, slot_set_float, slot_set_integer, starts_with
+    from formatkit.tree.primitives import (
+        put_byte,
+        slot_float,
+        slot_get,
+        slot_has_float,
+        slot_has_integer,
+        slot_integer,
+        slot_set,
+        slot_set_float,
+        slot_set_integer,
+        starts_with,
+    )
 
 NO_INTEGER = cython.declare(cython.longlong, characters.NO_INTEGER)
 
@@ -31,6 +45,7 @@ class LinePart(Part):
     ends_line: cython.bint
     width: cython.Py_ssize_t  # this and the rest describe a column
     decimals: cython.Py_ssize_t
+    scale: cython.double
     slot: cython.Py_ssize_t
     is_text: cython.bint
     is_integer: cython.bint
@@ -45,10 +60,11 @@ class LinePart(Part):
     ):
         Part.__init__(self, op, UNLESS_TRACED)
         self.usual, self.ends_line, self.slot, self.blank = usual.encode() or None, usual == "\n", slot, blank
-        self.zero_count, self.last_zero = 0, None
+        self.width, self.zero_count, self.last_zero = 0, 0, None
         if column:
             self.width, self.decimals, self.is_optional = column.width, column.decimals, column.optional
             self.is_text, self.is_integer = column.kind == "trimmed", column.kind == "integer"
+            self.scale, self.dashes = 10.0**column.decimals, True
             self.zeros, self.zero_count = b"0".rjust(self.width), self.is_integer
 
     def join(self) -> None:
@@ -129,6 +145,39 @@ class LinePart(Part):
         return part
 
     @cython.cfunc
+    def dash(self, w: Writer, record: Record) -> Part | None:
+        part: LinePart = self
+        while part.width:
+            if part.zero_count > 3 and _are_zeros(record, part.slot, part.zero_count):
+                w.put(part.zeros)
+                part = part.last_zero  # type: ignore[assignment]
+            elif not part.put(w, record):
+                break
+            if part.next_in_line is None:
+                return part.following
+            part = part.next_in_line
+        return part
+
+    @cython.cfunc
+    def put(self, w: Writer, record: Record) -> cython.bint:
+        """Write a value that the column holds exactly in its usual form. False for any other."""
+        if self.is_text:
+            return not self.is_optional and _put_word(w, slot_get(record._slots, self.slot), self.width)
+        if self.is_integer:
+            return slot_has_integer(record._slots, self.slot) and put_number(
+                w, slot_integer(record._slots, self.slot), self.width, 0
+            )
+        if not slot_has_float(record._slots, self.slot) or not 0 < self.decimals <= 9:
+            return False
+        number: cython.double = slot_float(record._slots, self.slot)
+        if not abs(number) * self.scale < 1e15 or (number == 0 and copysign(1, number) < 0):
+            return False
+        digits: cython.longlong = cython.cast(
+            cython.longlong, number * self.scale + (0.5 if number > 0 else -0.5)
+        )
+        return digits / self.scale == number and put_number(w, digits, self.width, self.decimals)
+
+    @cython.cfunc
     def is_canonical(
         self, data: bytes, pos: cython.Py_ssize_t, start: cython.Py_ssize_t, end: cython.Py_ssize_t
     ) -> cython.bint:
@@ -145,6 +194,28 @@ class LinePart(Part):
 
 
 @cython.cfunc
+def _are_zeros(record: Record, first: cython.Py_ssize_t, count: cython.Py_ssize_t) -> cython.bint:
+    slot: cython.Py_ssize_t
+    for slot in range(first, first + count):
+        if not slot_has_integer(record._slots, slot) or slot_integer(record._slots, slot):
+            return False
+    return True
+
+
+@cython.cfunc
+def _put_word(w: Writer, value: object, width: cython.Py_ssize_t) -> cython.bint:
+    if type(value) is not str or not 0 < len(value) <= width:
+        return False
+    word: str = value
+    letter: cython.Py_UCS4
+    for letter in word:
+        if not "!" <= letter <= "~":
+            return False
+    w.put(word.encode().ljust(width))
+    return True
+
+
+@cython.cfunc
 def _word(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:
     index: cython.Py_ssize_t
     while data[end - 1] == 32:
@@ -153,3 +224,32 @@ def _word(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:
         if data[index] < 32:
             return None
     return ascii_text(data, start, end)
+
+
+@cython.cdivision(True)
+def put_number(
+    w: Writer, digits: cython.longlong, width: cython.Py_ssize_t, decimals: cython.Py_ssize_t
+) -> cython.bint:
+    """Write a number at the right of a column, with a point before its last `decimals` digits, if it fits."""
+    is_negative: cython.bint = digits < 0
+    if not -1_000_000_000_000_000 < digits < 1_000_000_000_000_000:
+        return False
+    rest: cython.ulonglong = abs(digits)
+    start: cython.Py_ssize_t = w.reserve(width)
+    at: cython.Py_ssize_t = w.pos
+    units: cython.Py_ssize_t = at - decimals - 1 - (decimals > 0)
+    while at > start and (rest or at > units):
+        at -= 1
+        if decimals and at == units + 1:
+            put_byte(w.buffer, at, 46)
+        else:
+            put_byte(w.buffer, at, 48 + rest % 10)
+            rest //= 10
+    if rest or units < start or (is_negative and at == start):
+        w.pos = start
+        return False
+    while at > start:
+        at -= 1
+        put_byte(w.buffer, at, 45 if is_negative else 32)
+        is_negative = False
+    return True

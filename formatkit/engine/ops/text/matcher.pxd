@@ -1,5 +1,6 @@
 cimport cython
 
+from formatkit.engine.ops.text.automaton cimport Automaton
 from formatkit.engine.reader cimport Reader
 from formatkit.engine.ops.text.characters cimport at_line_end, at_line_start, character_end, character_start
 
@@ -18,6 +19,8 @@ cdef class Step:
 cdef class Matcher:
     cdef object pattern
     cdef Step first
+    cdef Automaton automaton
+    cdef int uses
     cdef Step prepare(self)
     cpdef Py_ssize_t match(self, Reader r, Py_ssize_t pos) except -2
     cpdef Py_ssize_t match_alone(self, bytes text) except -2

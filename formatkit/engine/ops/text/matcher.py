@@ -10,6 +10,7 @@ from typing import Any
 
 import cython
 
+from formatkit.engine.ops.text.automaton import UNSURE, Automaton
 from formatkit.engine.ops.text.conversions import decoded
 from formatkit.engine.reader import Reader
 from formatkit.errors import SchemaError
@@ -32,6 +33,8 @@ _ATOMIC = cython.declare(cython.int, 4)
 _ANCHOR = cython.declare(cython.int, 5)
 _RETRY_WORK = cython.declare(cython.int, 8)
 _MOST_UNROLLED = 1000
+_OFTEN = cython.declare(cython.int, 2000)  # matches after which an automaton is worth its making
+_UNSURE = cython.declare(cython.Py_ssize_t, UNSURE)
 
 
 class Step:
@@ -50,6 +53,8 @@ class Matcher:
     def __init__(self, pattern: str) -> None:
         self.pattern = pattern
         self.first: Any = None
+        self.automaton: Automaton | None = None
+        self.uses = 0
 
     def prepare(self) -> Step:
         self.first = _steps(p.pieces_of(self.pattern), Step(_DONE, None, p.EVERY))
@@ -57,6 +62,16 @@ class Matcher:
 
     def match(self, r: Reader, pos: cython.Py_ssize_t) -> cython.Py_ssize_t:
         """Where the match that starts at `pos` ends, or -1."""
+        if self.automaton is not None:
+            end: cython.Py_ssize_t = self.automaton.match(r.data, pos, r.end)
+            reach: cython.Py_ssize_t = self.automaton.reach
+            if end != _UNSURE and reach < len(r.data):
+                if reach > end and reach > pos:
+                    r.spend(reach - max(pos, end))
+                return end
+        else:
+            self.uses += 1
+            self.automaton = Automaton(p.pieces_of(self.pattern)) if self.uses > _OFTEN else None
         return _run(self.prepare() if self.first is None else self.first, r, r.data, pos, r.end)
 
     def match_alone(self, text: bytes) -> cython.Py_ssize_t:

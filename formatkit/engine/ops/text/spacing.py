@@ -106,7 +106,10 @@ class FillerOp(WrapperOp):
         page: Page = w.page
         if self.starts_line:
             start_line(w)
-        if self.is_blank and w.recall(self.node, "") is None and w.recall_layout(self.node) is None:
+        is_unspelled: cython.bint = w.frame.spelling is None
+        if self.is_blank and (
+            is_unspelled or (w.recall(self.node, "") is None and w.recall_layout(self.node) is None)
+        ):
             page.gap_start, page.gap_end = w.pos, w.pos + len(self.canonical)
             if self.is_slack:
                 put_slack(w, len(self.canonical))

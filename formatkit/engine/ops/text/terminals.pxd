@@ -12,3 +12,24 @@ from formatkit.engine.page cimport Page
 from formatkit.tree.equality cimport equal
 from formatkit.tree.primitives cimport byte_at, put_byte, small_integer, starts_with
 from formatkit.engine.writer cimport Writer
+
+
+from formatkit.engine.ops.text.lines cimport put_number
+
+
+cdef class ValueOp(Op):
+    cdef str kind, expected
+    cdef bint is_text, trims, is_integer, is_decimal
+    cdef object convert(self, bytes data, Py_ssize_t start, Py_ssize_t end)
+    cdef object taken_as(self, object value)
+    cdef bytes encoded(self, Writer w, str text)
+
+
+cdef class TerminalOp(ValueOp):
+    cdef readonly Matcher matcher
+    cdef bint has_value, starts_line
+    cdef object width
+    cpdef object read(self, Reader r)
+    cdef object text_of(self, object value)
+    cpdef object write(self, Writer w, object value)
+    cpdef bint fits(self, object value) except *

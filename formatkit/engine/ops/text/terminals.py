@@ -31,6 +31,7 @@ if not cython.compiled:
         plain_decimal,
         plain_integer,
     )
+    from formatkit.engine.ops.text.lines import put_number
     from formatkit.engine.ops.text.spelling import (
         keep,
         label,
@@ -41,29 +42,19 @@ if not cython.compiled:
         start_line,
     )
     from formatkit.tree.equality import equal
-    from formatkit.tree.primitives import put_byte, small_integer, starts_with
+    from formatkit.tree.primitives import small_integer, starts_with
 
 FAIL = cython.declare(object, reader.FAIL)
 NO_INTEGER = cython.declare(cython.longlong, characters.NO_INTEGER)
 
 
-@cython.cclass
 class ValueOp(Op):
-    kind: str
-    expected: str
-    is_text: cython.bint
-    trims: cython.bint
-    is_integer: cython.bint
-    is_decimal: cython.bint
-
     def __init__(self, node: t.Terminal | t.Column, program: Program) -> None:
         Op.__init__(self, node)
         self.kind, self.expected = node.kind, expectations(node)[0]
         self.is_text, self.trims = node.kind in ("text", "trimmed"), node.kind == "trimmed"
         self.is_integer, self.is_decimal = node.kind in ("integer", "number"), node.kind == "decimal"
 
-    @cython.cfunc
-    @cython.final
     def convert(self, data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:
         """None if the text is no value of this kind."""
         value: Any = None
@@ -83,8 +74,6 @@ class ValueOp(Op):
                 return number
         return conversions.value_of(decoded(data[start:end]), self.kind) if value is None else value
 
-    @cython.cfunc
-    @cython.final
     def taken_as(self, value: Any) -> Any:
         if (self.is_text and type(value) is str) or (
             self.is_integer and type(value) is int and abs(value) < 1e18
@@ -92,8 +81,6 @@ class ValueOp(Op):
             return value
         return conversions.taken_as(value, self.kind)
 
-    @cython.cfunc
-    @cython.final
     def encoded(self, w: Writer, text: str) -> bytes:
         try:
             return w.page.encode(text)
@@ -102,21 +89,13 @@ class ValueOp(Op):
             raise w.error(f"the file is in {encoding}, which has no {quoted(text[error.start])}") from None
 
 
-@cython.final
-@cython.cclass
 class TerminalOp(ValueOp):
-    matcher = cython.declare(Matcher, visibility="readonly")
-    has_value: cython.bint
-    starts_line: cython.bint
-    width: Any
-
     def __init__(self, node: t.Terminal, program: Program) -> None:
         ValueOp.__init__(self, node, program)
         pieces = patterns.pieces_of(node.pattern)
         self.matcher, self.has_value = Matcher(node.pattern), node.kind != "none"
         self.starts_line, self.width = patterns.starts_line(pieces), patterns.shortest(pieces)
 
-    @cython.ccall
     def read(self, r: Reader) -> Any:
         start: cython.Py_ssize_t = r.pos
         end: cython.Py_ssize_t = self.matcher.match(r, start)
@@ -137,7 +116,6 @@ class TerminalOp(ValueOp):
                 r.note(self.node, "text", data.decode("latin-1"))
         return value
 
-    @cython.cfunc
     def text_of(self, value: Any) -> Any:
         """The first spelling that the pattern takes, or None."""
         for text in (value,) if self.is_text else conversions.spellings(value, self.kind, self.width):
@@ -146,7 +124,6 @@ class TerminalOp(ValueOp):
                 return text
         return None
 
-    @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
         page: Page = w.page
         if value is None:
@@ -169,7 +146,6 @@ class TerminalOp(ValueOp):
         page.token, page.token_start, page.token_end = self.matcher, w.pos - len(data), w.pos
         return taken
 
-    @cython.ccall
     def fits(self, value: Any) -> cython.bint:
         taken = self.taken_as(value)
         return taken is not None and self.text_of(taken) is not None
@@ -204,6 +180,8 @@ class ColumnOp(ValueOp):
     def text_of(self, value: Any) -> str:
         if self.optional and (self.is_text or value is None):
             return value or ""
+        if self.is_text:
+            return cython.cast(str, value).ljust(self.width)  # type: ignore[no-any-return]
         if self.is_integer:
             return str(value).rjust(self.width)
         return conversions.column_text(value, self.width, self.node.decimals)
@@ -232,7 +210,8 @@ class ColumnOp(ValueOp):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        if w.frame.spelling is None and not self.is_text and self.put_number(w, value):
+        is_plain: cython.bint = w.frame.spelling is None and self.is_integer
+        if is_plain and put_number(w, small_integer(value), self.width, 0):
             return value
         taken = self.blank if value is None else self.taken_as(value)
         if taken is None and value is not None:
@@ -249,44 +228,6 @@ class ColumnOp(ValueOp):
         put_text(w, data)
         put_slack(w, self.width - len(text))
         return taken
-
-    @cython.cfunc
-    @cython.cdivision(True)
-    def put_number(self, w: Writer, value: Any) -> cython.bint:
-        """Write a number that the column holds exactly in its usual form. False for any other value."""
-        digits: cython.longlong = small_integer(value)
-        decimals: cython.Py_ssize_t = 0 if self.is_integer else self.decimals
-        is_negative: cython.bint = digits < 0
-        if not self.is_integer:
-            if type(value) is not float or not 0 < decimals <= 9:
-                return False
-            number: cython.double = value
-            scale: cython.double = 10.0**decimals
-            if not abs(number) * scale < 1e15 or (number == 0 and repr(value) != "0.0"):
-                return False
-            digits, is_negative = cython.cast(cython.longlong, abs(number) * scale + 0.5), number < 0
-            if digits / scale != abs(number):
-                return False
-        elif not -(10**15) < digits < 10**15:
-            return False
-        digits = abs(digits)
-        start: cython.Py_ssize_t = w.reserve(self.width)
-        at: cython.Py_ssize_t = w.pos
-        units: cython.Py_ssize_t = at - decimals - 1 - (decimals > 0)
-        while at > start:
-            at -= 1
-            if decimals and at == units + 1:
-                put_byte(w.buffer, at, 46)
-            elif digits or at >= units:
-                put_byte(w.buffer, at, 48 + digits % 10)
-                digits //= 10
-            else:
-                put_byte(w.buffer, at, 45 if is_negative else 32)
-                is_negative = False
-        if digits or is_negative or units < start:
-            w.pos = start
-            return False
-        return True
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:

@@ -153,7 +153,9 @@ class FramedOp(WrapperOp):
         if origin is not None and self.field in origin.assigned.get(serial_of(value), ()):
             w.hold_to(given(value, self.field), size)
         put_integer(w.buffer, start + self.at, self.size, self.little, size)
-        slot_set_integer(record._slots, record._shape.slots[self.field], size)
+        names: tuple[str, ...] = record._shape.names
+        is_second: cython.bint = len(names) > 1 and names[1] is self.field  # as it mostly is, after the tag
+        slot_set_integer(record._slots, 1 if is_second else record._shape.slots[self.field], size)
         return record
 
     @cython.cfunc
@@ -197,8 +199,9 @@ class FramedOp(WrapperOp):
                 extent.end += head * bisect_left(cuts, extent.end)
         for edges in w.edges[measured[1] :]:
             if edges.block is w.block:
+                ends = [edges.end_of(index) for index in range(len(edges.starts))]
                 edges.starts = [start + head * bisect_right(cuts, start) for start in edges.starts]
-                edges.ends = [end + head * bisect_left(cuts, end) for end in edges.ends]
+                edges.ends = [end + head * bisect_left(cuts, end) for end in ends]
 
 
 OPS.register(FramedOp, framed.Framed)
