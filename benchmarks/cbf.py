@@ -73,9 +73,9 @@ def run() -> Iterator[Result]:
             assert our_image(path).tobytes() == theirs(path).tobytes() == pixels.tobytes()
             job = f"CBF, 6 megapixels, {compression}, digest checked"
             sides = partial(our_image, path), peer, partial(theirs, path)
+            yield race(job, *sides, goal, rounds=15 if peer == "fabio" else 5)
             if peer == "fabio":  # we hash on a second thread, so the two clocks tell different stories
-                yield race(f"{job}, elapsed", *sides, goal, rounds=15, clock=time.perf_counter)
-            yield race(job, *sides, None if peer == "fabio" else goal)
+                yield race(f"{job}, CPU time", *sides, clock=time.process_time)
 
         path = Path(folder, "large.cif")
         path.write_text(mmcif(10_000_000))

@@ -26,13 +26,12 @@ class Result:
         return self.theirs / self.ours
 
 
-def cpu_seconds(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+def seconds_of(work: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:
+    """The time includes freeing the result."""
     gc.collect()
     start = clock()
-    result = work()
-    seconds = clock() - start
-    del result
-    return seconds
+    work()
+    return clock() - start
 
 
 def race(
@@ -42,10 +41,10 @@ def race(
     theirs: Callable[[], object],
     goal: float | None = None,
     rounds: int = ROUNDS,
-    clock: Callable[[], float] = time.process_time,
+    clock: Callable[[], float] = time.perf_counter,
 ) -> Result:
     """The least time of each side. They take turns, so that a busy machine slows both alike."""
-    times = [(cpu_seconds(ours, clock), cpu_seconds(theirs, clock)) for _ in range(rounds)]
+    times = [(seconds_of(ours, clock), seconds_of(theirs, clock)) for _ in range(rounds)]
     return Result(job, min(t for t, _ in times), peer, min(t for _, t in times), goal)
 
 

@@ -47,13 +47,13 @@ def run() -> Iterator[Result]:
     def parse() -> object:
         return fk.parse(data, STREAM)
 
-    yield race("100,000 records: parse", parse, "construct", lambda: STREAM.parse(data), 70)
+    yield race("100,000 records: parse", parse, "construct", lambda: STREAM.parse(data), 100)
     yield race(
         "100,000 records: build",
         lambda: fk.build(records, STREAM),
         "construct",
         lambda: STREAM.build(records),
-        15,
+        30,
     )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "stream")

@@ -67,7 +67,10 @@ def imports(node, package, function=None):
                 top, *steps = (start + alias.name).removeprefix("cython.cimports.").split(".")
                 if top == "formatkit" and steps:
                     yield steps, function
-        elif not isinstance(child, ast.expr):
+        elif (
+            not isinstance(child, ast.expr)
+            and getattr(getattr(child, "test", None), "id", None) != "TYPE_CHECKING"
+        ):
             yield from imports(child, package, child.name if isinstance(child, ast.FunctionDef) else function)
 
 

@@ -92,8 +92,8 @@ class Format:
     def _former_keys(self) -> Keys:
         """The names of spelling in version 1 of the JSON form. A schema's folder can pin them as they were."""
         pinned = self.card and self.card.folder / FORMER_KEYS_FILE
-        table = json.loads(pinned.read_text("utf-8")) if pinned and pinned.is_file() else None
-        return FormerKeys(self.program.outermost, table)
+        tables = json.loads(pinned.read_text("utf-8")) if pinned and pinned.is_file() else None
+        return FormerKeys(self.program.outermost, tables and tables["*"] | tables.get(self.name, {}))
 
     def _built(self, outer: Record, build: Build, *, copies: bool = True) -> Built:
         """The file of the root that `outer` holds."""

@@ -156,7 +156,8 @@ class _Text:
 
     @cython.cfunc
     def key(self, name: Any) -> bytes:
-        return self.string("$" + name if self.escapes and name.startswith("$") else name) + b": "
+        text: bytes = self.string("$" + name if self.escapes and name.startswith("$") else name)
+        return text + b": "
 
     @cython.cfunc
     def add(self, value: Any, depth: cython.Py_ssize_t) -> cython.int:

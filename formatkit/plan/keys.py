@@ -213,9 +213,9 @@ class FormerKeys(Keys):
 
     items_own_spelling = False
 
-    def __init__(self, plan: n.Node, frozen: Mapping[str, str | int] | None = None) -> None:
+    def __init__(self, plan: n.Node, frozen: Mapping[str, str | int | list[str | int]] | None = None) -> None:
         super().__init__(plan)
-        self.table: dict[str, str | int] = {}
+        self.table: dict[str, list[str | int]] = {}
         self._frozen = frozen
         for node in self.homes:
             former = [self._looked_up(position) for position in self._positions(node)]
@@ -240,11 +240,13 @@ class FormerKeys(Keys):
                 yield _Position(f"{home}: {step}", f".{analysis.step_of(node, position)[0]}")
 
     def _looked_up(self, position: _Position) -> str | int:
-        identity = position.identity
-        while identity in self.table:
-            identity += "+"
-        self.table[identity] = position.former
-        return position.former if self._frozen is None else self._frozen.get(identity, _UNKNOWN)
+        """Where an identity recurs, as when a rule is expanded twice, its former names are listed in order."""
+        formers = self.table.setdefault(position.identity, [])
+        formers.append(position.former)
+        if self._frozen is None:
+            return position.former
+        frozen = self._frozen.get(position.identity, _UNKNOWN)
+        return frozen[min(len(formers), len(frozen)) - 1] if isinstance(frozen, list) else frozen
 
     def _name(self, node: n.Node, facet: str) -> str:
         return self.sites.get(node) or self._ranked(node, facet)

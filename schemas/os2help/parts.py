@@ -1,12 +1,13 @@
 """What the sections of a help file have in common."""
 
-import codecs
 from functools import lru_cache
 from typing import Any
 
 from construct import Byte, Default, GreedyBytes, If, Int16ul, Prefixed, Struct, this
 
 import formatkit as fk
+
+from ..code_pages import code_pages
 
 DEFAULT_ENCODING = "cp850"
 # IBM's numbers for which Python has another name, or only a close relative.
@@ -25,15 +26,13 @@ _ENCODINGS = {
     1381: "gbk",
     1386: "gbk",
 }
+_encoding_of = code_pages(_ENCODINGS)
 
 
 @lru_cache(maxsize=64)
 def encoding_of(code_page: int) -> str | None:
-    try:
-        encoding = _ENCODINGS.get(code_page) or codecs.lookup(f"cp{code_page}").name
-    except LookupError:
-        return None
-    return encoding if "A".encode(encoding) == b"A" else None
+    encoding = _encoding_of(code_page)
+    return encoding if encoding and "A".encode(encoding) == b"A" else None
 
 
 def code_page_of(country_table: Any) -> int:

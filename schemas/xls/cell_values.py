@@ -3,7 +3,7 @@
 import datetime
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, MutableSequence
 from functools import cached_property
 from typing import Any
 
@@ -120,7 +120,7 @@ class CellMaker:
         if isinstance(value, bool | np.bool_):
             return {"type": "boolerr", "value": int(value)}
         if isinstance(value, str):
-            return self.text(value)
+            return self.text(str(value))
         if isinstance(value, datetime.date | datetime.time):
             days, kind = dates.days_of(value, self.book.counts_from_1904(sheet))
             return {"type": "number", "value": days, "xf_index": self.date_xf(sheet, look, kind)}
@@ -170,7 +170,7 @@ class CellMaker:
             self.date_xfs[index, kind] = index if xf is self.xfs[index] else known.index(xf)
         return self.date_xfs[index, kind]
 
-    def add_to(self, records: list[Any]) -> None:
+    def add_to(self, records: MutableSequence[Any]) -> None:
         """Put what the new cells need among the records of the first substream."""
         kinds = fk.column(records, "type")
         if self.new_strings:

@@ -1,6 +1,5 @@
 """What records are made of: their head, strings, bit fields, ranges and constants [1.4, 2]."""
 
-import codecs
 from functools import cache, lru_cache
 from typing import Any
 
@@ -28,21 +27,14 @@ from construct import (
 
 import formatkit as fk
 
+from ..code_pages import WINDOWS, code_pages
 from .record_types import RECORD_TYPES
 
 ERRORS = {0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!"}
 ERRORS |= {0x2A: "#N/A", 0x2B: "#GETTING_DATA"}
-_CODE_PAGES = {
-    367: "ascii",
-    1200: "cp1252",
-    1361: "johab",
-    32768: "mac_roman",
-    32769: "cp1252",
-    65001: "utf-8",
-}
-_CODE_PAGES |= {10000: "mac_roman", 10001: "shift_jis", 10002: "big5", 10003: "euc_kr", 10004: "mac_arabic"}
-_CODE_PAGES |= {10006: "mac_greek", 10007: "mac_cyrillic", 10008: "gb2312", 10010: "mac_romanian"}
-_CODE_PAGES |= {10029: "mac_latin2", 10079: "mac_iceland", 10081: "mac_turkish", 10082: "mac_croatian"}
+_OWN_CODE_PAGES = {367: "ascii", 1200: "cp1252", 1361: "johab", 32768: "mac-roman", 32769: "cp1252"}
+_OWN_CODE_PAGES |= {10001: "shift_jis", 10002: "big5", 10003: "euc_kr", 10008: "gb2312"}
+encoding_of = code_pages(WINDOWS | _OWN_CODE_PAGES | {10010: "mac-romanian", 10082: "mac-croatian"})
 
 biff = fk.latest.biff
 u8, u16, u32 = (Default(integer, 0) for integer in (Byte, Int16ul, Int32ul))
@@ -85,17 +77,9 @@ def unused(width: int, name: str = "reserved") -> tuple[Any, ...]:
 
 
 @lru_cache(maxsize=64)
-def encoding_of(code_page: int | None) -> str | None:
-    try:
-        return codecs.lookup(_CODE_PAGES.get(code_page or 1200, f"cp{code_page}")).name
-    except LookupError:
-        return None
-
-
-@lru_cache(maxsize=64)
 def encodings(code_page: int | None) -> tuple[str, ...]:
     """The encoding of a Windows code page, 1252 if there is none; and Latin-1 for bytes that it does not have."""
-    return encoding_of(code_page) or "cp1252", "latin-1"
+    return encoding_of(code_page or 1252) or "cp1252", "latin-1"
 
 
 def byte_string(stored: Any) -> Any:

@@ -48,7 +48,7 @@ def _is_label(value: Any) -> bool:
 
 def _is_known(code_page: int) -> bool:
     """Whether there is a table for the code page."""
-    return encoding_of(code_page) is not None
+    return encoding_of(code_page or 1252) is not None
 
 
 def _within(value: int | None, lowest: int, highest: int) -> bool:

@@ -60,6 +60,15 @@ def test_a_link_that_was_read_dangling_is_kept():
     assert doc.build() == b"\x63\2\0\2ab\2cd\3"
 
 
+def test_a_link_into_an_item_moves_with_it_unless_the_item_changes_its_size():
+    doc = fk.parse(b"\5" + DATA[1:], BOOK)
+    doc.root.words.insert(0, {"text": "x"})
+    assert doc.build() == b"\7\3\0\1x\2ab\1c\5"
+    doc.root.words[1].text = "a"
+    with pytest.raises(fk.BuildError, match="first: it leads into the word at 3, whose size has changed"):
+        doc.build()
+
+
 def test_an_address_that_overflows_its_field_is_refused():
     doc = fk.parse(DATA, BOOK)
     doc.root.words[0].text = "a" * 255

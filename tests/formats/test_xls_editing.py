@@ -11,6 +11,7 @@ from python_calamine import CalamineWorkbook
 from validating import formatkit
 
 import formatkit as fk
+from formatkit.schemas.xls import Workbook
 
 ROWS = [[row, row / 7, f"text {row % 9}", row % 2 == 0] for row in range(70)]
 BOOK = fk.build(
@@ -185,3 +186,17 @@ def test_convert_makes_a_workbook_of_csv(tmp_path):
     assert "--encoding" in formatkit("convert", source, "-o", out).output
     formatkit("convert", source, "-o", out, "--encoding", "cp1252", "--delimiter", ";", "--as-text")
     assert by_xlrd(out.read_bytes()) == [[["é", "1"]]]
+
+
+def test_a_workbook_sets_cells_in_its_document():
+    document = fk.parse(fk.build({"sheets": {"one": [[1]], "two": [[1.5, "a"]]}}, "xls"))
+    Workbook(document).set_cells("two", {(0, 0): "new", (2, 1): 7})
+    sheet = xlrd.open_workbook(file_contents=document.build()).sheet_by_name("two")
+    assert [sheet.row_values(row) for row in range(sheet.nrows)] == [["new", "a"], ["", ""], ["", 7]]
+
+
+def test_a_workbook_changes_nothing_if_one_value_is_refused():
+    document = fk.parse(fk.build({"sheets": {"one": [[1]]}}, "xls"))
+    with pytest.raises(fk.BuildError, match="cell B1: expected a number, text"):
+        Workbook(document).set_cells(0, {(0, 0): "new", (0, 1): object()})
+    assert document.build() == document.source

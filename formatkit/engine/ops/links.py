@@ -64,7 +64,7 @@ class AnchorOp(Op):
 @cython.final
 @cython.cclass
 class LinkOp(TransparentOp):
-    """A link that led nowhere when it was read is kept as spelling, so that a damaged file still rebuilds."""
+    """A link that led to no anchor when it was read says so in its spelling, so that a damaged file still rebuilds."""
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -109,6 +109,24 @@ class LinkOp(TransparentOp):
         elif not may_dangle:
             message = f"it leads to {quoted(label)}, but no {self.node.groups[-1]} has that address"
             w.objections.append(BuildError(message, path=join_path(key[0])))
+        elif self.node.required:
+            self.follow_into(key, label, written, w)
+
+    def follow_into(self, key: Any, label: Any, written: Any, w: Writer) -> None:
+        """An address between two anchors keeps its distance from both. One beyond the file stays as it is."""
+        moved = {
+            old: new
+            for (group, old), new in w.state.get(_ANCHORS, {}).items()
+            if group in self.node.groups and type(old) is int
+        }
+        before = max([old for old in moved if old < label], default=None)
+        after = min([old for old in moved if old > label], default=None)
+        shift = 0 if before is None else moved[before] - before
+        if before is not None and after is not None and moved[after] - after != shift:
+            message = f"it leads into the {self.node.groups[-1]} at {before}, whose size has changed"
+            w.objections.append(BuildError(message, path=join_path(key[0])))
+        elif label + shift != written and (after is not None or label + shift < len(w.canvases[0].data)):
+            w.learn(key, label + shift)
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:

@@ -48,7 +48,7 @@ class Rerun:
         if self.former is None or index not in self.former.runs:
             return False
         old: Run = self.former.runs[index]
-        solved = w.frame.solved or ()
+        solved: Any = w.frame.solved or ()
         if any([old.first <= step < old.last for step in solved]) or not equal(old.latest, w.latest, True):
             return False
         run: Run = Run(index, w.pos - self.begin, old.latest)

@@ -4,9 +4,11 @@ import random
 import re
 
 import pytest
-from grammars import grammar
+from grammars import grammar, read
 
 import formatkit as fk
+from formatkit.engine.ops.text.automaton import UNSURE, Automaton
+from formatkit.plan.patterns import pieces_of
 
 ATOMS = ["a", "b", "é", r"\n", ".", "[ab]", "[^a]", r"\s", r"\w", r"\S", "[éç]", "(?i:A)", "(?s:.)"]
 TESTS = ["^", "$", r"\b", r"\Z", "(?<=a)", r"(?<!\n)", "(?<=é.)"]
@@ -42,6 +44,33 @@ def test_patterns_match_as_in_re(encoding, newline):
             assert found == (expected and expected[0]), (pattern, text)
             matches += bool(expected)
     assert matches > 100
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_the_automaton_is_right_wherever_it_is_sure(newline):
+    chance, sure = random.Random(newline), 0
+    for _ in range(400):
+        pattern = random_pattern(chance) + chance.choice(["", "", "b++", r"(?!\S)", r"\s*+"])
+        automaton = Automaton(pieces_of(pattern))
+        for _ in range(20):
+            text = "".join(chance.choices("aaaaabbé  \n\n", k=chance.randrange(9)))
+            data, expected = text.replace("\n", newline).encode(), re.match(pattern, text, re.M)
+            if (end := automaton.match(data, 0, len(data))) != UNSURE:
+                assert end == (len(expected[0].replace("\n", newline).encode()) if expected else -1), (
+                    pattern,
+                    text,
+                )
+                sure += bool(expected)
+    assert sure > 300
+
+
+def test_a_long_list_of_tokens_reads_as_a_short_one():
+    """Its patterns become automata on the way, and its odd items leave the loop for the usual ones."""
+    part, values = "1 -22\r\n é x(y  (3,4 007", [1, -22, "é", "x(y", {"a": 3, "b": 4}, 7]
+    words = grammar(
+        'start: item (_GAP item)*\n?item: INT | "(" pair | WORD\npair: a "," b\na: INT\nb: INT\n_GAP: /\\s+/'
+    )
+    assert read(words, " ".join([part] * 1000)) == values * 1000
 
 
 def test_numbers_are_read_as_python_reads_them():

@@ -71,7 +71,7 @@ class Automaton:
                 self.states.append(state)
             entry = self.states.index(state) << 2 | verdict if state in self.states else _MAY_MATCH
             self.table[number * _ROW + byte] = entry
-        return entry  # type: ignore[no-any-return]
+        return entry
 
 
 def _advanced(ways: tuple[p.Pieces, ...], byte: int) -> tuple[tuple[p.Pieces, ...], int]:

@@ -29,7 +29,8 @@ class Link(Native):
 
     Its value is the anchor's label, which is looked up in each of `groups` in turn. Of anchors with one label,
     as copies have, the nearest one before the link counts. A build refuses a link whose anchor is gone; if it
-    is not `required`, the number is written as it is.
+    is not `required`, the number is written as it is. A required link that was read between two anchors moves
+    with them, and is refused if their distance changes.
     """
 
     def __init__(self, subcon: Any, *groups: str, required: bool = True) -> None:
