@@ -29,6 +29,7 @@ if not cython.compiled:
     from formatkit.tree.stack import check_stack
 
 _OWN = frozenset(["_shape", "_slots", "_origin", "_serial"])
+_TOO_DEEP = "the value contains itself, or is nested too deeply for any file"
 
 
 class Shape:
@@ -440,7 +441,10 @@ def restore(container: object, step: object, value: object) -> None:
 
 def adopt(value: object, origin: Origin | None = None) -> Any:
     """The value with its dicts and lists made records and items, so that the origin hears of edits to them."""
-    return _adopt(value, origin, 0)
+    try:
+        return _adopt(value, origin, 0)
+    except RecursionError:
+        raise BuildError(_TOO_DEEP) from None
 
 
 @cython.cfunc
@@ -451,7 +455,7 @@ def _adopt(value: Any, origin: Origin | None, depth: cython.int) -> Any:
     if not (isinstance(value, (dict, list)) or (type(value) is Record and is_unowned)):
         return value
     if depth > 2 * DEEPEST_NESTING:
-        raise BuildError("the value contains itself, or is nested too deeply for any file")
+        raise BuildError(_TOO_DEEP)
     check_stack()
     if isinstance(value, dict):
         names = [name for name in dict.keys(value) if name not in INTERNAL_NAMES]

@@ -129,6 +129,7 @@ def test_a_long_chain_is_freed():
     assert printed_by(code) == ["freed"]
 
 
+@pytest.mark.skipif(bool(fk.UNCOMPILED_REASON), reason="only compiled code recurses on the thread's stack")
 def test_a_thread_with_a_small_stack_gets_an_error():
     code = """
         def work():

@@ -5,7 +5,18 @@ import pickle
 
 import pytest
 from checks import through_json
-from construct import Byte, CString, GreedyBytes, GreedyRange, NullTerminated, Padded, Struct
+from construct import (
+    Byte,
+    CString,
+    GreedyBytes,
+    GreedyRange,
+    IfThenElse,
+    NullTerminated,
+    Padded,
+    Rebuild,
+    Struct,
+    this,
+)
 from grammars import grammar
 
 import formatkit as fk
@@ -101,6 +112,13 @@ def test_an_item_is_written_anew_where_its_surroundings_have_changed():
     document = fk.parse(b"latin-1\0a\0\xe9\0b\0", layout)
     document.root.encoding = "utf-8"
     assert built(document) == b"utf-8\0a\0\xc3\xa9\0b\0"
+
+
+def test_an_item_whose_layout_goes_by_its_index_is_not_copied_to_another():
+    item = Struct("a" / IfThenElse(this._index == 1, Rebuild(Byte, 7), Byte))
+    document = fk.parse(b"\1\7\3\4", GreedyRange(item))
+    del document.root[1]
+    assert built(document) == b"\1\7\4"
 
 
 def test_changed_names_the_items_that_may_differ():

@@ -23,6 +23,7 @@ from formatkit.extensions.sectors.allocation import Request, Store, anew, as_bef
 from formatkit.extensions.sectors.chains import Table, Walk, pieces_of, spare_pieces
 from formatkit.plan import analysis
 
+_LARGEST_UNIT = 1 << 20  # a build fills whole units, so a mistyped size could take minutes
 _WORTH_SHARING = 1 << 16  # a stream of this size is joined once for all readings
 _STEP_WORK = 16  # what a step along a chain counts for, in bytes
 
@@ -80,6 +81,8 @@ class PoolOp(Op):
     def store(self, w: Writer) -> Store:
         if self.node not in w.state:
             unit, start = max(self.unit.evaluate(w), 1), self.start.evaluate(w)
+            if unit > _LARGEST_UNIT:
+                raise w.error(f"expected units of at most {_LARGEST_UNIT} bytes, found {unit}")
             w.state[self.node] = Store(self.node, unit, start, self.table.path(w))
         return w.state[self.node]  # type: ignore[no-any-return]
 
