@@ -37,7 +37,7 @@ class Document:
         self._is_partial = outcome.error is not None
         self._rebuilt: tuple[dict[Origin, int], Document] | None = None
         self._latest_trace: tuple[int, Trace] | None = None  # of the item that a span was last asked in
-        self._input.holders.add(self)
+        self._input.add_holder(self)
 
     def __copy__(self) -> "Document":
         return self._twin(self._outer, self._origin)
@@ -50,7 +50,7 @@ class Document:
     def _twin(self, outer: Record, origin: Origin) -> "Document":
         twin = Document.__new__(type(self))
         vars(twin).update(vars(self), _outer=outer, _origin=origin, _rebuilt=None, _latest_trace=None)
-        self._input.holders.add(twin)
+        self._input.add_holder(twin)
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 from threading import RLock
 from typing import Any, Protocol
-from weakref import WeakSet
+from weakref import ref
 
 from formatkit.engine.parsing import Outcome, Parse
 from formatkit.engine.reader import FAIL, Reader, Trace
@@ -47,11 +47,16 @@ class Input(Reading):
         self._covered: set[int] = set()  # the first serial numbers of the items whose spelling is filed
         self._spent_keeping = self._spent_tracing = 0
         self._spent_within: dict[int, int] = {}  # by an item, what was spent on keeping those in it
+        self._holders: list[ref[Holder]] = []
         self._lock = RLock()
 
-    @cached_property
-    def holders(self) -> "WeakSet[Holder]":
-        return WeakSet()
+    def add_holder(self, holder: Holder) -> None:
+        """A WeakSet would run a callback, in which the exception of a signal's handler is lost."""
+        self._holders = [*(each for each in self._holders if each() is not None), ref(holder)]
+
+    @property
+    def holders(self) -> list[Holder]:
+        return [holder for each in self._holders if (holder := each()) is not None]
 
     def read(self) -> Outcome:
         """The first reading. Its tree leads back here."""
@@ -128,7 +133,7 @@ class Input(Reading):
         """None if no tree can show the way: none is left, or an edit has made it contain itself."""
         survey = Survey(self, wanted, careful, firsts, whole, whole_item)
         with suppress(RecursionError):
-            for holder in list(self.holders):
+            for holder in self.holders:
                 survey.go_through(holder._outer)
                 return survey.routes  # type: ignore[no-any-return]
         return None
