@@ -22,6 +22,7 @@ from formatkit.engine.parsing import Parse
 from formatkit.engine.streaming import stream_items
 from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import DEFAULT_LIMITS, Limits, check_size
+from formatkit.notations.construct.added.expressions import OLD_DUMP
 from formatkit.paths import split_path
 from formatkit.plan import analysis
 from formatkit.validation.checking import check, finding_of
@@ -87,9 +88,13 @@ def from_json(text: str | bytes, format: Any = None, *, limits: Limits | None = 
     with running(limits):
         loaded = json_reading.load(text)
     format = as_format(loaded.format if format is None else format)
-    like = Parse(format.program, b"", limits, format.parameters | loaded.parameters)
-    keys = format._former_keys if loaded.version == 1 else None
-    return document_of(format, format._built(loaded.outer, Build(like, keeps_tree=True, keys=keys)).outcome)
+    parameters = format.parameters | loaded.parameters
+    if loaded.version == 1:  # its values are those that the schema gave then, so the file is read anew
+        like = Parse(format.program, b"", limits, parameters | {OLD_DUMP: True})
+        data = format._built(loaded.outer, Build(like, keys=format._former_keys)).data
+        return read_document(format, data, limits, parameters)
+    like = Parse(format.program, b"", limits, parameters)
+    return document_of(format, format._built(loaded.outer, Build(like, keeps_tree=True)).outcome)
 
 
 def validate(

@@ -4,7 +4,18 @@ import json
 import random
 
 import pytest
-from construct import Byte, Computed, Flag, Float64l, GreedyRange, Padded, Padding, Struct
+from construct import (
+    Byte,
+    Computed,
+    Flag,
+    Float64l,
+    GreedyBytes,
+    GreedyRange,
+    IfThenElse,
+    Padded,
+    Padding,
+    Struct,
+)
 from grammars import grammar
 
 import formatkit as fk
@@ -88,3 +99,11 @@ def test_floats_are_written_as_python_writes_them():
     numbers += [2.0**power * (1 + step * 2**-52) for power in range(-9, 54) for step in (-0.5, 0, 1)]
     layout = GreedyRange(Float64l)
     assert repr(numbers) in fk.parse(layout.build(numbers), layout).to_json()
+
+
+def test_a_corrected_layout_builds_an_old_dump_as_it_used_to_read():
+    text = IfThenElse(fk.old_dump, fk.Text(GreedyBytes, "cp1252"), fk.Text(GreedyBytes, "cp1251"))
+    format = fk.Format("test", Struct("text" / text))
+    document = fk.from_json(json.dumps({"formatkit": 1, "format": "test", "root": {"text": "Äà"}}), format)
+    assert (document.build(), document.root.text) == (b"\xc4\xe0", "Да")
+    assert fk.from_json(document.to_json(), format).build() == b"\xc4\xe0"

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from construct.expr import ExprMixin, Path
+from construct.expr import ExprMixin, Path, this
 
 from formatkit.errors import SchemaError
 
@@ -85,6 +85,18 @@ def present(field: Any) -> Any:
 def one_of(value: Any, *allowed: Any) -> Any:
     """True if the value is among the allowed ones."""
     return Called(operator.contains, (allowed, value))
+
+
+OLD_DUMP = "$old_dump"  # the parameter that `from_json` sets
+
+
+def _is_old_dump(parameters: Any) -> bool:
+    """Whether a dump in version 1 of the JSON form is being built."""
+    return OLD_DUMP in parameters
+
+
+old_dump: Any = Called(_is_old_dump, (this._params,))
+"""True while a dump of version 1 is built and checked. A corrected layout can then read as it used to."""
 
 
 def offset_of(field: Any) -> Any:
