@@ -1,7 +1,8 @@
 """Everything that formatkit raises, and the way its messages quote values."""
 
 import signal
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from types import FrameType
 from typing import Any
 
@@ -111,6 +112,18 @@ def let_through(error: BaseException) -> None:
         if _is_handler(traceback.tb_frame):
             raise error
         traceback = traceback.tb_next
+
+
+@contextmanager
+def blaming_schema(part: str) -> Iterator[None]:
+    """Around work that needs no input, where any failure comes of a wrong argument in that part of a schema."""
+    try:
+        yield
+    except (Error, RecursionError):
+        raise
+    except Exception as error:
+        let_through(error)
+        raise SchemaError(f"{part} has a wrong argument ({type(error).__name__}: {error})") from error
 
 
 def _is_handler(frame: FrameType) -> bool:

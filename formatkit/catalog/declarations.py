@@ -5,11 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO, Literal
 
-import construct
-
-from formatkit.notations.construct.added.values import Named
 from formatkit.paths import Steps
-from formatkit.plan.nodes import Node, Severity
+from formatkit.plan.nodes import Severity
 
 ViewKind = Literal["table", "array", "bytes", "text", "svg"]
 
@@ -27,7 +24,7 @@ class Problem:
 class Rule:
     """Something that must be true of each record of the struct `on`, or with no `on` of the root.
 
-    `on` is a construct, the name of a struct or grammar rule, or a tuple of those. `holds` is an expression;
+    `on` is a construct, the name of a structure or grammar rule, or a tuple of those. `holds` is an expression;
     where it is false the finding lies at the field `at`, and each `{path}` in `message` stands for a value.
     A rule that needs code is made with the `rule` decorator.
     """
@@ -44,17 +41,6 @@ class Rule:
     @property
     def doc(self) -> str:
         return inspect.getdoc(self.check) or "" if self.check else self.message
-
-
-def is_on(on: Any, node: Node) -> bool:
-    """Whether the `on` of a Rule means this node."""
-    if isinstance(on, tuple | list):
-        return any(is_on(each, node) for each in on)
-    if isinstance(on, str):
-        return node.name == on
-    while isinstance(on, construct.Renamed | construct.Transformed | construct.Restreamed | Named):
-        on = on.subcon
-    return on is not None and getattr(node, "source", None) is on
 
 
 def rule(

@@ -1,5 +1,6 @@
 """Importing a schema from a file or folder. A Python schema is code, and loading it runs it."""
 
+import re
 import sys
 import traceback
 import zlib
@@ -17,6 +18,8 @@ from formatkit.catalog.format import Format
 from formatkit.compilation import SCHEMAS
 from formatkit.errors import SchemaError, let_through, quoted, suggestion
 from formatkit.notations.lark.objects import is_lark
+
+_IMPORTS_NEIGHBOR = re.compile(rb"^[ \t]*from[ \t]+\.", re.MULTILINE)
 
 
 def _module_name(path: Path) -> str:
@@ -103,10 +106,29 @@ def _loaded(path: Path, name: str) -> Format:
     if not path.is_file() or path.suffix not in (".py", ".lark"):
         raise SchemaError(f"{path}: expected a .py file, a .lark file or a folder with a {CARD_FILE}")
     if path.suffix == ".lark":
-        from formatkit.notations.lark.trees.lowering import construct_of_file
-
-        return Format(path.stem, construct_of_file(path))
+        return _grammar(path)
     return _format_among(_variables(path), path, name)
+
+
+def _grammar(path: Path) -> Format:
+    """One that declares terminals is whole only with the constructs that its folder embeds."""
+    from formatkit.notations.lark.trees.lowering import construct_of_file
+
+    if (folder := folder_of(path)) and b"%declare" in path.read_bytes():
+        for format in map(load_card, read_cards(folder)):
+            if getattr(format.layout, "embed", None) and format.layout.path.resolve() == path.resolve():
+                return format
+    return Format(path.stem, construct_of_file(path))
+
+
+def folder_of(path: Path) -> Path | None:
+    """The schema folder that a file lies in, itself or in a package below it."""
+    for folder in path.resolve().parents:
+        if (folder / CARD_FILE).is_file():
+            return folder
+        if not (folder / "__init__.py").is_file():
+            break
+    return None
 
 
 def split_choice(given: str | PathLike[str]) -> tuple[Path, str]:
@@ -117,10 +139,13 @@ def split_choice(given: str | PathLike[str]) -> tuple[Path, str]:
 
 
 def _variables(path: Path) -> dict[str, Any]:
-    """Run a file. It can import those beside it, as it could if it were run as a script."""
+    """Run a file. It can import those beside it, as a script could or, in a schema folder, as a package does."""
     beside = str(path.resolve().parent)
     sys.path.append(beside)
     try:
+        if (folder := folder_of(path)) and _IMPORTS_NEIGHBOR.search(path.read_bytes()):
+            steps = path.resolve().relative_to(folder).with_suffix("").parts
+            return dict(vars(import_module(".".join([_package(folder), *steps]).removesuffix(".__init__"))))
         return dict(vars(_run(_module_name(path.resolve()), path.resolve())))
     except (Exception, SystemExit) as error:
         let_through(error)

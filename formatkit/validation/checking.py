@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
-from formatkit.catalog.declarations import Problem, Rule, is_on
+from formatkit.catalog.declarations import Problem, Rule
 from formatkit.catalog.format import Format
+from formatkit.catalog.targets import targets_in
 from formatkit.documents.document import attempt
 from formatkit.engine.expressions import filled_in, make_term
 from formatkit.engine.guest import running
@@ -21,7 +22,7 @@ from formatkit.paths import Steps, join_path, split_path
 from formatkit.tree.values import Record, serial_of, shape_of, stored_values
 from formatkit.validation.excerpts import excerpt
 from formatkit.validation.findings import Finding
-from formatkit.validation.own_rules import rules_for
+from formatkit.validation.own_rules import rules_for, vet_format
 from formatkit.validation.visiting import visit
 
 
@@ -37,6 +38,7 @@ def check(
     format: Format, data: bytes, limits: Limits, parameters: dict[str, Any], rules: Iterable[Rule] = ()
 ) -> list[Finding]:
     """The findings on the data, by the format's own rules and any further ones."""
+    vet_format(format)
     with running(limits):
         document, outcome = attempt(
             format, Parse(format.program, data, limits, parameters, lenient=True), None
@@ -73,6 +75,7 @@ def _condition(rule: Rule) -> Any:
 class _Checker:
     def __init__(self, format: Format, rules: list[Rule], input: Input, outcome: Outcome) -> None:
         self.format, self.rules, self.input, self.outcome = format, rules, input, outcome
+        self.targets = {rule: targets_in(format).of(rule) for rule in rules}
         self.scope = Scope(input.parse.limits, input.parse.parameters)
         self.root = stored_values(outcome.outer)[0]
         self.is_whole = not outcome.error and not input.parse.recovering
@@ -84,8 +87,8 @@ class _Checker:
             visit(self.scope, self.outcome.outer, self)
             if self.is_whole and type(self.root) is not Record:
                 for rule in self.rules:
-                    if rule.on is None and rule.check:
-                        self.apply(rule, None, self.root)
+                    if rule.on is None:
+                        self.apply(rule, None if rule.check else _condition(rule), self.root)
         finally:
             self.scope.release()
         places = self.input.locate([(record, at) for _, record, at in self.unplaced]) if self.unplaced else []
@@ -104,7 +107,7 @@ class _Checker:
             if rule.on is None and self.is_whole:
                 if type(self.root) is Record and shape is shape_of(self.root):
                     actions.append(partial(self.apply_to_root, rule, term))
-            elif shape.node is not None and is_on(rule.on, shape.node):
+            elif rule.on is not None and shape.node in self.targets[rule]:
                 actions.append(partial(self.apply, rule, term))
         return actions
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from typing import Any
 
 from formatkit.catalog.format import Format
+from formatkit.catalog.targets import targets_in
 from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
@@ -29,15 +30,13 @@ class Hints:
         self.offsets: set[str | None] = set()
         self.meets: dict[str | None, list[Any]] = defaultdict(list)
         self.conditions: dict[n.Node, list[Expression]] = defaultdict(list)  # of the rules on each struct
-        nodes = list(analysis.walk(format.plan))
-        for node in nodes:
+        for node in analysis.walk(format.plan):
             self.learn(node)
         for rule in (rule for rule in format.rules if not rule.check):
             holds = lower_expression(rule.holds)
             self.compare(holds)
-            for node in nodes:
-                if isinstance(node, n.Struct) and _is_on(rule.on or format.layout, node):
-                    self.conditions[node].append(holds)
+            for node in targets_in(format).of(rule):
+                self.conditions[node].append(holds)
 
     def learn(self, node: n.Node) -> None:
         if isinstance(node, n.Placed) and (unknown := analysis.unknown_of_node(node)):
@@ -62,11 +61,3 @@ class Hints:
                 for lookup in part.arguments:
                     if isinstance(lookup, Lookup):
                         self.meets[lookup.last_name] += values
-
-
-def _is_on(on: Any, struct: n.Struct) -> bool:
-    if isinstance(on, tuple | list):
-        return any(_is_on(each, struct) for each in on)
-    while on is not struct.source and "subcon" in getattr(on, "__dict__", ()):
-        on = on.subcon
-    return bool(on == struct.name) if isinstance(on, str) else on is struct.source

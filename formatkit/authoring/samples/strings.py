@@ -1,6 +1,7 @@
 """Text that a regular expression matches, and texts that a Lark grammar takes."""
 
 import string
+from functools import lru_cache
 from random import Random
 from typing import Any
 
@@ -16,28 +17,34 @@ def word(random: Random, length: int) -> str:
     return "".join(random.choices(_PLAIN, k=length))
 
 
-def matching(random: Random, pieces: patterns.Pieces, most: int) -> str:
-    """Anchors and looks are passed over, so the text must be tried. A repeat adds up to `most` turns."""
+def matching(random: Random, pieces: patterns.Pieces, most: int, characters: str = "") -> str:
+    """Anchors and looks are passed over, so the text must be tried. A repeat adds up to `most` turns.
+
+    Where a pattern leaves the choice, it takes one of the `characters` if it can.
+    """
     text = ""
     for piece in pieces:
         match piece:
             case patterns.Characters():
-                text += _character(random, piece)
+                allowed = [each for each in characters if piece.has(ord(each))]
+                text += random.choice(allowed or _plainest(piece))
             case patterns.Either():
-                text += matching(random, random.choice(piece.options), most)
+                text += matching(random, random.choice(piece.options), most, characters)
             case patterns.Loop():
                 turns = min(piece.least + random.randint(0, most), piece.most or 1 << 30)
-                text += "".join(matching(random, piece.body, max(most // 2, 1)) for _ in range(turns))
+                fewer = max(most // 2, 1)
+                text += "".join(matching(random, piece.body, fewer, characters) for _ in range(turns))
             case patterns.Atomic():
-                text += matching(random, piece.body, most)
+                text += matching(random, piece.body, most, characters)
     return text
 
 
-def _character(random: Random, piece: patterns.Characters) -> str:
+@lru_cache(maxsize=1024)
+def _plainest(piece: patterns.Characters) -> list[str]:
     codes = [code for code in _PRINTABLE if piece.has(code)]
     if len(codes) > 70:  # of nearly anything, take what is least likely to mean something else
         codes = [code for code in codes if chr(code) in _PLAIN] or codes
-    return chr(random.choice(codes or [low for low, _ in piece.ranges] or [0xE9]))
+    return [chr(code) for code in codes or [low for low, _ in piece.ranges] or [0xE9]]
 
 
 class Deriver:

@@ -16,6 +16,7 @@ import numpy as np
 from zlib_ng import zlib_ng
 
 from formatkit import api
+from formatkit.catalog.sections import Catalog
 from formatkit.documents.document import Document, attempt
 from formatkit.documents.files import Source
 from formatkit.documents.parts import Part
@@ -24,7 +25,6 @@ from formatkit.errors import FormatError, PathError
 from formatkit.limits import Limits
 from formatkit.pages.explorer.fields import Fields
 from formatkit.pages.explorer.previews import previews
-from formatkit.pages.reference.catalog import Catalog
 from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.phrases import plain
 from formatkit.pages.templating import asset, templates

@@ -1,7 +1,7 @@
 """Where the fields of a grammar's rule lie in their lines, as far as the widths before them are fixed."""
 
+from formatkit.catalog.sections import Catalog
 from formatkit.pages.reference.blocks import Cell, Strip
-from formatkit.pages.reference.catalog import Catalog
 from formatkit.pages.reference.quirks import regular_options
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t

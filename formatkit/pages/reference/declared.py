@@ -4,11 +4,12 @@ import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from formatkit.catalog.declarations import Rule, is_on
+from formatkit.catalog.declarations import Rule
 from formatkit.catalog.format import Format
+from formatkit.catalog.sections import slug
+from formatkit.catalog.targets import targets_in
 from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.pages.reference.blocks import Block, Facts, Row, Section, Table, paragraphs
-from formatkit.pages.reference.catalog import slug
 from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.phrases import prose, styled
 from formatkit.plan import analysis
@@ -20,7 +21,10 @@ _MOST_FORMS = 3  # of one finding
 
 def rules_table(format: Format, describer: Describer) -> Table:
     """The declared rules, and the findings that the layout itself gives."""
-    found = [*(_declared(rule, describer) for rule in format.rules), *_in_layout(format.plan, describer)]
+    found = [
+        *(_declared(rule, format, describer) for rule in format.rules),
+        *_in_layout(format.plan, describer),
+    ]
     sections: dict[tuple[str, str], dict[str, None]] = {}
     texts: dict[tuple[str, str], dict[Phrase, None]] = {}
     for name, severity, section, text in found:
@@ -47,8 +51,9 @@ def _first_few(texts: list[Phrase]) -> Phrase:
     )
 
 
-def _declared(rule: Rule, describer: Describer) -> tuple[str, str, str, Phrase]:
-    entries = [entry for entry in describer.catalog.structures if is_on(rule.on, entry.body)]
+def _declared(rule: Rule, format: Format, describer: Describer) -> tuple[str, str, str, Phrase]:
+    meant = set() if rule.on is None else set(map(describer.catalog.entry_of, targets_in(format).of(rule)))
+    entries = [entry for entry in describer.catalog.structures if entry in meant]
     links = [code(entry.name, entry.target) for entry in entries]
     place = (
         phrase("In ", joined(links[:6]), f" and {len(links) - 6} more" * (len(links) > 6), ": ")

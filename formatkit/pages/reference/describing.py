@@ -3,7 +3,7 @@
 import inspect
 from typing import Any
 
-from formatkit.pages.reference.catalog import (
+from formatkit.catalog.sections import (
     Catalog,
     Entry,
     is_constant,

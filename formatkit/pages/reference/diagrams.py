@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from string import ascii_letters
 
+from formatkit.catalog.sections import Entry
 from formatkit.pages.reference.blocks import Box, Cell, Strip
-from formatkit.pages.reference.catalog import Entry
 from formatkit.pages.reference.syntax import Options, Syntax, common_values, plain_values, uses
 from formatkit.plan.nodes import Struct
 

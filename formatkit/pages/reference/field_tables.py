@@ -3,9 +3,9 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
+from formatkit.catalog.sections import Entry, bits_of, optional_part
 from formatkit.errors import counted
 from formatkit.pages.reference.blocks import Block, Paragraph, Row, Table
-from formatkit.pages.reference.catalog import Entry, bits_of, optional_part
 from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.diagrams import bit_strips
 from formatkit.pages.reference.phrases import prose, styled

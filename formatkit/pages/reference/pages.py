@@ -6,6 +6,7 @@ from urllib.parse import quote, urlsplit
 
 from formatkit import api
 from formatkit.catalog.format import Format
+from formatkit.catalog.sections import Catalog, slug
 from formatkit.errors import counted
 from formatkit.pages.reference import declared
 from formatkit.pages.reference.blocks import (
@@ -19,7 +20,6 @@ from formatkit.pages.reference.blocks import (
     Table,
     paragraphs,
 )
-from formatkit.pages.reference.catalog import Catalog, slug
 from formatkit.pages.reference.describing import Describer, terminal_anchor
 from formatkit.pages.reference.diagrams import nesting
 from formatkit.pages.reference.field_tables import FieldTables

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby
 
+from formatkit.catalog.sections import Entry
 from formatkit.pages.reference.blocks import Listing
-from formatkit.pages.reference.catalog import Entry
 from formatkit.pages.reference.phrases import plain, styled
 from formatkit.pages.reference.syntax import (
     ANY_ORDER,

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from formatkit.catalog.sections import Catalog
 from formatkit.documents.document import Document
 from formatkit.documents.parts import Part
 from formatkit.documents.summaries import summary
 from formatkit.errors import counted
 from formatkit.pages.reference.blocks import Row, Table
-from formatkit.pages.reference.catalog import Catalog
 from formatkit.pages.reference.phrases import prose, styled
 from formatkit.plan.words import Phrase, code, phrase
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from formatkit.catalog.sections import Entry, is_constant
 from formatkit.errors import counted
 from formatkit.pages.reference.blocks import Block, Paragraph, Railroad, Row, Section, Table, paragraphs
-from formatkit.pages.reference.catalog import Entry, is_constant
 from formatkit.pages.reference.columns import Columns
 from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.diagrams import bit_strips, flag_fields

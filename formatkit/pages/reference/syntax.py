@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
+from formatkit.catalog.sections import Entry
 from formatkit.extensions.sectors.nodes import Pool
-from formatkit.pages.reference.catalog import Entry
 from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.lark_rules import Instance
 from formatkit.pages.reference.phrases import plain

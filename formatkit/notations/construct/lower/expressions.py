@@ -4,6 +4,7 @@ from typing import Any
 
 from construct.expr import BinExpr, ExprMixin, FuncPath, Path, Path2, UniExpr
 
+from formatkit.errors import SchemaError, quoted
 from formatkit.notations.construct.added.expressions import Called, Measured
 from formatkit.plan import expressions as e
 
@@ -44,6 +45,9 @@ def _lower(value: Any, this_is_item: bool) -> e.Expression:
         parts = [operand(part) if isinstance(part, ExprMixin) else e.Fixed(part) for part in value.arguments]
         return _applied(value.function, tuple(parts))
     if type(value) is Measured:
+        for field in value.fields:
+            if not isinstance(field, Path):
+                raise SchemaError(f"{value.kind} expected a field such as this.data, found {quoted(field)}")
         return e.Measure(value.kind, tuple(_lookup(field, False) for field in value.fields))  # type: ignore[arg-type]
     if callable(value):
         raise _Unreadable

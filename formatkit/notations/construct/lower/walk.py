@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import construct as c
 
-from formatkit.errors import SchemaError, quoted
+from formatkit.errors import SchemaError, blaming_schema, quoted
 from formatkit.notations.construct.host.nodes import Seek, Seekable
 from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.plan import analysis
@@ -48,7 +48,8 @@ class Lowering:
             construct = next(found, construct)
         key = id(construct), self.in_bits
         if key not in self._done:
-            node = self._lower(construct)
+            with blaming_schema(self.names.get(id(construct)) or type(construct).__name__):
+                node = self._lower(construct)
             name, doc = self.names.get(id(construct), node.name), construct.docs or node.doc
             if (name, doc) != (node.name, node.doc) and not isinstance(node, n.Reference):
                 node = analysis.renamed(node, name, doc)

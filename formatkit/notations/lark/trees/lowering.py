@@ -17,6 +17,7 @@ from formatkit.plan.expressions import Lookup
 from formatkit.plan.text import Text
 
 _IMPORTS_BFF = re.compile(r"^[ \t]*%import[ \t]+bff\b", re.MULTILINE)
+_IMPORTS_NEIGHBOR = re.compile(r"^[ \t]*%import[ \t]+\.?(\w+)", re.MULTILINE)
 _DOCUMENTED = re.compile(r"((?:^[ \t]*///.*\n)+)[ \t]*[?!]*(\w+)", re.MULTILINE)
 
 
@@ -30,10 +31,20 @@ def construct_of_lark(parser: Any) -> Native:
     return LarkGrammar(parser)
 
 
+def _uses_bff(path: Path, seen: set[Path]) -> bool:
+    """Whether the grammar imports it, itself or through those beside it."""
+    seen.add(path)
+    text = path.read_text(encoding="utf-8")
+    neighbors = [path.with_name(f"{name}.lark") for name in _IMPORTS_NEIGHBOR.findall(text)]
+    return bool(_IMPORTS_BFF.search(text)) or any(
+        each not in seen and each.is_file() and _uses_bff(each, seen) for each in neighbors
+    )
+
+
 def construct_of_file(path: Path) -> Native:
     """LALR reads the file's grammar if it can, since it is much the faster. Earley takes what is left."""
     try:
-        if _IMPORTS_BFF.search(path.read_text(encoding="utf-8")):
+        if _uses_bff(path, set()):
             return Grammar(path)
     except UnicodeError as error:
         raise SchemaError(f"cannot read the grammar {path}: {error}") from None

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from formatkit.errors import counted
-from formatkit.pages.reference.catalog import (
+from formatkit.catalog.sections import (
     bits_of,
 )
+from formatkit.errors import counted
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.words import Phrase, Piece, Word, code, literal, phrase

@@ -4,7 +4,7 @@ import dataclasses
 import inspect
 from typing import TYPE_CHECKING, Any
 
-from formatkit.pages.reference.catalog import (
+from formatkit.catalog.sections import (
     slug,
 )
 from formatkit.plan import nodes as n
