@@ -1,4 +1,4 @@
-"""The LZW of GIF: codes of growing width, packed from the low bit up."""
+"""The LZW of GIF: codes of growing width, packed from the low bit up. The loops release the GIL."""
 
 from typing import Any
 
@@ -62,48 +62,52 @@ def _expand(
     previous: cython.Py_ssize_t = 0  # the length of the last string; 0 after a clear
     start: cython.Py_ssize_t
     length: cython.Py_ssize_t
-    while written < stop:
-        if held < width:
-            while held <= 48 and taken < size:
-                bits |= cython.cast(cython.ulonglong, data[taken]) << held
-                held, taken = held + 8, taken + 1
-        code = bits & ((1 << width) - 1)
-        if held < width or code == clear + 1:
-            break
-        bits, held = bits >> width, held - width
-        if code == clear:
-            free, width, previous = clear + 2, code_size + 1, 0
-            continue
-        if previous and free < TABLE:
-            starts[free], lengths[free] = written - previous, previous + unit
-            free += 1
-        if code >= free:
-            message = f"expected an LZW code below {free}, found {code} at pixel {written // unit - clear}"
-            raise fk.FormatError(message, code="gif.lzw-code")
-        start, length = starts[code], min(lengths[code], stop - written)
-        if not cython.compiled:
-            out[written : written + length] = out[start : start + length]
-        elif length <= 16:  # a copy of a fixed size needs no call
-            memmove(cython.address(out[written]), cython.address(out[start]), 16)
-        else:
-            memmove(cython.address(out[written]), cython.address(out[start]), length)
-        if start + length > written:  # the string ends with its own first index, which was not yet there
-            out[written + length - 1] = out[start + unit - 1]
-            out[written + length - unit] = out[start]
-        written, previous = written + length, length
-        if free >= 1 << width and width < 12:
-            width += 1
+    with cython.nogil:
+        while written < stop:
+            if held < width:
+                while held <= 48 and taken < size:
+                    bits |= cython.cast(cython.ulonglong, data[taken]) << held
+                    held, taken = held + 8, taken + 1
+            code = bits & ((1 << width) - 1)
+            if held < width or code == clear + 1:
+                break
+            bits, held = bits >> width, held - width
+            if code == clear:
+                free, width, previous = clear + 2, code_size + 1, 0
+                continue
+            if previous and free < TABLE:
+                starts[free], lengths[free] = written - previous, previous + unit
+                free += 1
+            if code >= free:
+                with cython.gil:
+                    message = (
+                        f"expected an LZW code below {free}, found {code} at pixel {written // unit - clear}"
+                    )
+                    raise fk.FormatError(message, code="gif.lzw-code")
+            start, length = starts[code], min(lengths[code], stop - written)
+            if not cython.compiled:
+                out[written : written + length] = out[start : start + length]
+            elif length <= 16:  # a copy of a fixed size needs no call
+                memmove(cython.address(out[written]), cython.address(out[start]), 16)
+            else:
+                memmove(cython.address(out[written]), cython.address(out[start]), length)
+            if start + length > written:  # the string ends with its own first index, which was not yet there
+                out[written + length - 1] = out[start + unit - 1]
+                out[written + length - unit] = out[start]
+            written, previous = written + length, length
+            if free >= 1 << width and width < 12:
+                width += 1
     return written // unit - clear
 
 
 def encode(indexes: Any, code_size: cython.int) -> bytes:
     """The code stream of indexes below 2 ** code_size. The table is cleared when it is full."""
-    symbols: cython.ushort[::1] = np.array(indexes, np.uint16)
+    symbols: cython.ushort[::1] = np.array(indexes, np.uint16).data
     clear: cython.int = 1 << code_size
     codes = np.empty(2 * len(symbols) + 3, np.uint32)
-    emitted: cython.uint[::1] = codes  # each code, with its width from bit 16 up
+    emitted: cython.uint[::1] = codes.data  # each code, with its width from bit 16 up
     keys: cython.int[::1] = np.empty(2 * TABLE, np.intc)  # open addressing, by prefix and symbol
-    entries: cython.int[::1] = np.empty(2 * TABLE, np.intc)
+    entries: cython.int[::1] = np.empty(2 * TABLE, np.intc).data
     free: cython.int = clear + 2
     width: cython.int = code_size + 1
     prefix: cython.int = -1
@@ -113,26 +117,28 @@ def encode(indexes: Any, code_size: cython.int) -> bytes:
     count: cython.Py_ssize_t = 1
     keys[:] = -1
     emitted[0] = clear | width << 16
-    for index in range(len(symbols) + 1):
-        key = prefix << 12 | (int(symbols[index]) if index < len(symbols) else 0)
-        if prefix >= 0:
-            slot = (key * 40503 >> 7) & (2 * TABLE - 1)
-            while keys[slot] >= 0 and keys[slot] != key:
-                slot = (slot + 1) & (2 * TABLE - 1)
-            if keys[slot] == key and index < len(symbols):
-                prefix = int(entries[slot])
-                continue
-            emitted[count], count = prefix | width << 16, count + 1
-            if free >= 1 << width and width < 12:
-                width += 1
-            if free < TABLE:
-                keys[slot], entries[slot], free = key, free, free + 1
-            else:
-                emitted[count], count = clear | width << 16, count + 1
-                keys[:], free, width = -1, clear + 2, code_size + 1
-        prefix = key & 0xFFF
+    with cython.nogil:
+        for index in range(len(symbols) + 1):
+            key = prefix << 12 | (symbols[index] if index < len(symbols) else 0)
+            if prefix >= 0:
+                slot = (key * 40503 >> 7) & (2 * TABLE - 1)
+                while keys[slot] >= 0 and keys[slot] != key:
+                    slot = (slot + 1) & (2 * TABLE - 1)
+                if keys[slot] == key and index < len(symbols):
+                    prefix = entries[slot]
+                    continue
+                emitted[count], count = prefix | width << 16, count + 1
+                if free >= 1 << width and width < 12:
+                    width += 1
+                if free < TABLE:
+                    keys[slot], entries[slot], free = key, free, free + 1
+                else:
+                    emitted[count], count = clear | width << 16, count + 1
+                    keys[:] = -1
+                    free, width = clear + 2, code_size + 1
+            prefix = key & 0xFFF
     emitted[count] = clear + 1 | width << 16
-    return _packed(codes[: count + 1])
+    return _packed(codes[: count + 1].data)
 
 
 def _packed(codes: cython.uint[::1]) -> bytes:
@@ -143,11 +149,12 @@ def _packed(codes: cython.uint[::1]) -> bytes:
     code: cython.uint
     size: cython.Py_ssize_t = 0
     index: cython.Py_ssize_t
-    for index in range(len(codes)):
-        code = int(codes[index])
-        bits, held = bits | (code & 0xFFFF) << held, held + (code >> 16)
-        while held >= 8:
-            out[size], size = bits & 0xFF, size + 1
-            bits, held = bits >> 8, held - 8
+    with cython.nogil:
+        for index in range(len(codes)):
+            code = codes[index]
+            bits, held = bits | (code & 0xFFFF) << held, held + (code >> 16)
+            while held >= 8:
+                out[size], size = bits & 0xFF, size + 1
+                bits, held = bits >> 8, held - 8
     out[size] = bits
     return packed[: size + (held > 0)].tobytes()
