@@ -1,9 +1,13 @@
-"""What the views of several formats need."""
+"""What the views and conversions of several formats need."""
 
 import re
 from collections.abc import Iterable
 from html import escape
+from pathlib import Path
+from tokenize import TokenError
 from typing import Any
+
+import formatkit as fk
 
 _NOT_IN_XML = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -26,3 +30,15 @@ def table_of_rows(rows: Iterable[tuple[Any, ...]], **types: str) -> Any:
 def xml_text(text: str, substitute: str = "\ufffd") -> str:
     """The text with its markup escaped, and `substitute` for control characters and what XML cannot hold."""
     return escape(_NOT_IN_XML.sub(substitute, text))
+
+
+def read_npy(path: Path) -> Any:
+    """The array of a numpy file, mapped read-only."""
+    import numpy as np
+
+    try:
+        array = np.lib.format.open_memmap(path, "r")
+    except (ValueError, EOFError, OverflowError, SyntaxError, TokenError) as error:
+        raise fk.FormatError(f"expected a .npy file of numbers: {fk.quoted(str(error), 120)}") from None
+    fk.check_size(array.nbytes, "the array")
+    return np.asarray(array)

@@ -2,12 +2,10 @@
 
 import re
 from pathlib import Path
-from tokenize import TokenError
 from typing import Any, Literal
 
-import numpy as np
-
 import formatkit as fk
+from formatkit.schemas.common import read_npy
 
 from .arrays import Compression, Located, new_section, sections
 from .editing import Block, File
@@ -128,12 +126,7 @@ def from_npy(
     headers: bool = True,
 ) -> bytes:
     """A CBF of a numpy array, or with an `encoding` an imgCIF. By default integers are byte-offset compressed."""
-    try:
-        array = np.lib.format.open_memmap(path, "r")
-    except (ValueError, EOFError, OverflowError, SyntaxError, TokenError) as error:
-        raise fk.FormatError(f"expected a .npy file of numbers: {fk.quoted(str(error), 120)}") from None
-    fk.check_size(array.nbytes, "the array")
-    return File.from_array(array, compression).build(
+    return File.from_array(read_npy(path), compression).build(
         compression=compression,
         prediction=prediction,
         encoding=encoding,

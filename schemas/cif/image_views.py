@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-
 import formatkit as fk
 from formatkit.schemas.common import table_of_rows
 
 from . import pilatus
 from .arrays import sections as located_sections
+from .detector_views import in_grey
 from .items import block_name, columns, text_of
 from .views import CIF_VIEWS
 
@@ -32,17 +31,7 @@ def picture(root: Any, *, section: int = 0, plane: int = 0) -> Any:
 
     The scale ends at the 99.9th percentile, so that a few strong spots do not hide the others.
     """
-    array = np.atleast_2d(image(root, section=section))
-    planes = array if array.ndim == 3 else array[np.newaxis]
-    if not 0 <= plane < len(planes):
-        raise fk.FormatError(f"the section has no plane {plane}: it has {len(planes)}")
-    fk.check_size(planes[plane].size * 8, "the picture")
-    levels = np.abs(planes[plane]) if array.dtype.kind == "c" else planes[plane].astype(np.float64)
-    has_gaps = array.dtype.kind == "i" and array.min(initial=0) >= -2  # -1 and -2 mark pixels with no count
-    counted = levels[levels >= 0 if has_gaps else np.isfinite(levels)]
-    low, high = np.percentile(counted, [0.1, 99.9]) if counted.size else (0, 0)
-    shade = np.nan_to_num(np.clip((levels - low) / (high - low), 0, 1)) if high > low else levels > low
-    return np.rint(255 - 255 * shade).astype(np.uint8)
+    return in_grey(image(root, section=section), plane)
 
 
 @fk.view(
