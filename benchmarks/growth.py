@@ -79,6 +79,11 @@ def _frame(format: fk.Format, scale: int) -> bytes:
     )
 
 
+def _exposure(format: fk.Format, scale: int) -> bytes:
+    side = round(700 * scale**0.5)
+    return fk.build({"pixels": np.random.default_rng(0).poisson(20, (side, side)).astype("u2")}, format)
+
+
 MAKERS: dict[str, Callable[[fk.Format, int], bytes]] = {
     "binhex": _repeating(30_000, "file.data"),
     "cbf": _frame,
@@ -91,6 +96,8 @@ MAKERS: dict[str, Callable[[fk.Format, int], bytes]] = {
     "gerber-x": _inserting(b"X10000Y-5000D03*\nX50000Y0D01*\n", b"M02*"),
     "gif": _repeating(300, "blocks"),
     "gzip": lambda format, scale: gzip.compress(Random(0).randbytes(10**6 * scale).hex().encode(), 1),
+    "mar300": _exposure,
+    "mar345": _exposure,
     "mdlct": _repeating(30, "molfile.ctab.atoms", "molfile.ctab.bonds"),
     "molfile": _repeating(24, "ctab.atoms", "ctab.bonds"),
     "mz": _repeating(6000, "relocations", "load_module"),
@@ -100,6 +107,7 @@ MAKERS: dict[str, Callable[[fk.Format, int], bytes]] = {
     "rgfile": _repeating(100, "rgroups[0].members"),
     "rxnfile": _reaction,
     "sdfile": _repeating(600, "records"),
+    "smv": _exposure,
     "xls": lambda format, scale: workbook(500 * scale),
 }
 

@@ -37,7 +37,9 @@ def overflows_of(pixels: ArrayLike, is_packed: bool) -> Array:
     """
     array = counts(pixels)
     flat, start = array.ravel(), (array.shape[1] + 1) * is_packed
-    places = np.r_[np.flatnonzero(flat[:start] > _BRIGHTEST_AT_START), start + np.flatnonzero(flat[start:] > BRIGHTEST)]
+    places = np.r_[
+        np.flatnonzero(flat[:start] > _BRIGHTEST_AT_START), start + np.flatnonzero(flat[start:] > BRIGHTEST)
+    ]
     return np.column_stack([places + 1, flat[places]]).astype(np.uint32)
 
 

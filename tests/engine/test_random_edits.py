@@ -12,7 +12,8 @@ from promises.surface import DUMPS
 import formatkit as fk
 from fuzz.edits import examine_edits
 
-WITHOUT_COPIES = {"binhex", "datfile", "gzip", "mz"}  # their samples have no item that a build can copy
+# Their samples have no item that a build can copy.
+WITHOUT_COPIES = {"binhex", "datfile", "gzip", "mar300", "mar345", "mz"}
 
 
 @pytest.mark.parametrize("format", fk.formats(), ids=lambda format: format.name)
