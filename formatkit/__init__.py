@@ -21,6 +21,7 @@ from formatkit.errors import BuildError, Error, FormatError, LimitError, PathErr
 from formatkit.extensions.continued.constructs import Characters, Framed
 from formatkit.extensions.sectors.constructs import Chain, Listed, Pool, Units, Volume
 from formatkit.limits import Limits, check_size
+from formatkit.notations.construct.added.compression import Deflate, Zlib
 from formatkit.notations.construct.added.containers import (
     Ahead,
     Chunks,
@@ -48,7 +49,9 @@ from formatkit.notations.construct.added.expressions import (
     validating,
 )
 from formatkit.notations.construct.added.links import Anchor, Link
+from formatkit.notations.construct.added.numerals import Digits, Varint
 from formatkit.notations.construct.added.values import (
+    ByteOrder,
     Checksum,
     Coded,
     Completed,
@@ -95,6 +98,7 @@ __all__ = [
     "Ahead",
     "Anchor",
     "BuildError",
+    "ByteOrder",
     "Chain",
     "Characters",
     "Checksum",
@@ -103,8 +107,10 @@ __all__ = [
     "Coded",
     "Completed",
     "Conversion",
+    "Deflate",
     "Delimited",
     "Difference",
+    "Digits",
     "Document",
     "Envelope",
     "Error",
@@ -137,9 +143,11 @@ __all__ = [
     "Tagged",
     "Text",
     "Units",
+    "Varint",
     "Verified",
     "View",
     "Volume",
+    "Zlib",
     "build",
     "bytes_before",
     "bytes_of",

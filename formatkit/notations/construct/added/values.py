@@ -42,7 +42,26 @@ class Numbers(Declared):
     row: tuple[int, ...] = ()
 
     def lower(self, lower: Lowering) -> n.Node:
-        return n.Numbers(self.dtype, None if self.count is None else lower.expression(self.count), self.row)
+        dtype = self.dtype
+        if lower.is_little is not None and str(dtype).startswith("="):
+            dtype = "><"[lower.is_little] + dtype[1:]
+        return n.Numbers(dtype, None if self.count is None else lower.expression(self.count), self.row)
+
+
+@dataclass(eq=False, repr=False)
+class ByteOrder(Declared):
+    """`subcon`, whose native numbers are little-endian if `is_little` holds and else big-endian.
+
+    Native are construct's numbers that end in `n`, such as `Int32un`, and `Numbers` whose dtype starts with `=`.
+    All others keep their own order.
+    """
+
+    is_little: Any
+    subcon: Any
+
+    def lower(self, lower: Lowering) -> n.Node:
+        little, big = (lower.in_order(is_little, self.subcon) for is_little in (True, False))
+        return n.Condition(lower.expression(self.is_little), little, big)
 
 
 @dataclass(eq=False, repr=False)

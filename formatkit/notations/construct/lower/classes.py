@@ -59,7 +59,8 @@ def _singleton(lower: Lowering, con: Any) -> n.Node | None:
 @lowers(c.FormatField)
 def _format_field(lower: Lowering, con: Any) -> n.Node:
     order, letter = con.fmtstr
-    little, size = order == "<" or (order == "=" and sys.byteorder == "little"), struct.calcsize(con.fmtstr)
+    is_native_little = sys.byteorder == "little" if lower.is_little is None else lower.is_little
+    little, size = order == "<" or (order == "=" and is_native_little), struct.calcsize(con.fmtstr)
     if letter in "efd":
         return n.Float(size, little)
     return (
@@ -69,11 +70,16 @@ def _format_field(lower: Lowering, con: Any) -> n.Node:
 
 @lowers(c.BytesInteger, c.BitsInteger)
 def _integer(lower: Lowering, con: Any) -> n.Node | None:
-    if type(con.length) is not int or con.length < 1 or callable(con.swapped):
+    if type(con.length) is not int or con.length < 1:
         return None
-    if isinstance(con, c.BytesInteger):
-        return n.Integer(con.length, bool(con.signed), bool(con.swapped))
-    return n.BitField(con.length, bool(con.signed)) if lower.in_bits and not con.swapped else None
+    if isinstance(con, c.BitsInteger):
+        is_plain = lower.in_bits and not callable(con.swapped) and not con.swapped
+        return n.BitField(con.length, bool(con.signed)) if is_plain else None
+    little, big = (n.Integer(con.length, bool(con.signed), is_little) for is_little in (True, False))
+    if callable(con.swapped):
+        return n.Condition(lower.expression(con.swapped), little, big)
+    is_chosen = lower.is_little is not None and (con is c.Int24un or con is c.Int24sn)
+    return little if (lower.is_little if is_chosen else con.swapped) else big
 
 
 @lowers(c.Bytes)
@@ -173,10 +179,11 @@ def _lazy_bound(lower: Lowering, con: Any) -> n.Node | None:
     target = con.subconfunc()
     if lower.in_bits or target is not con.subconfunc():  # a new schema each time never closes its cycle
         return None
-    if id(target) not in lower.bound:
-        lower.bound[id(target)] = n.Reference(n.Nothing())
-        lower.unbound.append((lower.bound[id(target)], target))
-    return lower.bound[id(target)]
+    key = id(target), lower.is_little
+    if key not in lower.bound:
+        lower.bound[key] = n.Reference(n.Nothing())
+        lower.unbound.append((lower.bound[key], target, lower.is_little))
+    return lower.bound[key]
 
 
 @lowers(c.Peek)

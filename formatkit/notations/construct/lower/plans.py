@@ -13,6 +13,6 @@ def lower_construct(construct: Any, names: Mapping[int, str] | None = None) -> n
     lowering = Lowering(LOWERERS, names or {})
     plan = lowering(construct)
     while lowering.unbound:
-        reference, target = lowering.unbound.pop()
-        reference.target = lowering(target)
+        reference, target, is_little = lowering.unbound.pop()
+        reference.target = lowering.in_order(is_little, target)
     return lowering.as_stream(plan)

@@ -36,17 +36,18 @@ class Lowering:
     def __init__(self, lowerers: Mapping[type, Lowerer], names: Mapping[int, str]) -> None:
         self.lowerers, self.names = lowerers, names
         self.in_bits = False
+        self.is_little: bool | None = None  # the order of native numbers, where the file chooses it
         self.seeks = False
-        self.unbound: list[tuple[n.Reference, Any]] = []
+        self.unbound: list[tuple[n.Reference, Any, bool | None]] = []
         self.bound: dict[Any, n.Reference] = {}
         self.files: dict[Any, Any] = {}  # what constructs have loaded, so that several can share it
-        self._done: dict[tuple[int, bool], tuple[n.Node, Any]] = {}
+        self._done: dict[tuple[int, bool, bool | None], tuple[n.Node, Any]] = {}
 
     def __call__(self, construct: Any) -> n.Node:
         if not isinstance(construct, c.Construct):
             found = (each for convert in OTHER_NOTATIONS if (each := convert(construct)) is not None)
             construct = next(found, construct)
-        key = id(construct), self.in_bits
+        key = id(construct), self.in_bits, self.is_little
         if key not in self._done:
             with blaming_schema(self.names.get(id(construct)) or type(construct).__name__):
                 node = self._lower(construct)
@@ -55,6 +56,14 @@ class Lowering:
                 node = analysis.renamed(node, name, doc)
             self._done[key] = node, construct
         return self._done[key][0]
+
+    def in_order(self, is_little: bool | None, construct: object) -> n.Node:
+        """The plan of a construct whose native numbers have that byte order."""
+        outer, self.is_little = self.is_little, is_little
+        try:
+            return self(construct)
+        finally:
+            self.is_little = outer
 
     def to(self, kind: type[_Kind], construct: object) -> _Kind:
         """The plan of a construct that stands where only one kind will do."""
