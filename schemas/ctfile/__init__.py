@@ -7,66 +7,76 @@ from typing import Any
 
 import formatkit as fk
 
-from . import rules, views
+from . import reaction_views, rules, views
 from .clipboard import framed
-from .conversion import conversions
+from .conversion import as_molfile, as_rxnfile, as_sdfile, between_versions
 from .drawing import svg
+from .shorthand import with_numbers_as_text
 
 _STRUCTURE_VIEWS = [views.atoms, views.bonds, views.molecules, svg]
-_DATA_VIEWS = [views.records, views.fields]
+_REACTION_VIEWS = [reaction_views.atoms, reaction_views.bonds, reaction_views.molecules, svg]
 
 
 def _grammar(name: str) -> fk.Grammar:
     return fk.Grammar(Path(__file__).with_name(f"{name}.lark"), ascii=True)
 
 
-def _format(name: str, doc: str, extensions: tuple[str, ...], **options: Any) -> fk.Format:
+def _format(name: str, doc: str, conversions: list[fk.Conversion], **options: Any) -> fk.Format:
     usual: dict[str, Any] = {
         "layout": _grammar(name),
         "rules": rules.STRUCTURE_RULES,
         "views": _STRUCTURE_VIEWS,
-        "conversions": conversions(*extensions) if extensions else [],
+        "conversions": conversions,
     }
     return fk.Format(name, doc=f"{doc} It is one of {__doc__}", **usual | options)
 
 
-MOLFILE = _format("molfile", "One molecule or query.", (".mol", ".rgf"))
+MOLFILE = _format("molfile", "One molecule or query.", [*between_versions(".mol", ".rgf"), as_sdfile])
 RGFILE = _format(
     "rgfile",
     "A query with a root structure and the members of its Rgroups.",
-    (".mol", ".rgf"),
+    [*between_versions(".mol", ".rgf"), as_sdfile],
     rules=rules.V2000_RULES,
 )
-RXNFILE = _format("rxnfile", "The reactants, products and agents of one reaction.", (".rxn",))
+RXNFILE = _format(
+    "rxnfile",
+    "The reactants, products and agents of one reaction.",
+    [*between_versions(".rxn"), as_sdfile, as_molfile],
+    views=_REACTION_VIEWS,
+)
 SDFILE = _format(
     "sdfile",
     "Any number of molecules, each with named data.",
-    (".sdf", ".sd"),
+    [*between_versions(".sdf", ".sd"), as_molfile],
     rules=[*rules.STRUCTURE_RULES, *rules.ITEM_RULES],
-    views=[*_STRUCTURE_VIEWS, *_DATA_VIEWS],
+    views=[*_STRUCTURE_VIEWS, views.records, views.fields],
+    shorthand=with_numbers_as_text,
     records="records",
     independent_records=True,
 )
 RDFILE = _format(
     "rdfile",
     "Any number of molecules and reactions, each with named data.",
-    (".rdf", ".rd"),
+    [*between_versions(".rdf", ".rd"), as_sdfile, as_molfile, as_rxnfile],
     rules=[*rules.STRUCTURE_RULES, *rules.RDFILE_RULES],
-    views=[*_STRUCTURE_VIEWS, *_DATA_VIEWS],
+    views=[*_REACTION_VIEWS, reaction_views.records, views.fields],
+    shorthand=with_numbers_as_text,
     records="records",
     independent_records=True,
 )
 DATFILE = _format(
     "datfile",
     "The data of an SDfile without its structures.",
-    (),
+    [],
     rules=[*rules.ITEM_RULES, *rules.DATFILE_RULES],
     views=[views.data_items],
+    shorthand=with_numbers_as_text,
     records="fields",
 )
 MDLCT = _format(
     "mdlct",
     "A molfile, RGfile or rxnfile as the clipboard holds it, with a length byte before each line.",
-    (".mdlct",),
+    [*between_versions(".mdlct"), as_sdfile, as_molfile, as_rxnfile],
+    views=_REACTION_VIEWS,
     layout=framed(_grammar("mdlct")),
 )

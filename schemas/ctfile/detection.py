@@ -6,7 +6,7 @@ import re
 def has_one_structure(data: bytes) -> bool:
     """Whether the file has neither the record separators nor the data items of an SDfile."""
     text = data.replace(b"\0", b"")  # which makes UTF-16 searchable
-    return not re.search(rb"[\r\n]\$\$\$\$|(M  END|\$END MOL)\s*[\r\n]>", text)
+    return not re.search(rb"[\r\n]\$\$\$\$|(M  END|\$END MOL)\s*[\r\n][ \t]*>", text)
 
 
 def is_clipboard(data: bytes) -> bool:

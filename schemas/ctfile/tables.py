@@ -13,9 +13,17 @@ ELEMENTS = tuple(
     Hf Ta W Re Os Ir Pt Au Hg Tl Pb Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr
     Rf Db Sg Bh Hs Mt Ds Rg Cn Nh Fl Mc Lv Ts Og""".split()  # noqa: SIM905
 )
+# The mass number of each element's commonest isotope, which a mass difference counts from.
+_MASSES = """1 4 7 9 11 12 14 16 19 20 23 24 27 28 31 32 35 40 39 40 45 48 51 52 55 56 59 58 63 64 69 74 75 80 79 84
+    85 88 89 90 93 98 97 102 103 106 107 114 115 120 121 130 127 132 133 138 139 140 141 142 145 152 153 158 159 164
+    165 166 169 174 175 180 181 184 187 192 193 195 197 202 205 208 209 209 210 222 223 226 227 232 231 238 236 238
+    241 243 247 249 252 257 258 259 262 267 268 271 270 269 278 281 281 285 284 289 288 293 292 294"""
+MASSES = dict(zip(ELEMENTS, map(int, _MASSES.split()), strict=True))
 SYMBOLS = (*ELEMENTS, "L", "A", "Q", "*", "LP", "R#", "D", "T")
 CHARGE_OF_CODE = (0, 3, 2, 1, 0, -1, -2, -3)
 DOUBLET_CODE = 4
+ROLES = {"reactants": "reactant", "products": "product", "agents": "agent"}
+REGISTRY_NUMBERS = ("internal_registry_number", "external_registry_number")
 
 # The V2000 properties that give a number to each of some atoms, and the V3000 field for that number.
 ATOM_PROPERTIES = {
@@ -54,6 +62,18 @@ EVERY_ATOM = 999  # in a data constraint
 
 def tables_in(value: Any) -> list[Any]:
     return fk.find(value, V2000, V3000)
+
+
+def structure_in(holder: Any) -> Any:
+    """The molfile or RGfile that a root, a record or an RDfile's field is or has; else None."""
+    return holder if "ctab" in holder else holder.get("molfile") or holder.get("rgfile")
+
+
+def datum_text(item: Any) -> str:
+    """The text of an RDfile's datum, or for a molecule or reaction its registry number."""
+    if item.lines is not None:
+        return "\n".join(item.lines)
+    return str(item.external_registry_number or item.internal_registry_number or "")
 
 
 def lines_of(ctab: Any, *kinds: str) -> list[Any]:

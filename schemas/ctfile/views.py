@@ -6,11 +6,12 @@ from typing import Any
 
 import formatkit as fk
 
-from .tables import CHARGE_OF_CODE, SYMBOLS, V2000, V3000, tables_in
+from .tables import CHARGE_OF_CODE, MASSES, SYMBOLS, V2000, V3000, datum_text, tables_in
 
 _LARGEST = (1 << 31) - 1
 _MOLECULE = "Counts every connection table of the file from 0: Rgroup members, templates and empty ones too."
 _RECORD = "The index of the record."
+_RECORD_COLUMNS = {"record": _RECORD, "molecule_name": "The first line of its molfile, RGfile or rxnfile."}
 _ITEM_COLUMNS = {"name": "The name of the field; else `DT` and its number.", "value": "Its lines, joined."}
 
 
@@ -43,7 +44,15 @@ def atom_columns(tables: list[Any]) -> dict[str, Any]:
 
     rows: Any = _Rows(tables, "atoms")
     found = fk.columns(
-        rows, symbol=SYMBOLS, x=float, y=float, z=float, charge_code=int, charge=int, mass=float
+        rows,
+        symbol=SYMBOLS,
+        x=float,
+        y=float,
+        z=float,
+        charge_code=int,
+        charge=int,
+        mass=float,
+        mass_difference=int,
     )
     molecule, symbols, codes = rows.molecule, found["symbol"], found.pop("charge_code")
     starts = np.searchsorted(molecule, np.arange(len(tables) + 1))
@@ -61,6 +70,12 @@ def atom_columns(tables: list[Any]) -> dict[str, Any]:
     lines, owner = fk.flatten(tables, "properties")
     kinds = np.array(fk.column(lines, "kind"), object)
     charge[coded[np.isin(molecule[coded], owner[(kinds == "charge") | (kinds == "radical")])]] = 0
+    differences = found.pop("mass_difference")
+    shifted = np.flatnonzero(differences)
+    shifted = shifted[
+        (symbols[shifted] < len(MASSES)) & ~np.isin(molecule[shifted], owner[kinds == "isotope"])
+    ]
+    isotope[shifted] = np.take([*MASSES.values()], symbols[shifted]) + differences[shifted]
     for kind, column in [("charge", charge), ("isotope", isotope)]:
         chosen = np.flatnonzero(kinds == kind)
         entries, line = fk.flatten([lines[index] for index in chosen.tolist()], "entries")
@@ -81,7 +96,7 @@ def atom_columns(tables: list[Any]) -> dict[str, Any]:
         "y": "In angstroms.",
         "z": "In angstroms.",
         "charge": "From the charge property or keyword, or from the atom block where that applies.",
-        "isotope": "The mass number from the isotope property or keyword; else 0.",
+        "isotope": "The mass number from the isotope property or keyword, or from the mass difference; else 0.",
     },
 )
 def atoms(root: Any) -> Any:
@@ -163,15 +178,8 @@ def _names_and_values(items: list[Any]) -> dict[str, list[str]]:
         numbers = fk.column(items, "field_number")
         names = [name or ("" if n is None else f"DT{n}") for name, n in zip(names, numbers, strict=True)]
     if None in values:
-        values = [_datum(item) for item in items]
+        values = [datum_text(item) for item in items]
     return {"name": names, "value": values}
-
-
-def _datum(item: Any) -> str:
-    """The text of an RDfile's datum, or for a molecule or reaction its registry number."""
-    if item.lines is not None:
-        return "\n".join(item.lines)
-    return str(item.external_registry_number or item.internal_registry_number or "")
 
 
 @fk.view("table", {"record": _RECORD, **_ITEM_COLUMNS})
@@ -193,13 +201,18 @@ def data_items(root: Any) -> Any:
     return _table({"registry_number": texts, **_names_and_values(root.fields)})
 
 
-@fk.view("table", {"record": _RECORD, "molecule_name": "The first line of its molfile, RGfile or rxnfile."})
+@fk.view("table", _RECORD_COLUMNS)
 def records(root: Any) -> Any:
     """A row for each record, with a further column of text for each data field.
 
-    A field that a record repeats has its values joined by line ends. One that is named like the first two
-    columns gets an underscore after its name.
+    A field that a record repeats has its values joined by line ends. One that is named like an earlier
+    column gets an underscore after its name.
     """
+    return record_table(root, {})
+
+
+def record_table(root: Any, identifiers: dict[str, Any]) -> Any:
+    """`identifiers` are columns that stand before those of the data fields."""
     import numpy as np
 
     count = len(root.records)
@@ -214,7 +227,7 @@ def records(root: Any) -> Any:
     cells: dict[str, dict[int, list[str]]] = {name: {} for name in names}
     for row, name, value in zip(record.tolist(), found["name"], found["value"], strict=True):
         cells[name].setdefault(row, []).append(value)
-    columns: dict[str, Any] = {"record": np.arange(count), "molecule_name": titles}
+    columns: dict[str, Any] = {"record": np.arange(count), "molecule_name": titles, **identifiers}
     for name, rows in cells.items():
         while name in columns:
             name += "_"

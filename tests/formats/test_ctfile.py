@@ -6,11 +6,14 @@ import io
 import itertools
 import re
 import weakref
+from decimal import Decimal
 from pathlib import Path
 from xml.etree import ElementTree
 
 import lark
+import numpy as np
 import pytest
+from checks import lossless
 from ctfiles import ACETATE, ETHANOL, FEATURES, OLD_LINES, OXIDATION, QUERIES, SAMPLES, SGROUPS, v2000, v3000
 from grammars import plain, read
 from rdkit import Chem
@@ -114,6 +117,39 @@ def test_charge_lines_cancel_the_atom_block():
     assert fk.parse(text.encode()).view("atoms")["charge"].to_pylist() == [0, 0, 0, 0]
 
 
+def test_isotopes_of_the_atom_block_are_those_of_rdkit():
+    symbols = [Chem.GetPeriodicTable().GetElementSymbol(number) for number in range(1, 119)]
+    atoms = [{"symbol": symbol, "mass_difference": place % 3 + 1} for place, symbol in enumerate(symbols)]
+    data = fk.build({"header": {}, "ctab": {"atoms": atoms}}, "molfile")
+    theirs = Chem.MolFromMolBlock(data.decode(), sanitize=False).GetAtoms()
+    assert fk.parse(data).view("atoms")["isotope"].to_pylist() == [atom.GetIsotope() for atom in theirs]
+
+
+def test_an_isotope_line_cancels_the_mass_differences_of_its_table_alone():
+    text = "".join(v2000(line).replace("N   0", "N   1") + "$$$$\n" for line in ("M  ISO  1   4  18\n", ""))
+    assert fk.parse(text.encode()).view("atoms")["isotope"].to_pylist() == [0, 0, 0, 18, 0, 0, 15, 0]
+
+
+@pytest.mark.parametrize(
+    "point", [(2, 0, -15355.5894), (-15355.5894, 12345.6789, 0), (123456.7891, -1234567.1234, 654321.4321)]
+)
+def test_coordinates_that_overflow_push_the_line_to_the_right(point):
+    columns = "".join(f"{number:10.4f}" for number in point)
+    text = v2000().replace("    2.0000    0.0000    0.0000 N   0  0", f"{columns} N   0  3")
+    document = lossless(text.encode(), "molfile")
+    atom = document.view("atoms").to_pylist()[2]
+    assert [atom[name] for name in ("x", "y", "z", "symbol", "charge")] == [*point, "N", 1]
+    document.root.ctab.atoms[2].update(x=2, y=0, z=0)
+    assert document.build().decode() == v2000().replace("N   0  0", "N   0  3")
+
+
+def test_no_new_coordinate_overflows():
+    document = fk.parse(v2000().encode())
+    document.root.ctab.atoms[0].z = -15355.5894
+    with pytest.raises(fk.BuildError, match="10 columns"):
+        document.build()
+
+
 def test_v3000_in_full():
     member = ["BEGIN CTAB", "COUNTS 1 0 0 0 0", "BEGIN ATOM", "1 F 0 0 0 0", "END ATOM", "END CTAB"]
     text = v3000(
@@ -163,6 +199,62 @@ def test_data_headers():
     assert fk.parse(text.encode()).view("fields")["name"].to_pylist() == ["A.B", "DT7", "a>b"]
 
 
+@pytest.mark.parametrize("header", [">  <E <eV>>  (3) ", "> <>1>", "> <a>>>", "  > <ID>", "\t>  <ID>"])
+def test_names_are_read_as_rdkit_reads_them(header):
+    text = v2000() + f"> <first>\n1\n\n{header}\n2\n\n$$$$\n"
+    (molecule,) = Chem.ForwardSDMolSupplier(io.BytesIO(text.encode()))
+    fields = read("sdfile", text)["records"][0]["fields"]
+    assert [(field["name"], field["value"]) for field in fields] == [
+        (name, molecule.GetProp(name)) for name in molecule.GetPropNames()
+    ]
+
+
+@pytest.mark.parametrize("name", ["sdfile", "rdfile"])
+@pytest.mark.parametrize("cut", [b"\n", b"$$$$\n", b"\n$$$$\n"])
+def test_a_cut_end_is_made_good_when_more_follows(name, cut):
+    document = fk.parse(sample(name).removesuffix(cut), name)
+    document.root.records.append(fk.parse(sample(name)).root.records[0])
+    fields = document.root.records[-2].fields
+    fields.append(dict(fields[0]))
+    assert fk.validate(document.build()).findings == []
+
+
+@pytest.mark.parametrize(
+    ("number", "text"),
+    [(7, "7"), (18.02, "18.02"), (np.float32(0.1), "0.1"), (np.int64(-3), "-3"), (Decimal("1.50"), "1.50")],
+)
+def test_a_data_value_may_be_a_number(number, text):
+    sdfile, rdfile = fk.parse(sample("sdfile")), fk.parse(sample("rdfile"))
+    sdfile.root.records[0].fields[0].value = number
+    assert sdfile.build() == sample("sdfile").replace(b"78.4", text.encode())
+    rdfile.root.records[0].fields[0].lines[0] = number
+    rdfile.root.records[0].fields.append({"name": "new", "lines": number})
+    assert rdfile.view("fields")["value"].to_pylist() == [text, text]
+    assert fk.build({"fields": [{"name": "a", "value": number}]}, "datfile") == f"> <a>\n{text}\n\n".encode()
+
+
+@pytest.mark.parametrize("value", [True, float("nan"), b"1"])
+def test_other_data_values_are_refused(value):
+    with pytest.raises(fk.BuildError, match=r"records\[0\].fields\[0\].value"):
+        fk.build({"records": [{"molfile": ETHANOL, "fields": [{"name": "a", "value": value}]}]}, "sdfile")
+
+
+@pytest.mark.parametrize("extended", [False, True])
+def test_reaction_tables_give_the_roles_that_rdkit_does(extended):
+    reaction = AllChem.ReactionFromSmarts("CC(=O)O.N>[Pd]>CC(N)=O.O", useSmiles=True)
+    text = AllChem.ReactionToRxnBlock(reaction, separateAgents=True, forceV3000=extended)
+    sides = {
+        "reactant": reaction.GetReactants(),
+        "product": reaction.GetProducts(),
+        "agent": reaction.GetAgents(),
+    }
+    molecules = [(role, molecule) for role, side in sides.items() for molecule in side]
+    document = fk.parse(text.encode())
+    assert document.view("molecules")["role"].to_pylist() == [role for role, _ in molecules]
+    assert document.view("atoms")["role"].to_pylist() == [r for r, m in molecules for _ in m.GetAtoms()]
+    assert document.view("bonds")["role"].to_pylist() == [r for r, m in molecules for _ in m.GetBonds()]
+
+
 def test_lines_of_blanks_in_a_value():
     values = [
         field["value"] for field in read("datfile", "> <a>\n \nb \n \n> <c>\nd \n \n> <e>\n \n\n")["fields"]
@@ -191,6 +283,10 @@ def test_rdfile_identifiers_and_data():
     document = fk.parse(text.encode())
     assert document.view("fields")["value"].to_pylist() == [f"{long}rest\nsecond line", "", "50-00-0"]
     assert document.view("molecules")["record"].to_pylist() == [0, 0, 3, 3]
+    assert document.view("molecules")["role"].to_pylist() == [None, None, "reactant", "product"]
+    rows = document.view("records").to_pydict()
+    assert rows["internal_registry_number"] == [1, 2, None, None, 3, None, 4]
+    assert rows["external_registry_number"] == ["a b", None, "c", "d", None, "e", None]
     assert fk.build(plain(document.root), "rdfile").count(f"{long}+\nrest".encode()) == 1
 
 

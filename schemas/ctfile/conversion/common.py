@@ -9,7 +9,7 @@ import formatkit as fk
 
 Values = dict[str, Any]
 
-# V3000 keeps this part of a V2000 line as a string, columns and all.
+# V3000 keeps this part of a V2000 line as a string, columns and all. Its record carries their spelling across.
 DISPLAY = fk.Format("display", fk.Grammar(Path(__file__).parent.with_name("v2000.lark"), "display__data"))
 
 SAME_IN_ATOMS = ("parity", "stereo_care", "inversion", "exact_change")
@@ -23,7 +23,7 @@ SGROUP_PROPERTIES = {
     "sgroup_parent": "parent",
     "sgroup_component_number": "component_number",
 }
-DATA_LINE_SIZE = 69
+DATA_LINE_SIZE, DATA_LENGTH = 69, 200  # characters of Sgroup data in one line, and in all
 
 
 @dataclass

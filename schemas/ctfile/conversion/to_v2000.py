@@ -11,6 +11,7 @@ import formatkit as fk
 
 from ..tables import ATOM_PROPERTIES, CHARGE_OF_CODE, EVERY_ATOM, FEATURES, listed_elements, object_index
 from .common import (
+    DATA_LENGTH,
     DATA_LINE_SIZE,
     DISPLAY,
     SAME_IN_ATOMS,
@@ -29,6 +30,7 @@ _ENTRIES_PER_LINE = {
     "attachment_order": 2,
     "sgroup_attachment_point": 6,
 }
+_LENGTHS = {"field_name": 30, "units": 20, "query_type": 2, "data": DATA_LENGTH}
 _STEREO_CODES = {0: 0, 1: 1, 2: 4, 3: 6}
 _NO_CIS_OR_TRANS = 3
 
@@ -89,6 +91,12 @@ class _Table:
         for name, value in fields.items():
             if value and name != "index":
                 self.losses.add(f"the {name.replace('_', ' ')} of {noun}", vital=name == "endpoints")
+
+    def fitted(self, name: str, text: str) -> str:
+        """The text of an Sgroup, cut to the length that V2000 has for it."""
+        if len(text) > (most := _LENGTHS.get(name, len(text))):
+            self.losses.add(f"more than {most} characters in the {name.replace('_', ' ')} of an Sgroup")
+        return text[:most].rstrip()
 
     def converted(self, keeps_name: bool = False) -> Values:
         ctab = self.ctab
@@ -230,15 +238,11 @@ class _Table:
 
     def data_lines(self, fields: Values) -> Iterator[tuple[str, Values]]:
         if fields.keys() & {"field_name", "field_info", "field_data", "query_type"}:
-            texts = {
-                name: fields.pop(name, "").strip() for name in ("field_name", "query_type", "query_operator")
-            }
+            texts = {name: fields.pop(name, "") for name in ("field_name", "query_type", "query_operator")}
             info = fields.pop("field_info", "").strip()
             is_typed = re.match(r"[FNT]( |$)", info)
-            yield (
-                "field",
-                texts | {"field_type": info[:1] * bool(is_typed), "units": info[bool(is_typed) :].strip()},
-            )
+            texts |= {"field_type": info[:1] * bool(is_typed), "units": info[bool(is_typed) :]}
+            yield "field", {name: self.fitted(name, text.strip()) for name, text in texts.items()}
         if "field_display" in fields:
             try:
                 display = fk.parse(fields["field_display"].encode(), DISPLAY).root
@@ -246,8 +250,9 @@ class _Table:
                 pass  # it stays among the losses
             else:
                 del fields["field_display"]
-                yield "display", {"display": dict(display)}
-        for text in fields.pop("field_data", ()):
+                yield "display", {"display": display}
+        for whole in fields.pop("field_data", ()):
+            text = self.fitted("data", whole.rstrip())
             *parts, last = [text[at : at + DATA_LINE_SIZE] for at in range(0, len(text) or 1, DATA_LINE_SIZE)]
             yield from (("data_part", {"text": part}) for part in parts)
             yield "data", {"text": last.rstrip()}

@@ -11,6 +11,7 @@ from ..tables import (
     ELEMENTS,
     EVERY_ATOM,
     FEATURES,
+    MASSES,
     features_of,
     lines_of,
 )
@@ -25,41 +26,10 @@ from .common import (
     found,
 )
 
-# The masses that a mass difference counts from. Readers disagree where the rounded atomic weight is not
-# the commonest isotope, so those elements are left out.
-_MASSES = {
-    "H": 1,
-    "He": 4,
-    "Li": 7,
-    "Be": 9,
-    "B": 11,
-    "C": 12,
-    "N": 14,
-    "O": 16,
-    "F": 19,
-    "Ne": 20,
-    "Na": 23,
-    "Mg": 24,
-    "Al": 27,
-    "Si": 28,
-    "P": 31,
-    "S": 32,
-    "Cl": 35,
-    "Ar": 40,
-    "K": 39,
-    "Ca": 40,
-    "Sc": 45,
-    "Ti": 48,
-    "V": 51,
-    "Cr": 52,
-    "Mn": 55,
-    "Fe": 56,
-    "Co": 59,
-    "As": 75,
-    "Sr": 88,
-    "Y": 89,
-    "I": 127,
-}
+# Some readers count a mass difference from the rounded atomic weight, which for these is not the commonest isotope.
+_DISPUTED = """Ni Cu Zn Ga Ge Se Br Zr Mo Tc Ru Ag Cd Sn Sb Te Xe Ba Nd Sm Eu Gd Dy Er Yb Hf Re Os Ir Hg Tl Pb
+    Np Pu Am Cm Cf Sg"""
+_MASSES = {symbol: mass for symbol, mass in MASSES.items() if symbol not in _DISPUTED.split()}
 _CONFIGURATIONS = {0: None, 1: 1, 3: 2, 4: 2, 6: 3}
 _NO_COUNTERPART = {
     "atom_alias": "an atom alias",
@@ -221,7 +191,7 @@ def _keywords(line: Any, kind: str, losses: Losses) -> Values:
         case "sgroup_attachment_point":
             return {"attachment_points": [_attachment_point(entry) for entry in line.entries]}
         case "sgroup_display":
-            return {"field_display": fk.build(dict(line.display), DISPLAY).decode()}
+            return {"field_display": fk.build(line.display, DISPLAY).decode()}
         case "sgroup_field":
             texts = {name: line[name] for name in ("field_name", "query_type", "query_operator")}
             texts["field_info"] = f"{line.field_type} {line.units}".strip()
