@@ -1,5 +1,6 @@
 """What the views and conversions of several formats need."""
 
+import copy
 import re
 from collections.abc import Iterable
 from html import escape
@@ -42,3 +43,12 @@ def read_npy(path: Path) -> Any:
         raise fk.FormatError(f"expected a .npy file of numbers: {fk.quoted(str(error), 120)}") from None
     fk.check_size(array.nbytes, "the array")
     return np.asarray(array)
+
+
+def with_fields(record: Any, **values: Any) -> Any:
+    """The record or dict if it has these very values, and else a copy that has them and keeps its spelling."""
+    changes = {name: value for name, value in values.items() if record.get(name) is not value}
+    twin = copy.copy(record) if changes else record
+    for name, value in changes.items():
+        twin[name] = value
+    return twin

@@ -4,20 +4,24 @@ flashed at points or drawn along lines and arcs. Word commands end with `*`; ext
 
 from pathlib import Path
 
-from construct import Check
-
 import formatkit as fk
 
 from .rules import RULES
+from .shorthand import with_digit_strings
+from .svg import svg
 from .views import VIEWS
 
-_trailing_format = fk.Ahead(Check(fk.latest.omitted_zeros == "trailing"))
+_whole_numbers = fk.Require(
+    fk.latest.omitted_zeros != "trailing",
+    "expected the coordinate as a string of digits, since the format leaves out trailing zeros",
+)
 
 FORMAT = fk.Format(
     "gerber-x",
-    fk.Grammar(Path(__file__).with_name("gerber.lark"), embed={"_TRAILING_FORMAT": _trailing_format}),
+    fk.Grammar(Path(__file__).with_name("gerber.lark"), embed={"_WHOLE_NUMBERS": _whole_numbers}),
     doc=__doc__,
     rules=RULES,
-    views=VIEWS,
+    views=[*VIEWS, svg],
     records="commands",
+    shorthand=with_digit_strings,
 )

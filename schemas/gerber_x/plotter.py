@@ -4,9 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import formatkit as fk
+
+from .arcs import Arc, arc_around, arc_in_quadrant
+
 DRAW, MOVE, FLASH = 1, 2, 3
 FIRST_APERTURE = 10
 BEGIN_REGION, END_REGION = 36, 37
+AXES = {"x": "x_format", "y": "y_format", "i": "x_format", "j": "y_format"}
+MILLIMETERS = {"millimeter": 1.0, "inch": 25.4, None: 25.4}
 _INTERPOLATIONS = {1: "linear", 2: "clockwise", 3: "counterclockwise"}
 _UNITS = {70: "inch", 71: "millimeter"}
 
@@ -18,6 +24,10 @@ def flattened(root: Any) -> Iterator[Any]:
             yield from command.commands
         else:
             yield command
+
+
+def of_kind(root: Any, *kinds: str) -> Iterator[Any]:
+    return (command for command in flattened(root) if command.kind in kinds)
 
 
 def has_coordinates(operation: Any) -> bool:
@@ -35,6 +45,7 @@ class Plotter:
     polarity: str = "dark"
     is_incremental: bool = False
     is_single_quadrant: bool = False
+    has_quadrant_mode: bool = False
     region: Any = None  # the command that began the open region
     action: int | None = None  # the last of D01, D02 and D03
     x: float = 0.0
@@ -63,6 +74,32 @@ class Plotter:
         number = int(stored)
         return float(number / 10**decimals if decimals >= 0 else number * 10**-decimals)
 
+    @property
+    def point(self) -> complex:
+        return complex(self.x, self.y)
+
+    def arc(self, start: complex, operation: Any) -> Arc | None:
+        """The arc that the operation has just drawn from `start`; None if it is a straight line."""
+        if self.interpolation == "linear":
+            return None
+        offset = complex(self.length(operation.i, "x"), self.length(operation.j, "y"))
+        if not offset:
+            return None
+        turn = -1 if self.interpolation == "clockwise" else 1
+        signed = arc_around(start + offset, start, self.point, turn)
+        if self.has_quadrant_mode and not self.is_single_quadrant:
+            return signed
+        # Writers that state no mode mean either, so a center that fits is taken as it stands.
+        if not self.has_quadrant_mode and signed.deviation <= self.tolerance:
+            return signed
+        return arc_in_quadrant(offset, start, self.point, turn)
+
+    @property
+    def tolerance(self) -> float:
+        """How far an arc's two radii may differ: by the rounding of three points, or by 0.01 mm."""
+        step = max(self.length(1, "x"), self.length(1, "y"))
+        return max(3 * step, 0.01 / MILLIMETERS[self.unit])
+
     def _operate(self, operation: Any) -> int | None:
         for code in operation.g_codes:
             self._set_mode(code, operation)
@@ -85,7 +122,7 @@ class Plotter:
         if code in (BEGIN_REGION, END_REGION):
             self.region = operation if code == BEGIN_REGION else None
         elif code in (74, 75):
-            self.is_single_quadrant = code == 74
+            self.is_single_quadrant, self.has_quadrant_mode = code == 74, True
         elif code in (90, 91):
             self.is_incremental = code == 91
 
@@ -95,3 +132,12 @@ def steps(root: Any) -> Iterator[tuple[Any, Plotter, int | None]]:
     plotter = Plotter()
     for command in flattened(root):
         yield command, plotter, plotter.run(command)
+
+
+def measured_steps(root: Any) -> Iterator[tuple[Any, Plotter, int | None]]:
+    """The same, but a coordinate that has no format to be read by is an error."""
+    for command, plotter, action in steps(root):
+        if action and plotter.format is None and any((command.x, command.y, command.i, command.j)):
+            message = "expected an FS command before the first coordinate, found none"
+            raise fk.FormatError(message, path="commands", code="gerber-x.no-format")
+        yield command, plotter, action

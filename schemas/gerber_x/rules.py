@@ -3,7 +3,6 @@
 A habit that runs through a whole file is reported once, where it first shows.
 """
 
-import re
 from collections.abc import Callable, Iterator
 from functools import wraps
 from itertools import islice
@@ -13,15 +12,18 @@ from construct import this
 
 import formatkit as fk
 
+from .aperture_rules import APERTURE_RULES, NAME, NAME_EXPECTED
 from .plotter import (
+    AXES,
     BEGIN_REGION,
     DRAW,
     END_REGION,
     FIRST_APERTURE,
     FLASH,
+    MILLIMETERS,
     MOVE,
-    flattened,
     has_coordinates,
+    of_kind,
     steps,
 )
 
@@ -29,19 +31,12 @@ Problems = Iterator[fk.Problem]
 
 _G_CODES = {1, 2, 3, BEGIN_REGION, END_REGION, 75}
 _DEPRECATED_G_CODES = {54, 55, 70, 71, 74, 90, 91}
-_PARAMETER_COUNTS = {"C": range(1, 4), "R": range(2, 5), "O": range(2, 5), "P": range(2, 6)}
-_ARGUMENT_COUNTS = {1: (4, 5), 2: (7,), 20: (7,), 21: (6,), 22: (6,), 5: (6,), 6: (9,), 7: (6,)}
-_OUTLINE = 4
-_NAME = re.compile(r"[._a-zA-Z$][._a-zA-Z0-9]{0,126}")
+_ATTRIBUTES = ("attribute", "comment_attribute")
 _NEUTRAL_SETTINGS = {"IP": "POS", "IR": "0", "AS": "AXBY"}
 
 
 def _once(check: Callable[[Any], Problems]) -> Callable[[Any], Problems]:
     return wraps(check)(lambda root: islice(check(root), 1))
-
-
-def _of_kind(root: Any, *kinds: str) -> Iterator[Any]:
-    return (command for command in flattened(root) if command.kind in kinds)
 
 
 @fk.rule("gerber-x.undefined-aperture", "error", section="Dnn")
@@ -99,7 +94,7 @@ def no_unit(root: Any) -> Problems:
 def changed_setting(root: Any) -> Problems:
     """Format and unit are set once. A repeat that changes nothing is let pass."""
     first: dict[str, Any] = {}
-    for command in _of_kind(root, "format", "unit"):
+    for command in of_kind(root, "format", "unit"):
         if first.setdefault(command.kind, command) != command:
             yield fk.Problem(f"expected one {command.kind} for the whole file, found another", "", command)
 
@@ -114,11 +109,15 @@ def open_region(root: Any) -> Problems:
 
 @fk.rule("gerber-x.region-command", "warning", section="G36, G37")
 def region_command(root: Any) -> Problems:
-    """G36 and G37 take turns, and nothing is flashed between them."""
+    """G36 and G37 take turns, and between them nothing is flashed and no polarity, block or repeat begins."""
     was_open = False
     for command, plotter, action in steps(root):
         if action == FLASH and plotter.region:
             yield fk.Problem("expected only draws and moves in a region, found a flash", "", command)
+        elif was_open and command.kind in ("polarity", "block", "step_repeat"):
+            yield fk.Problem(
+                "expected only draws and moves in a region, found an extended command", "", command
+            )
         elif (
             command.kind == "operation" and (BEGIN_REGION if was_open else END_REGION) in command.g_codes[:1]
         ):
@@ -145,7 +144,7 @@ def open_contour(root: Any) -> Problems:
 def open_block(root: Any) -> Problems:
     """Each AB with a code is closed by one without."""
     opened = []
-    for command in _of_kind(root, "block"):
+    for command in of_kind(root, "block"):
         if command.code is not None:
             opened.append(command)
         elif opened:
@@ -159,7 +158,7 @@ def open_block(root: Any) -> Problems:
 @fk.rule("gerber-x.open-repeat", "warning", section="SR")
 def open_repeat(root: Any) -> Problems:
     """The last step and repeat is closed. Readers close it at the end of the file."""
-    for command in list(_of_kind(root, "step_repeat"))[-1:]:
+    for command in list(of_kind(root, "step_repeat"))[-1:]:
         if (command.x_count or 1) * (command.y_count or 1) > 1:
             yield fk.Problem("expected an SR to close this step and repeat, found none", "", command)
 
@@ -219,7 +218,7 @@ def unknown_code(operation: Any, root: Any) -> Problems:
 @_once
 def several_g_codes(root: Any) -> Problems:
     """A command has one G code."""
-    for command in _of_kind(root, "operation"):
+    for command in of_kind(root, "operation"):
         if len(command.g_codes) > 1:
             yield fk.Problem(f"expected one G code, found {len(command.g_codes)}", "g_codes", command)
 
@@ -228,7 +227,7 @@ def several_g_codes(root: Any) -> Problems:
 def deprecated(root: Any) -> Problems:
     """Each kind of deprecated command is named once."""
     seen = set()
-    for command in _of_kind(root, "operation", "image_pair", "image_setting"):
+    for command in of_kind(root, "operation", "image_pair", "image_setting"):
         if command.kind != "operation":
             names = [command.code]
         else:
@@ -242,8 +241,8 @@ def deprecated(root: Any) -> Problems:
 
 @fk.rule("gerber-x.image-transform", "warning", section="deprecated commands")
 def image_transform(root: Any) -> Problems:
-    """No deprecated command changes the whole image. Readers differ on those, and the views do not apply them."""
-    for command in _of_kind(root, "image_pair", "image_setting"):
+    """No deprecated command changes the whole image. Readers differ on those, and only the picture applies them."""
+    for command in of_kind(root, "image_pair", "image_setting"):
         if command.kind == "image_pair":
             changes = bool({command.a, command.b} - {None, int(command.code == "SF")})
         else:
@@ -268,62 +267,58 @@ def include(command: Any, root: Any) -> Problems:
         )
 
 
-@fk.rule("gerber-x.undefined-macro", "error", section="AD")
-def undefined_macro(root: Any) -> Problems:
-    """An aperture's template is a standard one, or a macro of the file."""
-    known = {*_PARAMETER_COUNTS, *(macro.name for macro in _of_kind(root, "macro"))}
-    for aperture in _of_kind(root, "aperture"):
-        if aperture.template not in known:
-            message = f"expected C, R, O, P or a macro that is defined, found {fk.quoted(aperture.template)}"
-            yield fk.Problem(message, "template", aperture)
+@fk.rule("gerber-x.arc-center", "warning", section="G02, G03")
+@_once
+def arc_center(root: Any) -> Problems:
+    """Both ends of an arc are about equally far from its center. Readers draw any other arc in different ways."""
+    start = 0j
+    for command, plotter, action in steps(root):
+        arc = plotter.arc(start, command) if action == DRAW else None
+        if arc and arc.sweep and arc.deviation > plotter.tolerance:
+            off = arc.deviation * MILLIMETERS[plotter.unit]
+            yield fk.Problem(f"expected an end on the arc's circle, found one {off:.3g} mm off", "", command)
+        start = plotter.point
 
 
-@fk.rule("gerber-x.aperture-code", "warning", section="AD")
-def aperture_code(root: Any) -> Problems:
-    """An aperture's code is at least 10, and is defined once."""
-    seen = {None}
-    for command in _of_kind(root, "aperture", "block"):
-        if command.code is not None and (command.code < FIRST_APERTURE or command.code in seen):
-            yield fk.Problem(f"expected a new code from 10 up, found {command.code}", "code", command)
-        seen.add(command.code)
+@fk.rule("gerber-x.no-quadrant-mode", "warning", section="G74, G75")
+@_once
+def no_quadrant_mode(root: Any) -> Problems:
+    """G75, or as of old G74, comes before the first arc. Readers differ on which of them holds without."""
+    for command, plotter, action in steps(root):
+        if plotter.has_quadrant_mode:
+            return
+        if action == DRAW and plotter.interpolation != "linear" and (command.i or command.j):
+            yield fk.Problem("expected a G75 before the first arc, found none", "", command)
 
 
-@fk.rule("gerber-x.aperture-parameters", "warning", on="aperture", section="standard apertures")
-def aperture_parameters(aperture: Any, root: Any) -> Problems:
-    """A standard aperture has its parameters: no size below 0, and for a polygon 3 to 12 corners."""
-    counts, values = _PARAMETER_COUNTS.get(aperture.template), aperture.parameters or []
-    if counts is None:
-        return
-    if len(values) not in counts:
-        yield fk.Problem(f"expected {counts[0]} to {counts[-1]} parameters, found {len(values)}")
-    elif aperture.template == "P" and values[1] not in range(3, 13):
-        yield fk.Problem(f"expected 3 to 12 corners, found {values[1]}", "parameters[1]")
-    elif (least := min(values[:1] if aperture.template == "P" else values)) < 0:
-        yield fk.Problem(f"expected sizes from 0 up, found {least}", "parameters")
+@fk.rule("gerber-x.coordinate-digits", "warning", section="FS")
+@_once
+def coordinate_digits(root: Any) -> Problems:
+    """A coordinate has no more digits than the format gives it."""
+    for command, plotter, action in steps(root):
+        if action and plotter.format is not None:
+            for name, axis in AXES.items():
+                most = plotter.format[axis].integer_digits + plotter.format[axis].decimal_digits
+                if (count := len(str(command[name] or "").lstrip("+-"))) > most:
+                    yield fk.Problem(f"expected at most {most} digits, found {count}", name, command)
 
 
-@fk.rule("gerber-x.macro-name", "warning", on="macro", section="AM")
-def macro_name(macro: Any, root: Any) -> Problems:
-    """A name has letters, digits, points and underscores, and starts with no digit."""
-    if not _NAME.fullmatch(macro.name):
-        yield fk.Problem(
-            f"expected letters, digits, points and underscores, found {fk.quoted(macro.name)}", "name"
-        )
+@fk.rule("gerber-x.attribute-name", "warning", on=_ATTRIBUTES, section="attributes")
+def attribute_name(attribute: Any, root: Any) -> Problems:
+    """An attribute has a name of letters, digits, points and underscores. Only TD can do without one."""
+    if attribute.name is None and attribute.scope != "delete":
+        yield fk.Problem("expected the attribute's name, found none")
+    elif attribute.name is not None and not NAME.fullmatch(attribute.name):
+        yield fk.Problem(f"{NAME_EXPECTED}, found {fk.quoted(attribute.name)}", "name")
 
 
-@fk.rule("gerber-x.primitive", "warning", on="primitive", section="AM")
-def primitive(shape: Any, root: Any) -> Problems:
-    """A primitive has a known code, and as many arguments as that takes."""
-    arguments, counts = shape.arguments, _ARGUMENT_COUNTS.get(shape.code)
-    if shape.code == _OUTLINE:
-        corners = arguments[1] if len(arguments) > 1 else 3
-        counts = (2 * int(corners) + 5,) if isinstance(corners, int | float) else (len(arguments),)
-    if counts is None:
-        yield fk.Problem(f"expected a known primitive, found {shape.code}", "code")
-    elif len(arguments) not in counts:
-        yield fk.Problem(
-            f"expected {' or '.join(map(str, counts))} arguments, found {len(arguments)}", "arguments"
-        )
+@fk.rule("gerber-x.duplicate-attribute", "warning", section="attributes")
+def duplicate_attribute(root: Any) -> Problems:
+    """An attribute of the file keeps the value that it is first given."""
+    first: dict[str, Any] = {}
+    for command in of_kind(root, *_ATTRIBUTES):
+        if command.scope == "file" and first.setdefault(command.name, command).fields != command.fields:
+            yield fk.Problem(f"expected one value of {fk.quoted(command.name)}, found another", "", command)
 
 
 @fk.rule("gerber-x.comment-percent", "warning", on="comment", section="G04")
@@ -365,11 +360,12 @@ RULES = [
     image_transform,
     character_code,
     include,
-    undefined_macro,
-    aperture_code,
-    aperture_parameters,
-    macro_name,
-    primitive,
+    *APERTURE_RULES,
+    arc_center,
+    no_quadrant_mode,
+    coordinate_digits,
+    attribute_name,
+    duplicate_attribute,
     comment_percent,
     old_format,
     fk.Rule(

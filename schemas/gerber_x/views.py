@@ -1,22 +1,17 @@
 """What a layer holds. Rows are the commands as written: repeats, blocks and image transforms are not applied."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 import formatkit as fk
 from formatkit.schemas.common import table_of_rows
 
-from .plotter import DRAW, FLASH, Plotter, flattened, steps
+from .plotter import DRAW, FLASH, Plotter, flattened, measured_steps
 
 
 def _operations(root: Any) -> Iterator[tuple[Any, Plotter, int]]:
-    for command, plotter, action in steps(root):
-        if action is None:
-            continue
-        if plotter.format is None and any((command.x, command.y, command.i, command.j)):
-            message = "expected an FS command before the first coordinate, found none"
-            raise fk.FormatError(message, path="commands", code="gerber-x.no-format")
-        yield command, plotter, action
+    return ((command, plotter, action) for command, plotter, action in measured_steps(root) if action)
 
 
 _STATE = {
@@ -36,18 +31,22 @@ def flashes(root: Any) -> Any:
     return table_of_rows(rows, x="double", y="double", **_STATE_TYPES)
 
 
+def _decimal(number: float) -> str:
+    return f"{Decimal(repr(number)):f}"
+
+
 @fk.view(
     "table",
     {
         "code": "The D code that selects it.",
         "template": "C, R, O, P or the name of a macro.",
-        "parameters": "Its sizes, as written, parted by X.",
+        "parameters": "Its sizes, as plain decimals parted by X.",
     },
 )
 def apertures(root: Any) -> Any:
     """A row for each AD command."""
     rows = [
-        (command.code, command.template, "X".join(map(str, command.parameters or ())))
+        (command.code, command.template, "X".join(map(_decimal, command.parameters or ())))
         for command in flattened(root)
         if command.kind == "aperture"
     ]

@@ -3,6 +3,7 @@ from checks import lossless, rows, through_json
 from damage import assert_breach, assert_survives_damage, reported, sample_of
 
 import formatkit as fk
+from formatkit.schemas.gerber_x.macros import evaluated
 
 GERBER = "gerber-x"
 DIGITS = {"integer_digits": 2, "decimal_digits": 4}
@@ -92,22 +93,6 @@ def test_coordinate_formats(format, points):
     assert list(fk.records(document.source)) == document.root.commands
 
 
-def evaluated(term, variables):
-    if isinstance(term, int | float):
-        return term
-    if "number" in term:
-        return variables[term.number]
-    if "operator" in term:
-        return evaluated(term.value, variables) * (-1 if term.operator == "-" else 1)
-    result = evaluated(term.first, variables)
-    for step in term.addends if "addends" in term else term.factors:
-        value = evaluated(step.value, variables)
-        result = {"+": result + value, "-": result - value, "times": result * value, "over": result / value}[
-            step.operator
-        ]
-    return result
-
-
 @pytest.mark.parametrize(
     ("expression", "value"),
     [
@@ -181,6 +166,21 @@ def test_a_longer_name_leaves_the_rest_unchanged():
         ("primitive", "warning", "[4].statements[0].code", "%AMa*3,1*%"),
         ("primitive", "warning", "[4].statements[0].arguments", "%AMa*4,1,3,0,0,0*%"),
         ("comment-percent", "warning", "[4].text", "G04 5%*"),
+        ("aperture-parameters", "warning", "[4].parameters", "%ADD11R,2X1X1*%"),
+        ("region-command", "warning", "[5]", "G36*%LPC*%G37*"),
+        ("arc-center", "warning", "[6]", "G75*G02*X20000J10000D01*"),
+        ("no-quadrant-mode", "warning", "[5]", "G02*X20000I10000D01*"),
+        ("coordinate-digits", "warning", "[4].y", "X-999999Y1000000D03*"),
+        ("attribute-name", "warning", "[4].name", "%TAa b,1*%"),
+        ("attribute-name", "warning", "[4]", "%TO*%"),
+        ("duplicate-attribute", "warning", "[6]", "%TF.Part,a*%%TF.Part,a*%%TF.Part,b*%"),
+        ("macro-order", "warning", "[4].template", "%ADD11a*%%AMa*1,1,1,0,0*%"),
+        ("macro-order", "warning", "[5].name", "%AMa*1,1,1,0,0*%%AMa*1,1,2,0,0*%"),
+        ("macro-value", "warning", "[5]", "%AMa*1,1,1/$1,0,0*%%ADD11a,0*%"),
+        ("macro-value", "warning", "[5]", "%AMa*1,$1,1,0,0*%%ADD11a,3*%"),
+        ("macro-value", "warning", "[5]", "%AMa*5,1,2,0,0,1,0*%%ADD11a*%"),
+        ("macro-value", "warning", "[5]", "%AMa*4,1,3,0,0,1,0,1,1,0,1,0*%%ADD11a*%"),
+        ("draw-aperture", "warning", "[6]", "%ADD11O,2X1*%D11*X1D01*X2D01*"),
         ("scale", "error", "[4].factor", "%LS0*%"),
     ],
 )
@@ -214,6 +214,13 @@ def test_rules_on_the_whole_file(code, severity, path, data):
         ("blanks", "D03* D03*"),
         ("no-star", "X0Y0D02M02*"),
         ("no-star", "%LPD%"),
+        ("no-star", "G75\n%LPD*%"),
+        ("no-star", "G75G04 a comment*"),
+        ("nul-bytes", "\0\0D03*"),
+        ("spare-separator", "%ADD11C,0.5X*%"),
+        ("spare-separator", "%AMa*1,1,1,0,0*%%ADD11a,*%"),
+        ("macro-comment", "%AMa*G04 a dot*1,1,1,0,0*%"),
+        ("exponent", "%ADD11C,5e-05*%"),
         ("word-order", "Y1X1D03*"),
         ("word-order", "D03X1Y1*"),
         ("spare-comma", "%AMa*1,1,1,0,0,*%"),
@@ -232,7 +239,43 @@ def test_rules_on_the_whole_file(code, severity, path, data):
 )
 def test_quirks_are_read_and_named(code, body):
     findings = [each for each in fk.validate(read(body).source).findings if each.code == f"gerber-x.{code}"]
-    assert {(each.severity, each.span.line) for each in findings} == {("warning", 5)}
+    assert {(each.severity, each.span.line) for each in findings} == {("warning", 5 + body.count("\n"))}
+
+
+@pytest.mark.parametrize("start", ["\0" * 40, "\r\n\0\0\r\n", "G004 a title*\n", "G004 D11*G004*"])
+def test_a_layer_is_found_and_read_after_a_leader_or_a_long_comment_code(start):
+    data = layer("X10000Y20000D03*", start + HEAD)
+    assert fk.detect(data).name == GERBER
+    assert rows(lossless(data, GERBER), "flashes", "x", "y") == [(1, 2)]
+    assert fk.validate(data).ok
+
+
+@pytest.mark.parametrize(
+    ("number", "written"), [(15000, b"X015Y"), (-5, b"X-000005Y"), (0, b"X0Y"), (1000000, b"X1000000Y")]
+)
+def test_an_integer_keeps_its_size_where_trailing_zeros_are_left_out(number, written):
+    document = read("X01Y02D03*", HEAD.replace("LA", "TA"))
+    document.root.commands[4].x = number
+    assert written in document.build()
+    assert rows(document, "flashes", "x", "y") == [(number / 10000, 2)]
+
+
+def test_a_change_to_trailing_zeros_keeps_every_point():
+    document = fk.parse(SAMPLE)
+    document.root.commands[2].omitted_zeros = "trailing"
+    assert b"X01Y-005D03*" in document.build()
+    assert rows(document, "draws", "x1", "y1", "x2", "y2") == [(1, -0.5, 5, -0.5)]
+
+
+def test_a_small_size_is_a_plain_decimal():
+    document = read("%ADD11R,0.00005X1.5*%")
+    assert rows(document, "apertures", "parameters")[1] == ("0.00005X1.5",)
+
+
+def test_a_bad_coordinate_is_explained_without_the_schema_s_code():
+    for head in (HEAD, HEAD.replace("LA", "TA")):
+        errors = [each for each in fk.validate(layer("X?5D03*", head)).findings if each.severity == "error"]
+        assert errors[0].message.startswith("expected an integer") and "omitted" not in errors[0].message
 
 
 def test_a_coordinate_without_a_format_is_not_guessed():
