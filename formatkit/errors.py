@@ -73,6 +73,14 @@ class BuildError(Error):
         return ": ".join(part for part in (self.file, folded(self.path), self.message) if part)
 
 
+class BuildWarning(UserWarning):
+    """A build has given a file that may not be what was meant. `finding` is the error that it brings, if any."""
+
+    def __init__(self, message: str, finding: Any = None) -> None:
+        super().__init__(message)
+        self.finding = finding
+
+
 def quoted(value: object, most: int = 60) -> str:
     """A short spelling of a value that is safe to print: control characters come out as escapes."""
     if isinstance(value, str | bytes):

@@ -14,7 +14,7 @@ from formatkit.plan.analysis import positions_of
 from formatkit.tree.values import Deferred, Record, Shape
 
 if not cython.compiled:
-    from formatkit.tree.primitives import slot_get, small_integer
+    from formatkit.tree.primitives import shared_integer, slot_get, small_integer
     from formatkit.tree.values import field_value
 
 
@@ -86,6 +86,12 @@ class Field(Term):
         if type(value) is Deferred:
             value = field_value(record, self.slot)
         return _follow(value, self.rest, scope) if self.rest else value
+
+    def within(self, record: Record) -> Any:
+        """The value of a field that is `own_field`, and lies in that record."""
+        if record._shape is not self.shape:
+            self.shape, self.slot = record._shape, record._shape.slots[self.name]
+        return slot_get(record._slots, self.slot)
 
     def path(self, scope: Scope) -> tuple[Any, ...]:
         frame: Frame = self.frame(scope)
@@ -242,8 +248,8 @@ def _usual(operation: cython.int, one: cython.longlong, other: cython.longlong) 
     if operation <= 4:
         return (one < other) == (operation == 3)
     if operation <= 6:
-        return one + other if operation == 5 else one - other
-    return one & other if operation == 7 else one * other
+        return shared_integer(one + other if operation == 5 else one - other)
+    return shared_integer(one & other if operation == 7 else one * other)
 
 
 def _chain(invert: Any, operand: Any, rest: Any) -> Any:

@@ -6,10 +6,13 @@ than by reading a field's value, it calls `r.bind`.
 
 `write` returns the value as it will read back; a build checks that it does. It uses what `w.recall` gives
 only while that still decodes to the value. None is a value that was left out.
+
+`rush` and `dash` are reading and writing without a frame for the struct in hand, which simple layouts can do.
 """
 
 import operator
 import sys
+from collections.abc import Collection
 from typing import Any
 
 import cython
@@ -20,9 +23,10 @@ from formatkit.engine.reader import FAIL, Reader, Trace
 from formatkit.engine.scope import Frame
 from formatkit.engine.writer import Writer
 from formatkit.errors import Error, let_through, quoted
-from formatkit.plan.analysis import unknown_of_node
+from formatkit.plan.analysis import is_self_contained, unknown_of_node
 from formatkit.plan.nodes import Node
 from formatkit.plan.patterns import EVERY
+from formatkit.tree.values import Record
 
 if not cython.compiled:
     from formatkit.tree.primitives import small_integer
@@ -33,13 +37,25 @@ _RAISED = cython.declare(object, object())
 
 class Op:
     def __init__(self, node: Node) -> None:
-        self.node: Any = node
+        self.node, self.dashes = node, False
 
     def read(self, r: Reader) -> Any:
         raise NotImplementedError
 
     def write(self, w: Writer, value: Any) -> Any:
         raise NotImplementedError
+
+    def can_rush(self, known: Collection[str]) -> bool:
+        """Whether a plain reading looks at no fields but the `known` ones of its own struct."""
+        return is_self_contained(self.node)
+
+    def rush(self, r: Reader, record: Record | None) -> Any:
+        """Read, where `record` has those fields."""
+        return self.read(r)
+
+    def dash(self, w: Writer, value: Any, record: Record | None) -> Any:
+        """Write a usual value that has no history. For any other give FAIL; the caller then puts `w.pos` back."""
+        return _FAIL
 
     def fits(self, value: Any) -> cython.bint:
         """False if the value is plainly not this op's, which lets a choice pass over it when writing."""

@@ -84,7 +84,10 @@ class Input(Reading):
         whole = parent if parent >= 0 and spent > places.last(parent) - places.first(parent) else -1
         item, touched = item if whole < 0 else whole, places.touched_items()
         careful = {item, *(each for each in touched if places.first(each) not in self._covered)}
-        if (routes := self._routes({*touched, *self._chain(item)}, careful, whole_item=whole)) is not None:
+        routes = self._routes(
+            {*touched, *self._chain(item)}, careful, whole=0 if whole < 0 else places.value(whole)
+        )
+        if routes is not None:
             self._spent_within[parent] = spent + self._keep(routes)
 
     def find_all_spelling(self) -> None:
@@ -114,8 +117,9 @@ class Input(Reading):
             self.spellings |= r.filed.spellings
             self.item_spellings |= r.filed.item_spellings
             self._covered.update(r.covered or ())
-        self._spent_keeping += _KEEPING_OVERHEAD + _cost(r)
-        return _KEEPING_OVERHEAD + _cost(r)
+        cost = _KEEPING_OVERHEAD + _cost(r)
+        self._spent_keeping += cost
+        return cost
 
     def _chain(self, item: int) -> Iterator[int]:
         while item >= 0:
@@ -127,11 +131,10 @@ class Input(Reading):
         wanted: Iterable[int],
         careful: Collection[int],
         firsts: bool = False,
-        whole: object = None,
-        whole_item: int = -1,
+        whole: int = 0,
     ) -> dict[int, Route] | None:
         """None if no tree can show the way: none is left, or an edit has made it contain itself."""
-        survey = Survey(self, wanted, careful, firsts, whole, whole_item)
+        survey = Survey(self, wanted, careful, firsts, whole)
         with suppress(RecursionError):
             for holder in self.holders:
                 survey.go_through(holder._outer)
@@ -156,7 +159,9 @@ class Input(Reading):
         is_sound = not self.has_failed and not self.parse.recovering
         if is_sound and "traced" not in vars(self) and self._spent_tracing <= self.size:
             careful = {each for item in items for each in self._chain(item)}
-            if routes := self._routes({*self.places.touched_items(), *careful}, careful, True, whole):
+            if routes := self._routes(
+                {*self.places.touched_items(), *careful}, careful, True, serial_of(whole)
+            ):
                 parse = replace(self.parse)
                 parse.shared = self.parse.shared
                 outcome = parse.traced(None, routes)

@@ -59,7 +59,7 @@ class Survey:
     """Finds the routes that enter the `wanted` items, and read the `careful` ones of them with care.
 
     With `firsts`, the first item of each careful list is careful too: a list's span starts after the space before
-    that. What lies inside the value `whole`, or the item `whole_item`, gets no routes.
+    that. What lies inside the record or list with the serial number `whole` gets no routes.
     """
 
     reading: Reading
@@ -67,8 +67,7 @@ class Survey:
     wanted: dict[int, Any]  # by the item that they lie in, in order
     careful: Any
     firsts: cython.bint
-    whole: Any
-    whole_item: cython.Py_ssize_t
+    whole: cython.Py_ssize_t
     routes = cython.declare(dict, visibility="readonly")
 
     def __init__(
@@ -77,19 +76,18 @@ class Survey:
         wanted: Iterable[int],
         careful: Collection[int],
         firsts: bool,
-        whole: object,
-        whole_item: int,
+        whole: int,
     ) -> None:
         assert reading.places is not None
         self.reading, self.places, self.careful = reading, reading.places, careful
-        self.firsts, self.whole, self.whole_item = firsts, whole, whole_item
+        self.firsts, self.whole = firsts, whole
         self.wanted, self.routes = {}, {}
         for item in sorted(wanted):
             self.wanted.setdefault(self.places.parent(item), []).append(item)
 
     def go_through(self, value: Any) -> None:
         check_stack()
-        if value is self.whole or (self.whole_item >= 0 and self.item_of(value) == self.whole_item):
+        if serial_of(value) == self.whole > 0:
             return
         if type(value) is Record:
             self.go_through_each(stored_values(value))

@@ -26,8 +26,7 @@ cdef class Writer(Scope):
     cpdef object recall(self, object node, str facet, str more=*)
     cpdef object recall_layout(self, object node)
     cpdef object recall_lack(self, object node, str facet, str more=*)
+    cpdef object text(self, object value)
     cpdef bint is_abroad(self) noexcept
     cpdef int note_extent(self, Py_ssize_t start) except -1
-
-
     cdef Py_ssize_t count_ties(self) except -1

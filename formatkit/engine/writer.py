@@ -173,6 +173,14 @@ class Writer(Scope):
         self.unset.add(self.path())
         self.postpone(f"expected {expected}, but no value was given")
 
+    def text(self, value: Any) -> Any:
+        """The value of a field that holds text."""
+        if value is None:
+            self.missing("text")
+        elif not isinstance(value, str):
+            raise self.wrong("text", value)
+        return "" if value is None else value
+
     def solve(self, path: tuple[Any, ...], value: Any) -> None:
         """Have the next pass write this value in the field at `path`."""
         steps = self.solved_steps

@@ -249,6 +249,26 @@ def is_local(expression: Expression) -> bool:
     )
 
 
+def own_field(expression: Expression) -> str | None:
+    """The name, if the expression is just a field of the struct that it stands in."""
+    match expression:
+        case Lookup(base="this", steps=(str(name),), up=0):
+            return name
+    return None
+
+
+def uses_index(item: n.Node) -> bool:
+    """Whether the layout of a list's item goes by the index that it has there."""
+    own = set(_reached(item, lambda node: [] if isinstance(node, n.Repeat) else children(node)))
+    return any(
+        isinstance(part, Lookup) and part.base == "index" and (node in own or part.up > 0)
+        for node in walk(item)
+        if not isinstance(node, n.Check | n.Derived | n.Computed)  # they are bound, or lay nothing out
+        for expression in read_expressions(node)
+        for part in expression.walk()
+    )
+
+
 def reads_as_inner(node: n.Node) -> bool:
     """Whether a plain reading can go straight to what the node wraps."""
     return only_builds(node) and (not isinstance(node, n.Derived) or is_local(node.value))

@@ -6,7 +6,7 @@ from formatkit.errors import quoted
 from formatkit.plan import nodes as n
 from formatkit.plan import patterns
 from formatkit.plan import text as t
-from formatkit.plan.analysis import children, constant, expressions, within_field
+from formatkit.plan.analysis import children, constant
 from formatkit.plan.patterns import EVERY, LINE_END, pieces_of
 
 _BLANKS = 1 << 9 | 1 << 32
@@ -216,15 +216,7 @@ def core_of(node: n.Node) -> n.Node:
 
 
 def is_periodic(item: n.Node) -> bool:
-    """Whether an item's layout goes by its index, as when text stands only before every so many items."""
-    inside = [
-        part for field in getattr(item, "fields", ()) for part in within_field(field.node, into_lists=False)
-    ]
-    tests = [
-        each for part in inside if isinstance(part, n.Condition | n.Switch) for each in expressions(part)
-    ]
-    if any(getattr(part, "base", None) == "index" for test in tests for part in test.walk()):
-        return True
+    """Whether an item has text that stands only before every so many items."""
     seen, stack = {item}, [item]
     while stack:
         node = stack.pop()

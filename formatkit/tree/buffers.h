@@ -54,8 +54,14 @@ static inline long long fk_unsigned_at(PyObject *data, Py_ssize_t start, int siz
 }
 
 static inline long long fk_small_integer(PyObject *value) {
-    int overflows = 1;
-    long long number = PyLong_CheckExact(value) ? PyLong_AsLongLongAndOverflow(value, &overflows) : 0;
+    int overflows;
+    if (!PyLong_CheckExact(value)) return LLONG_MAX;
+#if PY_VERSION_HEX >= 0x030C0000
+    if (PyUnstable_Long_IsCompact((PyLongObject *) value)) return PyUnstable_Long_CompactValue((PyLongObject *) value);
+#else
+    if ((size_t) (Py_SIZE(value) + 1) < 3) return Py_SIZE(value) * (long long) ((PyLongObject *) value)->ob_digit[0];
+#endif
+    long long number = PyLong_AsLongLongAndOverflow(value, &overflows);
     return overflows ? LLONG_MAX : number;
 }
 
@@ -80,6 +86,7 @@ static inline int fk_put_integer(
 ) {
     if (fk_outside(PyByteArray_GET_SIZE(buffer), start, size)) return -1;
     char *at = PyByteArray_AS_STRING(buffer) + start;
+    if (size == 2) { at[!little] = (char) value, at[little] = (char) (value >> 8); return 0; }
     for (int i = 0; i < size; i++, value >>= 8) at[little ? i : size - 1 - i] = (char) value;
     return 0;
 }

@@ -3,6 +3,10 @@ cimport cython
 from formatkit.tree.primitives cimport cell_at, put_cell, resize
 
 
+cdef enum:
+    _START, _END, _PARENT, _FIRST, _LAST, _VALUE, _SETTING, _CELLS
+
+
 @cython.final
 cdef class Places:
     cdef bytearray cells
@@ -20,5 +24,6 @@ cdef class Places:
     cpdef Py_ssize_t parent(self, Py_ssize_t item) except? -2
     cpdef Py_ssize_t first(self, Py_ssize_t item) except? -1
     cpdef Py_ssize_t last(self, Py_ssize_t item) except? -1
+    cpdef Py_ssize_t value(self, Py_ssize_t item) except? -1
     cpdef int marks(self, Py_ssize_t item) except -1
     cpdef object setting(self, Py_ssize_t item)

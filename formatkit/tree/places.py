@@ -18,14 +18,8 @@ FARTHEST = (1 << 31) - 1  # a cell has 32 bits; an item that ends beyond this ge
 
 _EDITED = cython.declare(cython.int, EDITED)
 _BOUND = cython.declare(cython.int, BOUND)
-_START = cython.declare(cython.Py_ssize_t, 0)
-_END = cython.declare(cython.Py_ssize_t, 1)
-_PARENT = cython.declare(cython.Py_ssize_t, 2)
-_FIRST = cython.declare(cython.Py_ssize_t, 3)
-_LAST = cython.declare(cython.Py_ssize_t, 4)
-_VALUE = cython.declare(cython.Py_ssize_t, 5)
-_SETTING = cython.declare(cython.Py_ssize_t, 6)  # above the three bits of the marks
-_CELLS = cython.declare(cython.Py_ssize_t, 7)
+if not cython.compiled:  # the setting lies above the three bits of the marks
+    _START, _END, _PARENT, _FIRST, _LAST, _VALUE, _SETTING, _CELLS = range(8)
 
 
 class Places:
@@ -116,9 +110,9 @@ class Places:
 
     def holding(self, serial: cython.Py_ssize_t, guess: cython.Py_ssize_t) -> cython.Py_ssize_t:
         """The item whose value is that record or list, or -1. A right `guess` saves the search."""
-        if not (0 <= guess < self.count and cell_at(self.cells, guess * _CELLS + _VALUE) == serial):
+        if not (0 <= guess < self.count and self.value(guess) == serial):
             guess = self.around(serial)
-        return guess if guess >= 0 and cell_at(self.cells, guess * _CELLS + _VALUE) == serial else -1
+        return guess if guess >= 0 and self.value(guess) == serial else -1
 
     def start(self, item: cython.Py_ssize_t) -> cython.Py_ssize_t:
         return cell_at(self.cells, item * _CELLS + _START)
@@ -134,6 +128,9 @@ class Places:
 
     def last(self, item: cython.Py_ssize_t) -> cython.Py_ssize_t:
         return cell_at(self.cells, item * _CELLS + _LAST)
+
+    def value(self, item: cython.Py_ssize_t) -> cython.Py_ssize_t:
+        return cell_at(self.cells, item * _CELLS + _VALUE)
 
     def marks(self, item: cython.Py_ssize_t) -> cython.int:
         return cell_at(self.cells, item * _CELLS + _SETTING) & 7

@@ -25,6 +25,7 @@ cdef extern from "slots.h":
     double float_at "fk_float_at" (bytes data, Py_ssize_t start, int size, bint little) except? -1
     unsigned long long float_bits "fk_float_bits" (double value)
     int put_integer "fk_put_integer" (bytearray buffer, Py_ssize_t start, int size, bint little, unsigned long long value) except -1
+    object shared_integer "fk_shared_integer" (long long value)
     long long small_integer "fk_small_integer" (object value)
     long long unsigned_at "fk_unsigned_at" (bytes data, Py_ssize_t start, int size, bint little) except -1
     int put_float "fk_put_float" (bytearray buffer, Py_ssize_t start, bint little, double value) except -1

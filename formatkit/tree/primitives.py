@@ -112,6 +112,11 @@ def unsigned_at(data: bytes, start: int, size: int, little: bool) -> int:
     return integer_at(data, start, size, False, little)
 
 
+def shared_integer(value: int) -> int:
+    """The C twin makes no new object for a number of 16 bits."""
+    return value
+
+
 def small_integer(value: object) -> int:
     """The value if it is a plain int of 64 bits, and else the highest of those."""
     return value if type(value) is int and abs(value) < 1 << 63 else (1 << 63) - 1

@@ -63,12 +63,9 @@ static inline int fk_slot_set_float(void *slots, Py_ssize_t index, double value)
 
 /* Like fk_slot_set, but a plain number loses its object, as it would in a parse. */
 static inline int fk_slot_keep(void *slots, Py_ssize_t index, PyObject *value) {
-    int overflows = 0;
     if (PyFloat_CheckExact(value)) return fk_slot_set_float(slots, index, PyFloat_AS_DOUBLE(value));
-    if (PyLong_CheckExact(value)) {
-        long long number = PyLong_AsLongLongAndOverflow(value, &overflows);
-        if (!overflows) return fk_slot_set_integer(slots, index, number);
-    }
+    long long number = fk_small_integer(value);
+    if (number != LLONG_MAX) return fk_slot_set_integer(slots, index, number);
     fk_slot_set(slots, index, value);
     return 0;
 }

@@ -29,6 +29,7 @@ if not cython.compiled:
     from formatkit.tree.stack import check_stack
 
 _OWN = frozenset(["_shape", "_slots", "_origin", "_serial"])
+_recent_shapes = cython.declare(list, [])
 _TOO_DEEP = "the value contains itself, or is nested too deeply for any file"
 
 
@@ -54,6 +55,26 @@ def _free_shape(names: tuple[str, ...], title: str) -> Shape:
     return Shape(names, None, title)
 
 
+@cython.cfunc
+def _shape_of_keys(fields: dict[Any, Any]) -> Shape:
+    """Records that are made in a row mostly have the very same names as one of the last few."""
+    shape: Shape
+    at: cython.Py_ssize_t
+    for shape in _recent_shapes:
+        if shape.size != len(fields):
+            continue
+        at = 0
+        for name in fields:
+            if name is not shape.names[at]:
+                break
+            at += 1  # noqa: SIM113, since only a bare loop over a dict is compiled
+        else:
+            return shape
+    shape = _free_shape(tuple(fields), "")
+    _recent_shapes[:] = [shape, *_recent_shapes[:3]]
+    return shape
+
+
 @cython.no_gc
 @cython.cclass
 class Record:
@@ -66,8 +87,14 @@ class Record:
         self._shape = _NO_FIELDS
 
     def __init__(self, fields: Any = (), spelling: Any = None) -> None:
-        fields = dict(fields)
-        _lay_out(self, _free_shape(tuple(fields), ""), fields.values())
+        given: dict[Any, Any] = fields if type(fields) is dict else dict(fields)
+        slot: cython.Py_ssize_t = 0
+        shape: Shape = _shape_of_keys(given)
+        slots_renew(self, shape.size)
+        self._shape = shape
+        for value in given.values():
+            slot_keep(self._slots, slot, value)
+            slot += 1  # noqa: SIM113, since only a bare loop over a dict is compiled
         self._origin: Origin | None = None
         self._serial: int = 0
         if spelling:

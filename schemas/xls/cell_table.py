@@ -1,7 +1,8 @@
 """Putting new and changed cells into the blocks of rows that a sheet keeps its cells in."""
 
-from collections.abc import Callable, Iterator
-from itertools import groupby
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, groupby
 from typing import Any
 
 import formatkit as fk
@@ -131,10 +132,11 @@ class CellTable:
                 first, end = lines[row][0][1], lines[row][-1][1] + 1
                 extent = min(old.get("first_column") or 0, first), max(old.get("end_column") or 0, end)
                 self.rows[row] = {**old, "first_column": extent[0], "end_column": extent[1]}
-        cells = {
-            row: [each for place in places for each in self.cells[place]] for row, places in lines.items()
-        }
-        table = in_blocks(self.rows, cells, biff)
+        rows = [
+            (row, self.rows.get(row), [each for place in lines.get(row, ()) for each in self.cells[place]])
+            for row in sorted(self.rows.keys() | lines.keys())
+        ]
+        table = in_blocks(rows, biff)
         start = self.start
         if start is None:
             start = next(
@@ -143,17 +145,20 @@ class CellTable:
         return self.others[:start] + table + self.others[start:]
 
 
-def in_blocks(rows: dict[int, Any], cells: dict[int, list[Any]], biff: int) -> list[Any]:
-    """The ROW records and the records of each row's cells, in the blocks that a sheet keeps them in."""
-    numbers, table = sorted(rows.keys() | cells.keys()), []
-    for _, group in groupby(numbers, key=lambda row: (row - numbers[0]) // _BLOCK_ROWS):
-        block = list(group)
-        heads = [rows[row] for row in block if row in rows]
-        table += heads
-        for row in block:
-            table += cells.get(row, ())
-        if heads and biff >= 5:
-            table.append({"type": "dbcell"})
+def in_blocks(rows: Iterable[tuple[int, Any, list[Any]]], biff: int) -> list[Any]:
+    """The records of rows in the blocks that a sheet keeps them in. A row is its number, ROW record and cells."""
+    table: list[Any] = []
+    heads: list[Any] = []
+    cells: list[Any] = []
+    end = None
+    for row, head, records in chain(rows, [(sys.maxsize, None, [])]):
+        if end is None or row >= end:
+            table += heads + cells + [{"type": "dbcell"}] * (bool(heads) and biff >= 5)
+            heads, cells = [], []
+            end = row + _BLOCK_ROWS - (0 if end is None else (row - end) % _BLOCK_ROWS)
+        if head is not None:
+            heads.append(head)
+        cells += records
     return table
 
 

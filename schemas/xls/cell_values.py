@@ -3,7 +3,7 @@
 import datetime
 import math
 import numbers
-from collections.abc import Iterable, MutableSequence
+from collections.abc import Iterable, Iterator, Mapping, MutableSequence
 from functools import cached_property
 from typing import Any
 
@@ -32,6 +32,15 @@ def _is_exact(value: object) -> cython.bint:
         number: cython.double = value
         return number - number == 0
     return type(value) is int and -_EXACT <= value <= _EXACT
+
+
+@cython.cfunc
+def _items(values: Any, what: str) -> Any:
+    if type(values) is not list and (
+        isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable)
+    ):
+        raise fk.BuildError(f"expected a list of {what}, found {fk.quoted(values)}", path="sheets")
+    return values
 
 
 def version_of(substream: Any) -> int:
@@ -81,38 +90,45 @@ class CellMaker:
             fields["type"] = f"biff2_{fields['type']}"
         return {"row": row, "column": column} | fields
 
-    def row(self, sheet: Sheet, row: int, values: Iterable[Any]) -> list[Any]:
-        """The records of a new row's cells, as `typed` makes them. The most common values go a shorter way."""
-        cells: list[Any] = []
+    def rows(self, rows: Iterable[Iterable[Any]]) -> Iterator[tuple[int, Any, list[Any]]]:
+        """The number, ROW record and cells of each row of a new sheet that has values.
+
+        The cells are as `typed` makes them, but the most common values go a shorter way.
+        """
+        cells: list[Any]
         column: cython.Py_ssize_t
-        usual: cython.Py_ssize_t = _COLUMNS if self.biff == 8 and row < 65536 else 0
+        usual: cython.Py_ssize_t
         indexes: dict[str, int] = self.string_indexes
-        # A copy takes half the time of a new dict.
+        sheet, record = Sheet(None), fk.Record  # a record takes a third of the room of a dict
+        head: dict[str, Any] = {"type": "row", "row": 0, "first_column": 0, "end_column": 0}
         text: dict[str, Any] = {
             "type": "labelsst",
-            "row": row,
+            "row": 0,
             "column": 0,
             "xf_index": DEFAULT_XF,
             "sst_index": 0,
         }
-        number: dict[str, Any] = {"type": "rk", "row": row, "column": 0, "xf_index": DEFAULT_XF, "value": 0}
-        for column, value in enumerate(values):
-            if value is None:
-                continue
-            if column < usual and type(value) is str and len(value) < 16384:
-                index = indexes.get(value)
-                text["column"], text["sst_index"] = (
-                    column,
-                    self.string_index(value) if index is None else index,
-                )
-                cells.append(text.copy())
-            elif column < usual and _is_exact(value):
-                number["type"] = "number" if rk_of(value) is None else "rk"
-                number["column"], number["value"] = column, float(value)
-                cells.append(number.copy())
-            else:
-                cells.append(self.typed(sheet, {"row": row, "column": column, "value": value}, None))
-        return cells
+        number: dict[str, Any] = {"type": "rk", "row": 0, "column": 0, "xf_index": DEFAULT_XF, "value": 0}
+        for row, values in enumerate(_items(rows, "rows")):
+            cells, usual = [], _COLUMNS if self.biff == 8 and row < 65536 else 0
+            head["row"] = text["row"] = number["row"] = row
+            for column, value in enumerate(_items(values, "values")):
+                if value is None:
+                    continue
+                if column < usual and type(value) is str and len(value) < 16384:
+                    index = indexes.get(value)
+                    text["column"] = column
+                    text["sst_index"] = self.string_index(value) if index is None else index
+                    cells.append(record(text))
+                elif column < usual and _is_exact(value):
+                    number["type"] = "number" if rk_of(value) is None else "rk"
+                    number["column"], number["value"] = column, float(value)
+                    cells.append(record(number))
+                else:
+                    cells.append(self.typed(sheet, {"row": row, "column": column, "value": value}, None))
+            if cells:
+                head["first_column"], head["end_column"] = cells[0]["column"], cells[-1]["column"] + 1
+                yield row, record(head), cells
 
     def content(self, sheet: Sheet, value: Any, look: Any) -> dict[str, Any]:
         if value is None:

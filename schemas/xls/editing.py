@@ -1,6 +1,6 @@
 """Changing a workbook by its cells, where the tree has only records."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -42,33 +42,9 @@ def new_workbook(sheets: Any) -> dict[str, Any]:
     """The BIFF8 workbook of a mapping from the names of sheets to their rows."""
     first = new_globals(sheets)
     maker = CellMaker(first)
-    made = [new_sheet(_table(sheets[name], maker), position == 0) for position, name in enumerate(sheets)]
+    made = [
+        new_sheet(in_blocks(maker.rows(sheets[name]), maker.biff), name == next(iter(sheets)))
+        for name in sheets
+    ]
     maker.add_to(first["records"])
     return {"substreams": [first, *made]}
-
-
-def _table(rows: Any, maker: CellMaker) -> list[Any]:
-    sheet = Sheet(None)
-    made = (
-        (row, maker.row(sheet, row, _items(values, "values")))
-        for row, values in enumerate(_items(rows, "rows"))
-    )
-    cells = {row: records for row, records in made if records}
-    heads = {
-        row: {
-            "type": "row",
-            "row": row,
-            "first_column": each[0]["column"],
-            "end_column": each[-1]["column"] + 1,
-        }
-        for row, each in cells.items()
-    }
-    return in_blocks(heads, cells, maker.biff)
-
-
-def _items(values: Any, what: str) -> Iterator[Any]:
-    if type(values) is not list and (
-        isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable)
-    ):
-        raise fk.BuildError(f"expected a list of {what}, found {fk.quoted(values)}", path="sheets")
-    return iter(values)

@@ -1,19 +1,20 @@
 """Layouts that a value selects, and recursion."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from threading import get_ident
 from typing import Any
 
 import cython
 
 from formatkit.engine import reader
-from formatkit.engine.expressions import Term, make_term
+from formatkit.engine.expressions import Field, Term, make_term
 from formatkit.engine.op import Op
 from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader
 from formatkit.engine.writer import Writer
 from formatkit.errors import quoted, suggestion
 from formatkit.plan import nodes as n
+from formatkit.plan.analysis import own_field
 from formatkit.plan.patterns import EVERY
 from formatkit.tree.values import Record
 
@@ -31,15 +32,21 @@ _TABLED = cython.declare(cython.longlong, 1 << 13)
 @cython.cclass
 class SwitchOp(Op):
     key: Term
+    field: Field | None  # the key again, if it is a field of the struct in hand
     cases: dict[object, Op]
     numbered: list[Op]  # the case of each small number
     default: Op
+
+    if not cython.compiled:
+        node: n.Switch
 
     def __init__(self, node: n.Switch, program: Program) -> None:
         Op.__init__(self, node)
         self.key, self.default = make_term(node.key), program.op(node.default)
         self.cases = {key: program.op(case) for key, case in node.cases.items()}
         self.numbered = [self.cases.get(number, self.default) for number in range(_NUMBERED)]
+        self.field = self.key if own_field(node.key) else None
+        self.dashes = self.field is not None
 
     @cython.cfunc
     @cython.inline
@@ -51,6 +58,20 @@ class SwitchOp(Op):
     @cython.ccall
     def read(self, r: Reader) -> Any:
         return self.case(self.key.evaluate(r)).read(r)
+
+    def can_rush(self, known: Collection[str]) -> bool:
+        cases = self.default, *self.cases.values()
+        return own_field(self.node.key) in known and all([case.can_rush(known) for case in cases])
+
+    @cython.cfunc
+    def rush(self, r: Reader, record: Record) -> Any:
+        return self.case(self.field.within(record)).rush(r, record)  # type: ignore[union-attr]
+
+    @cython.cfunc
+    def dash(self, w: Writer, value: Any, record: Record | None) -> Any:
+        if self.field is None or record is None:
+            return FAIL
+        return self.case(self.field.within(record)).dash(w, value, record)
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
@@ -92,6 +113,9 @@ class ReferenceOp(Op):
     program: Program
     known: Op | None
     asked: set[Any]  # guards the questions that would go round a left-recursive cycle
+
+    if not cython.compiled:
+        node: n.Reference
 
     def __init__(self, node: n.Reference, program: Program) -> None:
         Op.__init__(self, node)
@@ -154,10 +178,14 @@ class TaggedOp(Op):
     size: cython.int
     little: cython.bint
 
+    if not cython.compiled:
+        node: n.Tagged
+
     def __init__(self, node: n.Tagged, program: Program) -> None:
         Op.__init__(self, node)
         self.program, self.ops, self.labels, self.field = program, [None] * _TABLED, node.labels, node.field
         self.size, self.little, self.by_label = node.tag.size, node.tag.little, {}
+        self.dashes = True
 
     @cython.cfunc
     def option(self, number: Any) -> Any:
@@ -195,6 +223,11 @@ class TaggedOp(Op):
             if self.program.op(node).fits(value):
                 return self.program.op(node)
         return None
+
+    @cython.cfunc
+    def dash(self, w: Writer, value: Any, record: Record | None) -> Any:
+        op: Op | None = self.by_label.get(tag) if type(tag := _tag_of(value, self.field)) is str else None
+        return FAIL if op is None else op.dash(w, value, record)
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:

@@ -101,6 +101,9 @@ def _preference(option: Option) -> tuple[Any, ...]:
 class OptionsOp(Op):
     """Its options are prepared on first use, since most files need few of a schema's."""
 
+    if not cython.compiled:
+        node: n.Choice | t.AnyOrder
+
     def __init__(self, node: n.Choice | t.AnyOrder, program: Program) -> None:
         Op.__init__(self, node)
         self.program, self.in_text = program, node.site is not None
@@ -123,6 +126,9 @@ class OptionsOp(Op):
 class ChoiceOp(OptionsOp):
     words: Any
     counts: list[Any]  # the derived members of an optional choice, each with its formula
+
+    if not cython.compiled:
+        node: n.Choice
 
     def __init__(self, node: n.Choice, program: Program) -> None:
         OptionsOp.__init__(self, node, program)

@@ -3,7 +3,7 @@ from formatkit.engine.scope cimport Frame
 from formatkit.engine.reader cimport Reader, Trace
 from formatkit.engine.scope cimport Scope
 from formatkit.engine.expressions cimport Term
-from formatkit.tree.values cimport Deferred
+from formatkit.tree.values cimport Deferred, Record
 from formatkit.engine.writer cimport Writer
 
 

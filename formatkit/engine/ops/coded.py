@@ -53,6 +53,7 @@ class CodedOp(Op):
         self.stored, self.content = program.op(node.stored), program.op(node.content)
         self.arguments = tuple([(name, make_term(value)) for name, value in node.arguments.items()])
         self.lazy = node.lazy and node.stored is not None and node.content is None
+        self.dashes = type(node.stored) is n.Integer and node.content is None and not self.arguments
 
     @cython.cfunc
     def evaluate(self, scope: Scope) -> dict[str, Any]:
@@ -121,6 +122,16 @@ class CodedOp(Op):
         except (Error, ValueError, ArithmeticError):
             return False
 
+    @cython.cfunc
+    def dash(self, w: Writer, value: Any, record: Record | None) -> Any:
+        if not self.dashes or self.stored is None or (type(value) is not float and type(value) is not int):
+            return FAIL
+        try:
+            return FAIL if self.stored.dash(w, self.encode_value(value), None) is FAIL else value
+        except Exception as error:  # `write` will meet it again, and report it at its place
+            let_through(error)
+            return FAIL
+
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
         data = value
@@ -130,10 +141,7 @@ class CodedOp(Op):
             w.missing(f"a value for {self.codec.name}")
             return None
         try:
-            if type(data) is float and w.frame.spelling is None and not self.arguments:
-                stored = self.encode_value(data)
-            else:
-                stored = self.stored_form(w, data, self.evaluate(w))
+            stored = self.stored_form(w, data, self.evaluate(w))
         except (BuildError, FormatError) as error:
             w.object(error.message)
             return value

@@ -10,6 +10,8 @@ from formatkit.plan import nodes as n
 
 
 class CompletedOp(TransparentOp):
+    node: n.Completed
+
     def write(self, w: Writer, value: Any) -> Any:
         key = (w.path(), self.node)
         known = w.memo.get(key)

@@ -102,6 +102,9 @@ class DerivedOp(TransparentOp):
     is_checked: cython.bint
     is_error: cython.bint
 
+    if not cython.compiled:
+        node: n.Derived
+
     def __init__(self, node: n.Derived, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.formula, self.checked = Formula(node.value), make_term(node.checked)
@@ -143,7 +146,7 @@ class DerivedOp(TransparentOp):
         if not equal(stored, computed):
             outer, r.trace = r.trace, trace
             message = f"expected {_shown(computed)}, which the content gives, found {_shown(stored)}"
-            r.notice(self.node.code, self.node.severity, message)
+            r.notice(self.node.code or "", self.node.severity, message)
             r.trace = outer
 
     @cython.ccall
@@ -304,6 +307,9 @@ def _fill(twin: Record, record: Record, left_out: object, scope: Scope) -> None:
 class CheckOp(Op):
     test: Term
 
+    if not cython.compiled:
+        node: n.Check
+
     def __init__(self, node: n.Check, program: Program) -> None:
         Op.__init__(self, node)
         self.test = make_term(node.test)
@@ -333,6 +339,9 @@ class CheckOp(Op):
 @cython.cclass
 class QuirkOp(TransparentOp):
     is_error: cython.bint
+
+    if not cython.compiled:
+        node: n.Quirk
 
     def __init__(self, node: n.Quirk, program: Program) -> None:
         WrapperOp.__init__(self, node, program)

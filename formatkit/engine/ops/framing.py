@@ -1,11 +1,12 @@
 """Wrappers that say where their content ends. Bytes that the content leaves unread are kept as spelling."""
 
+from collections.abc import Collection
 from typing import Any
 
 import cython
 
 from formatkit.engine import reader
-from formatkit.engine.expressions import Term, make_term
+from formatkit.engine.expressions import Field, Term, make_term
 from formatkit.engine.op import Op
 from formatkit.engine.ops.scalars import IntegerOp
 from formatkit.engine.ops.wrapper import WrapperOp
@@ -15,6 +16,7 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import counted, quoted
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
+from formatkit.tree.values import Record
 
 if not cython.compiled:
     from formatkit.engine.op import size_from
@@ -26,11 +28,11 @@ FAIL = cython.declare(object, reader.FAIL)
 @cython.cclass
 class FrameOp(WrapperOp):
     @cython.cfunc
-    def read_within(self, r: Reader, stop: cython.Py_ssize_t, pad: Any) -> Any:
-        """Read the content from the bytes up to `stop`, and move on to there."""
+    def read_within(self, r: Reader, stop: cython.Py_ssize_t, pad: Any, record: Record | None) -> Any:
+        """Read the content from the bytes up to `stop`, and move on to there. With a `record`, rush it."""
         end: cython.Py_ssize_t = r.end
         r.end = stop
-        value = self.inner.read(r)
+        value = self.inner.read(r) if record is None else self.inner.rush(r, record)
         r.end = end
         if value is not FAIL and r.pos != stop:
             self.skip(r, stop, pad)
@@ -52,12 +54,12 @@ class FrameOp(WrapperOp):
         return kept if type(kept) is bytes else b""
 
     @cython.cfunc
-    def fill(self, w: Writer, size: Any) -> None:
+    def fill(self, w: Writer, pad: bytes, size: Any) -> None:
         kept = self.unread(w)
         if len(kept) == size:
             w.put(kept)
         else:
-            w.fill(self.node.pad, size)
+            w.fill(pad, size)
 
 
 @cython.final
@@ -67,6 +69,9 @@ class SizedOp(FrameOp):
     pad: Any
     exact: cython.bint
     confines: cython.bint
+
+    if not cython.compiled:
+        node: n.Sized
 
     def __init__(self, node: n.Sized, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
@@ -82,7 +87,7 @@ class SizedOp(FrameOp):
         if size < 0:
             return FAIL
         if self.confines:
-            return self.read_within(r, stop, self.pad)
+            return self.read_within(r, stop, self.pad, None)
         value = self.inner.read(r)
         if value is FAIL:
             return FAIL
@@ -91,6 +96,18 @@ class SizedOp(FrameOp):
         if r.pos < stop:
             self.skip(r, stop, self.pad)
         return value
+
+    def can_rush(self, known: Collection[str]) -> bool:
+        if self.confines and analysis.own_field(self.node.size) in known:
+            return self.inner.can_rush(known)
+        return analysis.is_self_contained(self.node)
+
+    @cython.cfunc
+    def rush(self, r: Reader, record: Record) -> Any:
+        if type(self.size) is not Field:
+            return self.read(r)
+        size: cython.Py_ssize_t = size_from(r, cython.cast(Field, self.size).within(record))
+        return FAIL if size < 0 else self.read_within(r, r.pos + size, self.pad, record)
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
@@ -110,7 +127,7 @@ class SizedOp(FrameOp):
             if self.exact:
                 w.fill(self.node.pad, stated - actual)
             else:
-                self.fill(w, stated - actual)
+                self.fill(w, self.node.pad, stated - actual)
         return value
 
 
@@ -122,28 +139,51 @@ class PrefixedOp(FrameOp):
     width: cython.int  # its size, where it can be read without an object
     extra: cython.Py_ssize_t
 
+    if not cython.compiled:
+        node: n.Prefixed
+
     def __init__(self, node: n.Prefixed, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         length = self.length = program.op(node.length)
-        self.patched = length if type(length) is IntegerOp and length.node.size <= 8 else None
-        self.width = (
-            length.node.size if self.patched and not length.node.signed and length.node.size <= 4 else 0
-        )
+        self.patched = length if isinstance(length, IntegerOp) and length.size <= 8 else None
+        self.width = 0
+        if self.patched is not None and not self.patched.signed_ and self.patched.size <= 4:
+            self.width = self.patched.size
         self.extra = (analysis.fixed_size(node.length) or 0) if node.includes_length else 0
+        self.dashes = self.patched is not None and self.inner.dashes
+
+    def can_rush(self, known: Collection[str]) -> bool:
+        return analysis.is_self_contained(self.node.length) and self.inner.can_rush(known)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
+        return self.rush(r, None)
+
+    @cython.cfunc
+    def rush(self, r: Reader, record: Record | None) -> Any:
         size: cython.Py_ssize_t
         if self.width and not r.careful and self.width <= r.end - r.pos:
             size = unsigned_at(r.data, r.pos, self.width, self.patched.little) - self.extra  # type: ignore[union-attr]
             if 0 <= size <= r.end - r.pos - self.width:
                 r.pos += self.width
-                return self.read_within(r, r.pos + size, None)
+                return self.read_within(r, r.pos + size, None, record)
         length = self.length.read_part(r, "$length")
         if length is FAIL:
             return FAIL
         size = size_from(r, length - self.extra if self.extra else length)
-        return FAIL if size < 0 else self.read_within(r, r.pos + size, None)
+        return FAIL if size < 0 else self.read_within(r, r.pos + size, None, record)
+
+    @cython.cfunc
+    def dash(self, w: Writer, value: Any, record: Record | None) -> Any:
+        if self.patched is None:
+            return FAIL
+        start: cython.Py_ssize_t = w.reserve(self.patched.size)
+        value = self.inner.dash(w, value, record)
+        size: cython.Py_ssize_t = w.pos - start - self.patched.size + self.extra
+        if value is FAIL or size > self.patched.most:
+            return FAIL
+        self.patched.patch(w, start, size)
+        return value
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
@@ -170,6 +210,9 @@ class PrefixedOp(FrameOp):
 class AlignedOp(FrameOp):
     modulus: Term
 
+    if not cython.compiled:
+        node: n.Aligned
+
     def __init__(self, node: n.Aligned, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.modulus = make_term(node.modulus)
@@ -192,7 +235,7 @@ class AlignedOp(FrameOp):
     def write(self, w: Writer, value: Any) -> Any:
         start: cython.Py_ssize_t = w.pos
         value = self.inner.write(w, value)
-        self.fill(w, (start - w.pos) % max(self.modulus.evaluate(w), 1))
+        self.fill(w, self.node.pad, (start - w.pos) % max(self.modulus.evaluate(w), 1))
         return value
 
 
@@ -209,6 +252,9 @@ class DelimitedOp(FrameOp):
     terminator: bytes
     unit: cython.Py_ssize_t
 
+    if not cython.compiled:
+        node: n.Delimited
+
     def __init__(self, node: n.Delimited, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.terminator, self.unit = node.terminator, node.unit
@@ -217,7 +263,7 @@ class DelimitedOp(FrameOp):
     def read(self, r: Reader) -> Any:
         stop: cython.Py_ssize_t = _find(r.data, self.terminator, r.pos, r.end, self.unit)
         if stop >= 0:
-            value = self.read_within(r, stop, None)
+            value = self.read_within(r, stop, None, None)
             if value is not FAIL:
                 r.pos = stop + len(self.terminator)
                 r.mark("$end", stop, r.pos)
@@ -227,7 +273,7 @@ class DelimitedOp(FrameOp):
             r.spend(r.end - r.pos)
             return r.fail(f"bytes that end with {quoted(self.terminator, 30)}", "no such end", "truncated")
         stop = r.end - (r.end - r.pos) % self.unit
-        value = self.read_within(r, stop, None)
+        value = self.read_within(r, stop, None, None)
         if value is not FAIL and r.keeping:
             r.pos = r.end
             r.note_lack(self.node, "unread", r.data[stop : r.end], "-end")
@@ -250,6 +296,9 @@ class DelimitedOp(FrameOp):
 @cython.cclass
 class StrippedOp(FrameOp):
     pad: bytes
+
+    if not cython.compiled:
+        node: n.Stripped
 
     def __init__(self, node: n.Stripped, program: Program) -> None:
         WrapperOp.__init__(self, node, program)

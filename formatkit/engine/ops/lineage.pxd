@@ -1,5 +1,6 @@
 cimport cython
 
+from formatkit.engine.ops.parts cimport given
 from formatkit.engine.reader cimport Note, Reader
 from formatkit.engine.scope cimport Frame
 from formatkit.engine.writer cimport Writer
@@ -25,6 +26,7 @@ cdef class Lineage:
     cdef readonly bint is_intact, is_new, is_edited
     cdef bint is_borrowed, is_shared
     cdef dict shared_spelling
+    cdef bint descend_from(self, object items) except -1
     cdef int dress(self, Writer w, Frame frame, object item) except -1
     cdef object old_place(self, Py_ssize_t index, object item)
     cdef dict spelling_at(self, Py_ssize_t place)

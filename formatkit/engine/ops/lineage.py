@@ -13,9 +13,11 @@ from formatkit.engine.reader import LAST_ITEM, Note, Reader
 from formatkit.engine.scope import Frame
 from formatkit.engine.writer import Writer
 from formatkit.plan.nodes import Node
+from formatkit.tree.origin import Origin
 from formatkit.tree.values import Changes, Items, Record
 
 if not cython.compiled:
+    from formatkit.engine.ops.parts import given
     from formatkit.tree.equality import equal
     from formatkit.tree.values import origin_of, serial_of, spelling_of
 
@@ -55,30 +57,35 @@ class Lineage:
     both are `is_borrowed` from the model that it has.
     """
 
+    if not cython.compiled:
+        origin: Origin | None
+        serial: int
+
     def __init__(self, w: Writer, node: Node, items: Any) -> None:
         frame: Frame = w.frame
-        changes: Changes | None = cython.cast(Items, items)._changes if type(items) is Items else None
-        self.items, self.origin, self.serial = items, origin_of(items), max(serial_of(items), 0)
-        self.olds = items if changes is None else changes.before
+        self.items = items
+        self.is_edited = self.descend_from(items)
         self.places: list[Any] | None = None
-        self.is_edited, self.is_intact = changes is not None, changes is None and self.serial > 0
+        self.is_intact = not self.is_edited and self.serial > 0
         self.is_shared = w.keys is not None and not w.keys.items_own_spelling
         self.shared_spelling = frame.spelling
         self.kept = _UNASKED if self.serial else w.recall(node, "items")
         self.is_borrowed = not self.serial and self.kept is None and type(frame.model) is Items
         if self.is_borrowed:
-            changes = cython.cast(Items, frame.model)._changes
-            self.olds = frame.model if changes is None else changes.before
-            self.origin, self.serial, self.kept = (
-                origin_of(frame.model),
-                max(serial_of(frame.model), 0),
-                _UNASKED,
-            )
+            self.descend_from(frame.model)
+            self.kept = _UNASKED
         elif self.origin is None:
             self.origin = frame.origin
         else:
             w.origins[self.origin] = self.origin.edits
         self.is_new = self.kept is None and not (self.is_edited or self.is_shared or self.is_borrowed)
+
+    def descend_from(self, items: Any) -> cython.bint:
+        """True if that list has been edited."""
+        changes: Changes | None = cython.cast(Items, items)._changes if type(items) is Items else None
+        self.origin, self.serial = origin_of(items), max(serial_of(items), 0)
+        self.olds = items if changes is None else changes.before
+        return changes is not None
 
     def dress(self, w: Writer, frame: Frame, item: Any) -> cython.int:
         """Tell the list's frame the spelling of the item in hand. 1 if the item is new to the list."""
@@ -122,7 +129,7 @@ class Lineage:
             self.kept = (
                 self.origin.item_spelling(self.serial) if self.origin is not None and self.serial else None
             )
-        found = None if self.kept is None else _entry(self.kept, str(place))
+        found = None if self.kept is None else given(self.kept, str(place))
         if found is None or type(found) is dict:
             return found
         return {key: found[key] for key in found}  # from JSON, which gives records
@@ -143,10 +150,6 @@ class Lineage:
 
 
 _NEAR = cython.declare(cython.Py_ssize_t, 64)  # how far back a neighbor is looked for
-
-
-def _entry(kept: Any, key: str) -> Any:
-    return kept[key] if key in kept else None  # noqa: SIM401, since a record may stand for the dict
 
 
 def _matched(items: Any, olds: Any, places: list[Any]) -> list[Any]:

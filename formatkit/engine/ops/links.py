@@ -66,6 +66,9 @@ class AnchorOp(Op):
 class LinkOp(TransparentOp):
     """A link that led to no anchor when it was read says so in its spelling, so that a damaged file still rebuilds."""
 
+    if not cython.compiled:
+        node: links.Link
+
     @cython.ccall
     def read(self, r: Reader) -> Any:
         label = self.inner.read(r)

@@ -261,11 +261,7 @@ class StringOp(WrapperOp):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        if value is None:
-            w.missing("text")
-            value = ""
-        elif not isinstance(value, str):
-            raise w.wrong("text", value)
+        value = w.text(value)
         encodings = self.encodings(w)
         data = w.recall(self.node, "encoded") if self.exact is None else None
         if type(data) is not bytes or self.decode(data, encodings) != value:

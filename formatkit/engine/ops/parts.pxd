@@ -39,5 +39,6 @@ cdef class Part:
 
 
 cdef Part rush_parts(Reader r, Part part, Record record)
+cdef Part dash_parts(Writer w, Part part, Record record)
 cdef object read_parts(Reader r, Part part)
 cpdef object given(object fields, object name)

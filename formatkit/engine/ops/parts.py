@@ -1,13 +1,13 @@
 """The parts of a record or a sequence, in both notations: members, which fill a field each, and bare syntax.
 
 Between members the frame stands one past the last field, where the path is the record's own. Parts that look at
-no other field can be rushed, which is to be read without a frame, and many at a time. Plain numbers are also
-written so, which is called dashing.
+no field outside their record can be rushed, which is to be read without a frame, and many at a time. Usual values
+are also written so, which is called dashing.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import cython
@@ -226,10 +226,23 @@ class BarePart(Part):
     def __init__(self, op: Op, bare: Op, slot: int) -> None:
         Part.__init__(self, op, IF_PLAIN)
         self.bare, self.slot = bare, slot
+        self.dashes = bare.dashes and slot >= 0 and not analysis.follows_others(op.node)
+
+    @cython.cfunc
+    def dash(self, w: Writer, record: Record) -> Part | None:
+        start: cython.Py_ssize_t = w.pos
+        given = slot_get(record._slots, self.slot)
+        written = self.bare.dash(w, given, record)
+        if written is FAIL:
+            w.pos = start
+            return self
+        if written is not given:
+            slot_set(record._slots, self.slot, written)
+        return self.following
 
     @cython.cfunc
     def rush(self, r: Reader, record: Record) -> Part | None:
-        value = self.bare.read(r)
+        value = self.bare.rush(r, record)
         if value is FAIL:
             return _FAILED  # type: ignore[no-any-return]
         if type(value) is float and self.slot >= 0:
@@ -373,8 +386,11 @@ def _is_nan(number: cython.double) -> cython.bint:
     return number != number
 
 
-def part_of(op: Op, program: Program) -> Part:
-    """The fastest kind of part for a member or a piece of syntax. An op can offer its own, by `as_part`."""
+def part_of(op: Op, program: Program, known: Collection[str] = ()) -> Part:
+    """The fastest kind of part for a member or a piece of syntax. An op can offer its own, by `as_part`.
+
+    `known` are the fields before it that hold plain numbers.
+    """
     member: MemberOp | None = op if type(op) is MemberOp else None
     if member is not None and member.is_special:
         return Part(op)
@@ -384,12 +400,22 @@ def part_of(op: Op, program: Program) -> Part:
         return offered  # type: ignore[no-any-return]
     if member is not None and member.slot < 1 << 16 and (found := analysis.plain_number(op.node)):
         return NumberPart(member, *found)
-    if not analysis.is_self_contained(op.node):
-        return Part(op)
     node = op.node
-    while analysis.reads_as_inner(node):
+    while isinstance(node, n.Wrapper) and analysis.reads_as_inner(node):
         node = node.inner
+    if not program.op(node).can_rush(known):
+        return Part(op)
     return BarePart(op, program.op(node), -1 if member is None else member.slot)
+
+
+def parts_of(ops: Iterable[Op], program: Program) -> list[Part]:
+    parts: list[Part] = []
+    known: set[str] = set()
+    for op in ops:
+        parts.append(part_of(op, program, known))
+        if type(parts[-1]) is NumberPart and type(op) is MemberOp and op.name:
+            known.add(op.name)
+    return parts
 
 
 def linked(parts: Iterable[Part]) -> Part | None:
@@ -429,3 +455,14 @@ def read_parts(r: Reader, part: Part | None) -> Any:
             result = value
         part = part.following
     return result
+
+
+def dash_parts(w: Writer, part: Part | None, record: Record) -> Part | None:
+    """Write as far as no frame is needed. Returns the first part that is left."""
+    following: Part | None
+    while part is not None and part.dashes:
+        following = part.dash(w, record)
+        if following is part:
+            break
+        part = following
+    return part

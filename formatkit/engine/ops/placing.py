@@ -93,6 +93,9 @@ class PlacedOp(WrapperOp):
     floats: cython.bint  # no field points to it: it lies where its neighbour ends
     is_last: cython.bint  # it lies after all that was read before it
 
+    if not cython.compiled:
+        node: n.Placed
+
     def __init__(self, node: n.Placed, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.offset, self.align = make_term(node.offset), make_term(node.align)

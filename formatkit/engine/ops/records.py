@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import cython
@@ -10,7 +10,7 @@ import cython
 from formatkit.engine import reader
 from formatkit.engine.op import Op
 from formatkit.engine.ops import parts
-from formatkit.engine.ops.parts import MemberOp, Part, linked, part_of
+from formatkit.engine.ops.parts import MemberOp, Part, linked, parts_of
 from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader
 from formatkit.engine.scope import Frame
@@ -22,11 +22,11 @@ from formatkit.plan import text as t
 from formatkit.plan.patterns import EVERY
 from formatkit.plan.text_analysis import members
 from formatkit.tree.origin import Origin
-from formatkit.tree.values import Record, Shape
+from formatkit.tree.values import Deferred, Record, Shape
 
 if not cython.compiled:
-    from formatkit.engine.ops.parts import given, read_parts, rush_parts
-    from formatkit.tree.primitives import slot_keep, slot_set, slots_copy
+    from formatkit.engine.ops.parts import dash_parts, given, read_parts, rush_parts
+    from formatkit.tree.primitives import slot_get, slot_keep, slot_set, slots_copy
     from formatkit.tree.values import field_value, new_items, new_record, origin_of, spelling_of
 
 FAIL = cython.declare(object, reader.FAIL)
@@ -65,8 +65,12 @@ class RecordOp(Op):
     is_list: cython.bint
     is_rule: cython.bint
     has_twins: cython.bint
+    rushes: cython.bint
     keys: list[Any]
     plain_kind: Any  # the last subclass of dict that was found to hold its values as a dict does
+
+    if not cython.compiled:
+        node: n.Struct
 
     def __init__(self, node: n.Struct, program: Program) -> None:
         Op.__init__(self, node)
@@ -80,7 +84,12 @@ class RecordOp(Op):
         self.shape, self.focus, self.plain_kind = shape, None, dict
         self.keys = [_NO_KEY] * _KEYS
         self.has_twins = shape.size < len([field for field in node.fields if field.name])
-        self.first = linked([part_of(op, program) for op in self.ops_of(node, program)])
+        part: Part
+        parts = parts_of(self.ops_of(node, program), program)
+        self.first = linked(parts)
+        self.rushes = self.dashes = self.is_record and not self.is_rule
+        for part in parts:
+            self.rushes, self.dashes = self.rushes and part.haste > 0, self.dashes and part.dashes
 
     def ops_of(self, node: n.Struct, program: Program) -> list[Op]:
         """The op of each part. It also finds those that tell whether a value fits, and the unchecked slots."""
@@ -103,6 +112,9 @@ class RecordOp(Op):
     def first_bytes(self) -> int:
         return EVERY if self.first is None else self.first.op.first_bytes()
 
+    def can_rush(self, known: Collection[str]) -> bool:
+        return bool(self.rushes)
+
     @cython.ccall
     def read(self, r: Reader) -> Any:
         record: Record = new_record(self.shape)
@@ -114,7 +126,9 @@ class RecordOp(Op):
         start: cython.Py_ssize_t = r.pos
         part: Part | None = self.first
         if self.is_record and not r.tracing:
+            r.depth += 1
             part = rush_parts(r, part, record)
+            r.depth -= 1
             if part is None or part is _FAILED:
                 return record if part is None else FAIL
         frame: Frame = r.push(record, self.is_record)
@@ -135,23 +149,38 @@ class RecordOp(Op):
         r.frame = frame.parent
         return record if self.is_record else _result_of(frame)
 
+    @cython.cfunc
+    def dash(self, w: Writer, value: Any, record: Record | None) -> Any:
+        is_new: cython.bint = type(value) is dict or type(value) is self.plain_kind
+        is_new = is_new or (type(value) is Record and cython.cast(Record, value)._origin is None)
+        if not self.dashes or not is_new or w.depth >= w.deepest:
+            return FAIL
+        record = new_record(self.shape)
+        if self.take_fields(w, value, record) is not None:
+            return FAIL
+        w.depth += 1
+        left: Part | None = dash_parts(w, self.first, record)
+        w.depth -= 1
+        return record if left is None else FAIL
+
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
         record: Record = new_record(self.shape)
-        if self.is_record:
-            self.take_fields(w, value, record)
-        else:
+        if not self.is_record:
             value = self.take_parts(w, value, record)
+        elif (stray := self.take_fields(w, value, record)) is not None:
+            raise w.error(f"no field {quoted(stray[0])}; {suggestion(stray[0], self.shape.names)}")
         if w.depth >= w.deepest:
             raise w.error(w.too_deep().message)
         start: cython.Py_ssize_t = w.pos
         part: Part | None = self.first
         is_new: cython.bint = type(value) is not Record and w.frame.model is None and w.frame.solved is None
-        if is_new and self.is_record and part is not None and part.dashes:
-            part = part.dash(w, record)
-            if part is None:
-                return record
         w.depth += self.is_record
+        if is_new and self.is_record and part is not None and part.dashes:
+            part = dash_parts(w, part, record)
+            if part is None:
+                w.depth -= 1
+                return record
         frame: Frame = w.enter(record, self.is_record)
         if self.is_record:
             self.take_history(w, frame, value)
@@ -166,7 +195,7 @@ class RecordOp(Op):
         frame.start = start
         while part is not None:
             if part.dashes and frame.spelling is None and frame.solved is None and self.is_record:
-                part = part.dash(w, record)
+                part = dash_parts(w, part, record)
                 if part is None:
                     break
             frame.is_assigned = is_assigned
@@ -202,44 +231,54 @@ class RecordOp(Op):
                 frame.pattern, frame.is_borrowed = model, True
 
     @cython.cfunc
-    def take_fields(self, w: Writer, value: Any, record: Record) -> None:
+    def take_fields(self, w: Writer, value: Any, record: Record) -> tuple[Any] | None:
+        """Returns a name that has a value and is no field, if there is one."""
         source: Record
         index: cython.Py_ssize_t
         if type(value) is Record:
             source = value
             if source._shape is self.shape:
                 slots_copy(record._slots, source._slots, self.shape.size)
-                return
+                return None
             for index in range(source._shape.size):
-                self.take_field(w, index, source._shape.names[index], field_value(source, index), record)
+                name = source._shape.names[index]
+                field = slot_get(source._slots, index)
+                if self.take_field(
+                    index, name, field_value(source, index) if type(field) is Deferred else field, record
+                ):
+                    return (name,)
         elif type(value) is dict or type(value) is self.plain_kind:
             fields: dict[Any, Any] = cython.cast(dict, value) if cython.compiled else dict(dict.items(value))
             index = 0
             for name, field in fields.items():
-                self.take_field(w, index, name, field, record)
+                if self.take_field(index, name, field, record):
+                    return (name,)
                 index += 1  # noqa: SIM113, since only a bare loop over a dict is compiled
         elif isinstance(value, Mapping):
             if isinstance(value, dict) and type(value).__getitem__ is dict.__getitem__:
                 self.plain_kind = type(value)
             for index, name in enumerate(value):
-                self.take_field(w, index, name, value[name], record)
+                if self.take_field(index, name, value[name], record):
+                    return (name,)
         elif value is not None:
             raise w.wrong(f"the fields {quoted(list(self.shape.names), 120)}", value)
+        return None
 
     @cython.cfunc
     @cython.inline
     @cython.exceptval(-1, check=False)
-    def take_field(
-        self, w: Writer, at: cython.Py_ssize_t, name: Any, value: Any, record: Record
-    ) -> cython.int:
-        """The field stands `at` some place among those given. Mostly the very same name stood there before."""
+    def take_field(self, at: cython.Py_ssize_t, name: Any, value: Any, record: Record) -> cython.int:
+        """The field stands `at` some place among those given. Mostly the very same name stood there before.
+
+        1 if there is no such field.
+        """
         key: _Key = self.keys[at % _KEYS]
         if key.name is not name:
             key = self.keys[at % _KEYS] = _Key(name, self.shape.slots.get(name, -1))
         if key.slot >= 0:
             slot_keep(record._slots, key.slot, value)
         elif value is not None and not key.is_private:
-            raise w.error(f"no field {quoted(name)}; {suggestion(name, self.shape.names)}")
+            return 1
         return 0
 
     @cython.cfunc

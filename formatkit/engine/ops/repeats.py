@@ -60,7 +60,10 @@ class RepeatOp(Op):
     can_stop: cython.bint  # an item may end it in a way that the plan does not show
     has_containers: cython.bint  # an item can be a record or a list
     can_rerun: cython.bint
-    is_periodic: cython.bint  # how an item is written depends on its index
+    goes_by_index: Any  # how an item is written depends on its index; None until that matters
+
+    if not cython.compiled:
+        node: n.Repeat
 
     def __init__(self, node: n.Repeat, program: Program) -> None:
         Op.__init__(self, node)
@@ -76,7 +79,7 @@ class RepeatOp(Op):
         self.has_containers = analysis.may_be_container(node.item)
         self.tokens = None if node.end or node.until else tokens_of(node.item, program)
         self.can_rerun = not program.runs_foreign_code and node.until is None
-        self.is_periodic = text_analysis.is_periodic(node.item)
+        self.goes_by_index = None
 
     def first_bytes(self) -> int:
         return self.item.first_bytes() if self.minimum and self.runs_out else EVERY
@@ -359,7 +362,12 @@ class RepeatOp(Op):
         """True if `until` holds for the last one."""
         lineage: Lineage = Lineage(w, self.node, value)
         copier: Copier | None = None
-        if w.copies and self.has_containers and not w.in_bits and (lineage.is_intact or not self.is_periodic):
+        if (
+            w.copies
+            and self.has_containers
+            and not w.in_bits
+            and (lineage.is_intact or self.can_move_items())
+        ):
             copier = Copier(self.node.item, lineage.is_intact)
         edges: Any = Edges(w.path(), w.block, [], [], []) if w.frame.measured == 2 else None
         starts: list[int] | None = None if edges is None else edges.starts
@@ -367,6 +375,7 @@ class RepeatOp(Op):
         values: list[Any] = cython.cast(list, value) if isinstance(value, list) else list(value)
         index: cython.Py_ssize_t = 0
         has_ended: cython.bint = False
+        dashes: cython.bint = self.item.dashes and lineage.is_new
         frame: Frame = w.enter(None, True)
         rerun: Rerun | None = None
         if self.can_rerun and len(values) >= _LONG and w.page is None and w.copy_limit == _NO_LIMIT:
@@ -386,7 +395,9 @@ class RepeatOp(Op):
             if has_ended:
                 w.object(f"the list ends before this item, since {self.node.until} held for the one before")
             is_solved: cython.bint = frame.solved is not None and index in frame.solved
-            if copier is None or is_solved or not copier.copy(w, item):
+            if dashes and not is_solved and (written := self.dash_item(w, item)) is not FAIL:
+                item = written
+            elif copier is None or is_solved or not copier.copy(w, item):
                 frame.is_last, frame.pinned = index == len(values) - 1, False
                 frame.measured = 0 if edges is None else 2
                 item = self.write_new(w, item) if lineage.dress(w, frame, item) else self.item.write(w, item)
@@ -410,6 +421,22 @@ class RepeatOp(Op):
             del starts[len(items) :]
             w.edges.append(edges)
         return has_ended
+
+    @cython.cfunc
+    def can_move_items(self) -> cython.bint:
+        if self.goes_by_index is None:
+            self.goes_by_index = analysis.uses_index(self.node.item) or text_analysis.is_periodic(
+                self.node.item
+            )
+        return not self.goes_by_index
+
+    @cython.cfunc
+    def dash_item(self, w: Writer, item: Any) -> Any:
+        start: cython.Py_ssize_t = w.pos
+        written = self.item.dash(w, item, None)
+        if written is FAIL:
+            w.pos = start
+        return written
 
     @cython.cfunc
     def write_new(self, w: Writer, item: Any) -> Any:

@@ -3,6 +3,7 @@ from formatkit.engine.scope cimport Frame
 from formatkit.tree.primitives cimport byte_at, float_at, integer_at, put_float, put_integer, small_integer, take
 from formatkit.engine.reader cimport Reader
 from formatkit.engine.expressions cimport Term
+from formatkit.tree.values cimport Record
 from formatkit.engine.writer cimport Writer
 
 
@@ -14,4 +15,5 @@ cdef class IntegerOp(Op):
     cpdef object read(self, Reader r)
     cpdef object write(self, Writer w, object value)
     cpdef bint fits(self, object value) except *
+    cdef object dash(self, Writer w, object value, Record record)
     cdef int patch(self, Writer w, Py_ssize_t start, long long value) except -1

@@ -15,6 +15,7 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import counted, quoted
 from formatkit.plan import nodes as n
 from formatkit.plan.analysis import constant
+from formatkit.tree.values import Record
 
 if not cython.compiled:
     from formatkit.engine.op import size_from
@@ -85,6 +86,7 @@ class IntegerOp(Op):
         Op.__init__(self, node)
         self.size, self.signed_, self.little = node.size, node.signed, node.little
         self.lowest, self.highest = _bounds(8 * node.size, node.signed)
+        self.dashes = True
         self.least, self.most = (
             max(self.lowest, -_SMALL),
             min(self.highest, _SMALL) if node.size <= 8 else -_SMALL - 1,
@@ -99,11 +101,16 @@ class IntegerOp(Op):
             return integer_at(r.data, start, self.size, self.signed_, self.little)
         return int.from_bytes(r.data[start : r.pos], "little" if self.little else "big", signed=self.signed_)
 
-    def write(self, w: Writer, value: Any) -> Any:
+    def dash(self, w: Writer, value: Any, record: Record | None) -> Any:
         number: cython.longlong = small_integer(value)
-        if self.least <= number <= self.most:
-            start: cython.Py_ssize_t = w.reserve(self.size)
-            put_integer(w.buffer, start, self.size, self.little, number)
+        if not self.least <= number <= self.most:
+            return FAIL
+        start: cython.Py_ssize_t = w.reserve(self.size)
+        put_integer(w.buffer, start, self.size, self.little, number)
+        return value
+
+    def write(self, w: Writer, value: Any) -> Any:
+        if self.dash(w, value, None) is not FAIL:
             return value
         value = _integer(w, value, self.lowest, self.highest)
         w.put(value.to_bytes(self.size, "little" if self.little else "big", signed=self.signed_))
@@ -228,6 +235,14 @@ class RawOp(Op):
         self.size = make_term(node.size)
         fixed = constant(node.size)
         self.fixed = fixed if type(fixed) is int and 0 <= fixed < 1 << 30 else -1
+        self.dashes = self.size is None or self.fixed >= 0
+
+    @cython.cfunc
+    def dash(self, w: Writer, value: Any, record: Record | None) -> Any:
+        if type(value) is not bytes or (self.size is not None and len(value) != self.fixed):
+            return FAIL
+        w.put(value)
+        return value
 
     @cython.ccall
     def read(self, r: Reader) -> Any:

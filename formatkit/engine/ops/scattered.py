@@ -70,6 +70,8 @@ def put_further_pieces(w: Writer, marker: bytes, length: Op, data: bytes, sizes:
 
 
 class ChunksOp(Op):
+    node: n.Chunks
+
     def __init__(self, node: n.Chunks, program: Program) -> None:
         super().__init__(node)
         self.length: Op = program.op(node.length)

@@ -12,7 +12,7 @@ from formatkit.extensions.sectors import nodes as p
 from formatkit.notations.construct.added.containers import Declared
 from formatkit.notations.construct.lower.walk import Lowering
 from formatkit.plan.expressions import Lookup
-from formatkit.plan.nodes import Node
+from formatkit.plan.nodes import Integer, Node
 
 
 def _field(lower: Any, given: Any) -> Any:
@@ -78,7 +78,8 @@ class Chain(Declared):
         if self.link is not None and (self.count is None or self.mark is None):
             raise SchemaError("a Chain with a link needs a count and a mark")
         first, size, count = (_field(lower, field) for field in (self.first, self.size, self.count))
-        return p.Chain(pools, first, size, count, None if self.link is None else lower(self.link), self.mark)
+        link = None if self.link is None else lower.to(Integer, self.link)
+        return p.Chain(pools, first, size, count, link, self.mark)
 
 
 @dataclass(eq=False, repr=False)

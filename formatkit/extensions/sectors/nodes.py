@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from formatkit.plan.expressions import Expression
-from formatkit.plan.nodes import Node, Wrapper
+from formatkit.plan.nodes import Integer, Node, Wrapper
 
 
 @dataclass(eq=False, repr=False)
@@ -43,7 +43,7 @@ class Chain(Node):
     first: Expression
     size: Expression | None = None
     count: Expression | None = None
-    link: Node | None = None
+    link: Integer | None = None
     mark: int | None = None
 
     def fields_to_set(self) -> list[Expression | None]:

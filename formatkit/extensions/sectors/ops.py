@@ -64,6 +64,8 @@ def _refuse(r: Reader, area: Area, offset: int, message: str, code: str) -> Any:
 
 
 class PoolOp(Op):
+    node: pools.Pool
+
     def __init__(self, node: pools.Pool, program: Program) -> None:
         super().__init__(node)
         self.unit, self.start = make_term(node.unit), make_term(node.start)
@@ -126,6 +128,8 @@ class _PiecesOp(Op):
 
 
 class ChainOp(_PiecesOp):
+    node: pools.Chain
+
     def __init__(self, node: pools.Chain, program: Program) -> None:
         super().__init__(node, program)
         self.pools = [program.op_as(PoolOp, pool) for pool in node.pools]
@@ -180,6 +184,7 @@ class ChainOp(_PiecesOp):
 
     def linked(self, r: Reader, area: Area, unit: int) -> Any:
         link, pool, data = self.node.link, self.node.pools[-1], area.stream.data
+        assert link is not None
         payload, count = area.unit - link.size, self.count.evaluate(r)
         offsets: dict[int, int] = {}
         while len(offsets) < count and unit not in (pool.end, pool.free):
@@ -205,6 +210,8 @@ class ChainOp(_PiecesOp):
 
 
 class ListedOp(_PiecesOp):
+    node: pools.Listed
+
     def __init__(self, node: pools.Listed, program: Program) -> None:
         super().__init__(node, program)
         self.pool = program.op_as(PoolOp, node.pool)
@@ -230,6 +237,8 @@ class ListedOp(_PiecesOp):
 
 
 class UnitsOp(Op):
+    node: pools.Units
+
     def __init__(self, node: pools.Units, program: Program) -> None:
         super().__init__(node)
         self.pool = program.op_as(PoolOp, node.pool)
@@ -254,6 +263,8 @@ class UnitsOp(Op):
 
 
 class VolumeOp(WrapperOp):
+    node: pools.Volume
+
     def __init__(self, node: pools.Volume, program: Program) -> None:
         parts = [part for part in analysis.walk(node) if type(part).__module__ == pools.__name__]
         super().__init__(node, program)

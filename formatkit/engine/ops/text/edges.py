@@ -39,6 +39,8 @@ def wide_encoding(data: bytes) -> str | None:
 class TextOp(WrapperOp):
     """At the root of a file it must reach the end. Inside a construct it stops where its rule does."""
 
+    node: t.Text
+
     def usual_newline(self, outer: Page | None) -> bytes:
         return outer.newline if outer else bytes(self.node.newline, "ascii")
 
@@ -141,6 +143,8 @@ class TextOp(WrapperOp):
 
 
 class EmbeddedOp(WrapperOp):
+    node: t.Embedded
+
     def read(self, r: Reader) -> Any:
         start, page = r.pos, r.page
         r.speculating += 1  # so that its failure counts by how far it got

@@ -20,6 +20,9 @@ FAIL = cython.declare(object, reader.FAIL)
 @cython.final
 @cython.cclass
 class LineLimitOp(TransparentOp):
+    if not cython.compiled:
+        node: t.LineLimit
+
     @cython.ccall
     def read(self, r: Reader) -> Any:
         start: cython.Py_ssize_t = r.pos

@@ -90,6 +90,9 @@ class ValueOp(Op):
 
 
 class TerminalOp(ValueOp):
+    if not cython.compiled:
+        node: t.Terminal
+
     def __init__(self, node: t.Terminal, program: Program) -> None:
         ValueOp.__init__(self, node, program)
         pieces = patterns.pieces_of(node.pattern)
@@ -158,6 +161,9 @@ class ColumnOp(ValueOp):
     decimals: cython.Py_ssize_t
     optional: cython.bint
     blank = cython.declare(object, visibility="readonly")
+
+    if not cython.compiled:
+        node: t.Column
 
     def __init__(self, node: t.Column, program: Program) -> None:
         ValueOp.__init__(self, node, program)
@@ -241,6 +247,9 @@ class LiteralOp(Op):
     folded: bytes | None
     solid: cython.Py_ssize_t  # its length without the blanks at its end
     expected: str
+
+    if not cython.compiled:
+        node: t.Literal
 
     def __init__(self, node: t.Literal, program: Program) -> None:
         Op.__init__(self, node)

@@ -176,11 +176,7 @@ class CharactersOp(Op):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        if value is None:
-            w.missing("text")
-            value = ""
-        elif not isinstance(value, str):
-            raise w.wrong("text", value)
+        value = w.text(value)
         units: bytes = value.encode("utf-16-le", "surrogatepass")
         start: cython.Py_ssize_t = w.pos if self.wide is None else w.frame.start
         if self.prefix is not None:

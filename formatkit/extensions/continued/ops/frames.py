@@ -24,6 +24,7 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import counted
 from formatkit.extensions.continued import nodes as framed
 from formatkit.extensions.continued.ops.characters import CUTTER, Cuts, Cutter
+from formatkit.plan.expressions import Lookup
 from formatkit.tree.origin import Origin
 from formatkit.tree.values import Record
 
@@ -47,11 +48,16 @@ class FramedOp(WrapperOp):
     largest: Term
     length: Op
 
+    if not cython.compiled:
+        node: framed.Framed
+
     def __init__(self, node: framed.Framed, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.at, self.size, self.little = node.at, node.length.size, node.length.little
         self.head, self.marker, self.field = node.at + node.length.size, node.marker, node.field
         self.largest, self.length = make_term(node.largest), program.op(node.length)
+        bases = {part.base for part in node.largest.walk() if isinstance(part, Lookup)}
+        self.dashes = self.inner.dashes and self.marker is None and bases <= {"latest", "params"}
 
     def first_bytes(self) -> int:
         return self.inner.first_bytes()
@@ -136,6 +142,15 @@ class FramedOp(WrapperOp):
         if size > self.largest.evaluate(w) and size != given(value or {}, self.field):
             w.object(f"it takes {size} bytes, and a record holds at most {self.largest.evaluate(w)}")
         return self.with_size(w, value, start, size, written)
+
+    @cython.cfunc
+    def dash(self, w: Writer, value: Any, record: Record | None) -> Any:
+        start: cython.Py_ssize_t = w.pos
+        written = self.inner.dash(w, value, record) if self.dashes else FAIL
+        size: cython.Py_ssize_t = w.pos - start - self.head
+        if written is FAIL or size > self.largest.evaluate(w):
+            return FAIL
+        return self.with_size(w, None, start, size, written)
 
     @cython.cfunc
     def write_fields(self, w: Writer, value: Any) -> Any:

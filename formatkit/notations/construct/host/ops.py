@@ -92,6 +92,8 @@ def _copy(value: Any, data: bytes, start: int) -> Any:
 class RawCopyOp(WrapperOp):
     """It is built from `value`, unless `data` alone was given or edited."""
 
+    node: stock.RawCopy
+
     def __init__(self, node: stock.RawCopy, program: Program) -> None:
         super().__init__(node, program)
 

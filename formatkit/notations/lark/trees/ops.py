@@ -150,6 +150,7 @@ def _old_places(old: list[str], new: list[str], indexes: list[int | None]) -> li
 
 
 class ParsedOp(WrapperOp):
+    node: trees.Parsed
     inner: Any
 
     @cached_property
@@ -236,6 +237,8 @@ class ChildOp(Op):
 
 
 class BranchesOp(WrapperOp):
+    node: trees.Branches
+
     def read(self, r: Reader) -> Any:
         walk, start = r.state[_WALK], r.pos
         node = walk.current
