@@ -11,7 +11,6 @@ from formatkit.schemas.binhex.codecs import RunLength, SixBit
 from formatkit.schemas.cif.codecs import TransferEncoding
 from formatkit.schemas.cif.codecs.compression import compress, decompress
 from formatkit.schemas.gif import lzw
-from formatkit.schemas.gzip.deflate import Deflate
 
 from .cbf import frame
 from .compressed import picture, prose
@@ -21,7 +20,7 @@ from .measuring import Result, race
 def _decoders() -> Iterator[tuple[str, Callable[[], Any]]]:
     indexes, text, pixels = fk.parse(picture()).root.blocks[0].pixels.ravel(), prose(), frame()
     yield "LZW", partial(lzw.decode, lzw.encode(indexes, 8), 8, indexes.size)
-    yield "DEFLATE", partial(Deflate().decode, Deflate().encode(text))
+    yield "DEFLATE", partial(fk.Deflate().decode, fk.Deflate().encode(text))
     for name in ("byte_offset", "nibble_offset", "packed", "packed_v2", "canonical"):
         yield (
             f"CBF {name}",

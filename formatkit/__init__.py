@@ -17,11 +17,13 @@ from formatkit.catalog.loading import load_schema
 from formatkit.catalog.registry import formats
 from formatkit.documents.document import Document
 from formatkit.documents.parts import Part
+from formatkit.documents.plain import plain
+from formatkit.documents.queries.matches import Match
 from formatkit.errors import BuildError, Error, FormatError, LimitError, PathError, SchemaError, quoted
 from formatkit.extensions.continued.constructs import Characters, Framed
 from formatkit.extensions.sectors.constructs import Chain, Listed, Pool, Units, Volume
 from formatkit.limits import Limits, check_size
-from formatkit.notations.construct.added.compression import Deflate, Zlib
+from formatkit.notations.construct.added.compression import Compression, Deflate, Zlib
 from formatkit.notations.construct.added.containers import (
     Ahead,
     Chunks,
@@ -106,6 +108,7 @@ __all__ = [
     "Codec",
     "Coded",
     "Completed",
+    "Compression",
     "Conversion",
     "Deflate",
     "Delimited",
@@ -123,6 +126,7 @@ __all__ = [
     "Limits",
     "Link",
     "Listed",
+    "Match",
     "Named",
     "Numbers",
     "Part",
@@ -175,6 +179,7 @@ __all__ = [
     "one_of",
     "outer",
     "parse",
+    "plain",
     "present",
     "quoted",
     "records",

@@ -4,85 +4,74 @@ schema's parameters.
 
 import io
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import chain
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, Any
 
-from formatkit.catalog.cards import HEAD_SIZE
 from formatkit.catalog.declarations import Rule
 from formatkit.catalog.format import Format
-from formatkit.catalog.loading import load_card
-from formatkit.catalog.registry import as_format, envelope_around, identify
+from formatkit.catalog.keywords import parameters_for
+from formatkit.catalog.registry import FormatLike, as_format
 from formatkit.documents import json_reading
 from formatkit.documents.document import Document, document_of, read_document
-from formatkit.documents.files import Pieces, Source, name_of, opened, read_all
+from formatkit.documents.files import Source, name_of, opened, position_kept, read_all
+from formatkit.documents.sources import if_it_has_records, if_known, recognised
 from formatkit.engine.building import Build
 from formatkit.engine.guest import running
 from formatkit.engine.parsing import Parse
 from formatkit.engine.streaming import stream_items
 from formatkit.errors import FormatError, SchemaError
-from formatkit.limits import DEFAULT_LIMITS, Limits, check_size
+from formatkit.limits import DEFAULT_LIMITS, Limits
 from formatkit.notations.construct.added.expressions import OLD_DUMP
 from formatkit.paths import split_path
 from formatkit.plan import analysis
-from formatkit.validation.checking import check, finding_of
-from formatkit.validation.own_rules import rules_for
+from formatkit.validation.checking import finding_of
+from formatkit.validation.contents import check_content
 from formatkit.validation.reports import Report
 
 if TYPE_CHECKING:
     from formatkit.documents.differences.difference import Difference
 
 
-def detect(source: Source) -> Format:
-    """The format of a file, by its content. Raises FormatError if none matches."""
-    with opened(source) as file:
-        start = file.tell() if file.seekable() else None
-        head = file.read(HEAD_SIZE)
-        try:
-            return load_card(identify(head, name_of(source), lambda: head + file.read()))
-        finally:
-            if start is not None:
-                file.seek(start)
+def detect(source: Source, *, unwrap: bool = False) -> Format:
+    """The format of a file, by its content; with `unwrap`, of what it holds compressed. Raises FormatError."""
+    with opened(source) as file, position_kept(file):
+        return recognised(file, None, name_of(source), unwrap=unwrap).format
 
 
-def _chosen(format: Any, data: bytes, name: str | None) -> Format:
-    return load_card(identify(data, name)) if format is None else as_format(format)
+def parse(
+    source: Source,
+    format: "FormatLike | None" = None,
+    *,
+    limits: Limits | None = None,
+    unwrap: bool = False,
+    encoding: str | None = None,
+    **parameters: Any,
+) -> Document:
+    """Read a path, bytes or a binary file. Raises FormatError, whose `partial` is as much as could be read.
+
+    With `unwrap`, a compressed file opens as the format inside it. `encoding` is that of text which cannot say.
+    """
+    file = io.BytesIO(read_all(source))
+    content = recognised(file, format, name_of(source), limits or DEFAULT_LIMITS, unwrap)
+    return content.document(parameters_for(content.format, parameters, encoding))
 
 
-def _unwrapped(data: bytes, format: Format, limits: Limits, name: str | None) -> tuple[bytes, Format | None]:
-    wrapping = envelope_around(data, format)
-    if not wrapping or not wrapping.envelope:
-        return data, None
-    content = io.BytesIO()
-    try:
-        with limits.applied():
-            for piece in wrapping.envelope.open(io.BytesIO(data)):
-                check_size(content.tell() + len(piece), f"the content of the {wrapping.name} file")
-                content.write(piece)
-    except FormatError as error:
-        error.file, error.code = name, finding_of(error, wrapping).code
-        raise
-    return content.getvalue(), wrapping
-
-
-def parse(source: Source, format: Any = None, *, limits: Limits | None = None, **parameters: Any) -> Document:
-    """Read a path, bytes or a binary file. Raises FormatError, whose `partial` is as much as could be read."""
-    data, name, limits = read_all(source), name_of(source), limits or DEFAULT_LIMITS
-    format = _chosen(format, data, name)
-    data, envelope = _unwrapped(data, format, limits, name)
-    document = read_document(format, data, limits, format.parameters | parameters, name)
-    document.envelope = envelope
-    return document
-
-
-def build(values: Any, format: Any, *, limits: Limits | None = None, **parameters: Any) -> bytes:
+def build(
+    values: Any,
+    format: "FormatLike",
+    *,
+    limits: Limits | None = None,
+    encoding: str | None = None,
+    **parameters: Any,
+) -> bytes:
     """A file from dicts, lists and arrays. Lengths, counts, offsets and checksums may be left out."""
     chosen = as_format(format)
-    like = Parse(chosen.program, b"", limits or DEFAULT_LIMITS, chosen.parameters | parameters)
+    like = Parse(chosen.program, b"", limits or DEFAULT_LIMITS, parameters_for(chosen, parameters, encoding))
     return chosen._built(chosen.program.outer(values), Build(like)).data
 
 
-def from_json(text: str | bytes, format: Any = None, *, limits: Limits | None = None) -> Document:
+def from_json(
+    text: str | bytes, format: "FormatLike | None" = None, *, limits: Limits | None = None
+) -> Document:
     """The Document of a dump. `format` is needed only for a schema that is not installed."""
     limits = limits or DEFAULT_LIMITS
     with running(limits):
@@ -99,97 +88,59 @@ def from_json(text: str | bytes, format: Any = None, *, limits: Limits | None = 
 
 def validate(
     source: Source,
-    format: Any = None,
+    format: "FormatLike | None" = None,
     *,
     limits: Limits | None = None,
     rules: Iterable[Rule] = (),
+    strict: bool = False,
+    unwrap: bool = False,
+    encoding: str | None = None,
     **parameters: Any,
 ) -> Report:
-    """Every finding on a file, by its format's rules and any further `rules`. Never raises for a bad file."""
-    data, name, limits = read_all(source), name_of(source), limits or DEFAULT_LIMITS
-    chosen = None
-    try:
-        chosen = _chosen(format, data, name)
-        data, _ = _unwrapped(data, chosen, limits, name)
-    except FormatError as error:
-        return Report(chosen.name if chosen else None, [finding_of(error, chosen)], name)
-    rules = tuple(rules)
-    if chosen.independent_records and not rules_for(chosen, rules):
-        from formatkit.validation.slices import check_in_slices
+    """Every finding on a file, by its format's rules and any further `rules`. Never raises for a bad file.
 
-        return Report(
-            chosen.name, check_in_slices(chosen, data, limits, chosen.parameters | parameters), name
-        )
-    return Report(chosen.name, check(chosen, data, limits, chosen.parameters | parameters, rules), name)
+    With `strict`, a warning fails the report too. With `unwrap`, the content of a compressed file is checked as well.
+    """
+    name = name_of(source)
+    with opened(source) as file:
+        try:
+            content = recognised(file, format, name, limits or DEFAULT_LIMITS, unwrap and if_known)
+        except FormatError as error:
+            return Report(None, [finding_of(error, None)], name, strict)
+        findings = check_content(content, parameters_for(content.format, parameters, encoding), tuple(rules))
+        return Report(content.format.name, findings, name, strict)
 
 
 def records(
-    source: Source, format: Any = None, *, limits: Limits | None = None, **parameters: Any
+    source: Source,
+    format: "FormatLike | None" = None,
+    *,
+    limits: Limits | None = None,
+    encoding: str | None = None,
+    **parameters: Any,
 ) -> Iterator[Any]:
     """The top-level records one at a time, in bounded memory."""
     name, limits = name_of(source), limits or DEFAULT_LIMITS
     with opened(source) as file:
         try:
-            is_detected = format is None
-            format, file = recognised(file, format)
-            if is_detected and format.envelope:
-                format, file = _content_if_known(file, format)
+            content = recognised(file, format, name, limits, if_it_has_records)
+            format = content.format
             node = analysis.list_at(
                 format.plan, None if format.records is None else split_path(format.records)
             )
             if node is None:
                 raise SchemaError(f"{format.name} has no list of records to stream; use parse")
-            template = Parse(format.program, b"", limits, format.parameters | parameters)
-            yield from stream_items(template, node, file, name)
+            template = Parse(format.program, b"", limits, parameters_for(format, parameters, encoding))
+            yield from stream_items(template, node, content.file, name)
         except FormatError as error:
             error.file = name
             raise
 
 
-def recognised(file: BinaryIO, format: Any = None) -> tuple[Format, BinaryIO]:
-    """A file's format, and the file from its start and out of any envelope. It need not be seekable."""
-    read = [file.read(HEAD_SIZE)]
-
-    def whole() -> bytes:
-        read.append(file.read())
-        return b"".join(read)
-
-    chosen = load_card(identify(read[0], name_of(file), whole)) if format is None else as_format(format)
-    again = _from_the_start(file, read)
-    wrapping = envelope_around(read[0], chosen)
-    return chosen, _as_file(wrapping.envelope.open(again)) if wrapping and wrapping.envelope else again
-
-
-def _content_if_known(file: BinaryIO, wrapping: Format) -> tuple[Format, BinaryIO]:
-    """The format of an envelope's content, if that has records, and the content. Else the envelope itself."""
-    assert wrapping.envelope
-    head = file.read(HEAD_SIZE)
-    whole, start = _from_the_start(file, [head]), bytearray()
-    with suppress(FormatError):  # the head may end anywhere
-        for piece in wrapping.envelope.open(io.BytesIO(head)):
-            start += piece
-            if len(start) >= HEAD_SIZE:
-                break
-    with suppress(FormatError):
-        content = load_card(identify(bytes(start)))
-        if content.records is not None and not content.envelope:
-            return content, _as_file(wrapping.envelope.open(whole))
-    return wrapping, whole
-
-
-def _from_the_start(file: BinaryIO, read: list[bytes]) -> BinaryIO:
-    """The pieces that were read from a file, and then the rest of it."""
-    return _as_file(chain(read, iter(lambda: file.read(1 << 20), b"")))
-
-
-def _as_file(pieces: Iterator[bytes]) -> BinaryIO:
-    return io.BufferedReader(Pieces(pieces), 1 << 16)
-
-
 def diff(
     old: Document | Source,
     new: Document | Source,
-    format: Any = None,
+    format: "FormatLike | None" = None,
     *,
     limits: Limits | None = None,
     **parameters: Any,

@@ -125,7 +125,11 @@ def test_the_core_names_no_format(core):
     words = {re.split("[-_]", name)[0] for name in names} - {"ne"}  # also the operator !=
     found = {(path.as_posix(), word) for path, _, tree in core for word in words_of_code(tree) & words}
     # These mean the module of the standard library.
-    assert found == {("notations/construct/lower/tunnels.py", "gzip"), ("pages/explorer/page.py", "gzip")}
+    assert found == {
+        ("notations/construct/lower/tunnels.py", "gzip"),
+        ("notations/construct/lower/tunnels.py", "bzip2"),
+        ("pages/explorer/page.py", "gzip"),
+    }
 
 
 def test_schemas_use_only_the_public_api():

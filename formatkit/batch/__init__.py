@@ -3,11 +3,11 @@
 `paths` is a file, a folder or a URL, or several. `format` is as for `parse`, and `schema` the path of a schema.
 Of the files in folders, `include` keeps those whose names fit one of its patterns. `jobs` processes do the work,
 0 meaning one for each core, and may take `timeout` seconds a file; or else the workers of a Dask `scheduler`.
+Further keywords, such as `encoding`, are the schema's.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike, fspath
-from pathlib import Path
 from typing import Any
 
 from formatkit.batch.exporting import choose_table, export_tables
@@ -36,10 +36,20 @@ def validate(
     jobs: int = 1,
     timeout: float | None = None,
     scheduler: str | None = None,
+    unwrap: bool = False,
+    **parameters: Any,
 ) -> Iterator[Report]:
     """One Report for each file, as they come. `rules` are Rules, or the paths of files that hold some."""
     own_rules = tuple(map(as_code, _several(rules)))
-    job = Validation(_format(format, schema), limits or DEFAULT_LIMITS, own_rules, _several(ignore), strict)
+    job = Validation(
+        _format(format, schema),
+        limits or DEFAULT_LIMITS,
+        parameters,
+        own_rules,
+        _several(ignore),
+        strict,
+        unwrap,
+    )
     job.prepare()
     results = Workers(jobs, timeout, scheduler).results(job, list_files(paths, _several(include)))
     return (result.report for result in results)
@@ -59,12 +69,13 @@ def export(
     jobs: int = 1,
     timeout: float | None = None,
     scheduler: str | None = None,
+    **parameters: Any,
 ) -> Summary:
     """Make the folder `output` a Parquet data set of each file's table `view`, with a column `file`."""
-    job = Extraction(_format(format, schema), limits or DEFAULT_LIMITS, view, dict(options or {}))
+    job = Extraction(_format(format, schema), limits or DEFAULT_LIMITS, parameters, view, dict(options or {}))
     entries = list_files(paths, _several(include), [fspath(output)])
     job.view = choose_table(job, entries).name
-    return export_tables(job, entries, Workers(jobs, timeout, scheduler), Path(output), resume)
+    return export_tables(job, entries, Workers(jobs, timeout, scheduler), fspath(output), resume)
 
 
 def _format(format: Any, schema: str | PathLike[str] | None) -> Any:

@@ -49,9 +49,13 @@ def _gathered(distributed: Any, client: Any, job: Job, entries: list[Entry]) -> 
     # Sent once, as a task: unlike scattered data, that survives the loss of the workers that hold it.
     shared_job = client.submit(lambda: job, pure=False)
     shares: dict[Any, list[Entry]] = {}
+    suspects: deque[Entry] = deque()
     finished = distributed.as_completed(loop=client.loop)
     done = 0
-    while waiting or shares:
+    while waiting or shares or suspects:
+        is_alone = not waiting and not shares
+        if is_alone:
+            waiting.append([suspects.popleft()])
         while waiting and len(shares) < _SHARES_PER_THREAD * threads:
             share = waiting.popleft()
             future = client.submit(_work, shared_job, share, pure=False)
@@ -64,6 +68,8 @@ def _gathered(distributed: Any, client: Any, job: Job, entries: list[Entry]) -> 
         except distributed.KilledWorker as error:
             if len(share) > 1:
                 waiting.extendleft([entry] for entry in share)
+            elif not is_alone:  # Dask blames every task that the worker had, so it gets a turn by itself
+                suspects.extend(share)
             else:
                 message = f"{error.allowed_failures + 1} workers in turn died on this file"
                 yield unchecked(share[0], Finding("worker-died", "error", message))

@@ -2,8 +2,11 @@
 
 A file enters the folder's report only after its rows are in a part, and a run begins by dropping the rows of
 files that the report lacks. So wherever a run is killed, resuming it gives each row once.
+
+A run that replaces a data set works in a hidden folder inside it, so the old rows stay until the new ones are whole.
 """
 
+import shutil
 import time
 from contextlib import ExitStack
 from pathlib import Path
@@ -23,6 +26,7 @@ from formatkit.validation.reports import Report
 from formatkit.validation.summary import Summary
 
 REPORT = "_report.json"  # readers of data sets pass over names that start with _ or .
+_DRAFT = ".draft"
 _PART_BYTES = 64 << 20
 _PART_FILES = 10_000
 _PART_SECONDS = 60
@@ -34,7 +38,7 @@ def _storable(name: str | None) -> str:
 
 
 class DataSet(Output):
-    def __init__(self, folder: Path, settings: dict[str, Any]) -> None:
+    def __init__(self, folder: Path, settings: dict[str, Any], resumes: bool) -> None:
         if (
             folder.exists()
             and not (folder / REPORT).exists()
@@ -43,7 +47,11 @@ class DataSet(Output):
             raise Error(
                 f"{folder}: expected a new or empty folder or an earlier data set, found something else"
             )
-        self.folder, self.journal = folder, ReportFile(JsonForm(settings), str(folder / REPORT))
+        is_replacing = (folder / _DRAFT / REPORT).exists() if resumes else bool(_parts_in(folder))
+        self.home, self.folder = folder, folder / _DRAFT if is_replacing else folder
+        self.journal = ReportFile(JsonForm(settings), str(self.folder / REPORT))
+        self.files_of = {part: _files_in(part) if resumes else set() for part in _parts_in(self.folder)}
+        self.present = set().union(*self.files_of.values())
         self.schema = pa.schema([(_FILE, pa.string())])
         self.kept: set[str] = set()
         self.parts: list[Path] = []
@@ -55,6 +63,10 @@ class DataSet(Output):
         self.folder.mkdir(parents=True, exist_ok=True)
         self.journal.open(stack)
 
+    def still_has(self, report: Report) -> bool:
+        """A file that gave no rows cannot be told from one whose part is lost, and is done again too."""
+        return report.status != "valid" or _storable(report.file) in self.present
+
     def keep(self, report: Report) -> None:
         self.kept.add(_storable(report.file))
         self.journal.keep(report)
@@ -63,15 +75,14 @@ class DataSet(Output):
         self.journal.begin(count)
         for draft in self.folder.glob(".part-*.part"):
             draft.unlink()
-        for part in sorted(self.folder.glob(f"part-{'[0-9]' * 6}.parquet")):
-            files = pq.read_table(part, columns=[_FILE])[_FILE].unique().to_pylist() if self.kept else []
-            kept = [file for file in files if file in self.kept]
+        for part, files in self.files_of.items():
+            kept = sorted(files & self.kept)
             if not kept:
                 part.unlink()
                 continue
             if len(kept) < len(files):
-                _write(pq.read_table(part).filter(pc.field(_FILE).isin(kept)), part)
-            self.schema = _united(self.schema, pq.read_schema(part))
+                _write(_read(part).filter(pc.field(_FILE).isin(kept)), part)
+            self.schema = _united(self.schema, _schema_of(part))
             self.parts.append(part)
 
     def add(self, result: Result) -> None:
@@ -124,9 +135,44 @@ class DataSet(Output):
         if not self.parts:
             self.add_part(self.schema.empty_table())
         for part in self.parts:  # readers take the columns of the first part for those of all
-            if pq.read_schema(part) != self.schema:
-                _write(self.conformed(pq.read_table(part)), part)
+            if _schema_of(part) != self.schema:
+                _write(self.conformed(_read(part)), part)
         self.journal.close(summary)
+        if self.folder != self.home and not summary.remaining:
+            self.move_in()
+
+    def move_in(self) -> None:
+        """The draft's report goes last, so that a run that is killed here can be resumed."""
+        for part in _parts_in(self.home):
+            part.unlink()
+        for file in [*self.parts, self.folder / REPORT]:
+            file.replace(self.home / file.name)
+        shutil.rmtree(self.folder)
+
+
+def _parts_in(folder: Path) -> list[Path]:
+    return sorted(folder.glob(f"part-{'[0-9]' * 6}.parquet"))
+
+
+def _read(part: Path, columns: list[str] | None = None) -> Any:
+    """Given a path, pyarrow would take `a:b` in it for a URL and `a=b` for a column."""
+    with part.open("rb") as file:
+        return pq.ParquetFile(file).read(columns, use_threads=False)
+
+
+def _schema_of(part: Path) -> Any:
+    with part.open("rb") as file:
+        return pq.read_schema(file)
+
+
+def _files_in(part: Path) -> set[str]:
+    """None, if the part is damaged."""
+    try:
+        return set(_read(part, [_FILE])[_FILE].unique().to_pylist())
+    except (pa.ArrowException, KeyError, OSError) as error:
+        if getattr(error, "errno", None):
+            raise
+        return set()
 
 
 def _united(schema: Any, other: Any) -> Any:

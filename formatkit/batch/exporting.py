@@ -10,6 +10,7 @@ from formatkit.batch.running import run
 from formatkit.batch.workers import Workers
 from formatkit.catalog.declarations import View
 from formatkit.catalog.format import Format
+from formatkit.documents.files import is_url
 from formatkit.errors import Error, SchemaError, quoted
 from formatkit.validation.summary import Summary
 
@@ -30,7 +31,10 @@ def choose_table(job: Extraction, entries: list[Entry]) -> View:
 
 def _format_of(job: Extraction, entry: Entry) -> Format | None:
     try:
-        return None if entry.problem else job.read(entry)[0]
+        if entry.problem:
+            return None
+        with job.opened(entry) as content:
+            return content.format
     except (Error, OSError, MemoryError):  # the run will report it
         return None
 
@@ -39,11 +43,13 @@ def export_tables(
     job: Extraction,
     entries: list[Entry],
     workers: Workers,
-    folder: Path,
+    folder: str,
     resume: bool,
     outputs: Sequence[Output] = (),
 ) -> Summary:
-    from formatkit.batch.dataset import REPORT, DataSet
+    if is_url(folder):
+        raise Error(f"{folder}: a data set is written to a local folder, not to a URL")
+    from formatkit.batch.dataset import DataSet
 
-    data_set = DataSet(folder, job.settings())
-    return run(job, entries, workers, [data_set, *outputs], str(folder / REPORT) if resume else None)
+    data_set = DataSet(Path(folder), job.settings(), resume)
+    return run(job, entries, workers, [data_set, *outputs], data_set.journal.path if resume else None)

@@ -1,22 +1,25 @@
 """What is done to each file, wherever that runs. A job gives a Result for any file and raises nothing."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields
-from functools import cache, cached_property
+from functools import cached_property
 from os import PathLike
 from typing import Any, NamedTuple
 
 import formatkit
-from formatkit import api
 from formatkit.batch.code import Code
 from formatkit.batch.listing import Entry, Opener, unreadable
-from formatkit.catalog.cards import HEAD_SIZE
 from formatkit.catalog.declarations import Rule
 from formatkit.catalog.format import Format
-from formatkit.catalog.loading import load_card, load_schema
-from formatkit.catalog.registry import as_format, identify
+from formatkit.catalog.keywords import parameters_for
+from formatkit.catalog.loading import load_schema
+from formatkit.catalog.registry import as_format
+from formatkit.documents.sources import Content, recognised
 from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import DEFAULT_LIMITS, Limits
 from formatkit.validation.checking import finding_of
+from formatkit.validation.contents import check_content
 from formatkit.validation.findings import Finding, is_matched
 from formatkit.validation.own_rules import load_rules, vet
 from formatkit.validation.reports import Report
@@ -41,6 +44,7 @@ class Job:
 
     format: Any = None
     limits: Limits = DEFAULT_LIMITS
+    parameters: dict[str, Any] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
@@ -64,21 +68,25 @@ class Job:
         """Raise now what would make every file fail."""
         if self.chosen:
             _ = self.chosen.program
+            parameters_for(self.chosen, self.parameters)
 
     def settings(self) -> dict[str, Any]:
         """All that the results depend on, beside the files."""
         format = str(self.format) if isinstance(self.format, Code) else self.chosen and self.chosen.name
-        return {"version": formatkit.__version__, "format": format, "limits": asdict(self.limits)}
+        settings = {"version": formatkit.__version__, "format": format, "limits": asdict(self.limits)}
+        stated = {name: repr(value) for name, value in self.parameters.items() if name != "password"}
+        return settings | ({"parameters": stated} if stated else {})
 
     def __call__(self, entry: Entry) -> Result:
         if entry.problem:
             return unchecked(entry, entry.problem)
         format = None
         try:
-            format, data = self.read(entry)
-            result = self.process(format, data)
+            with self.opened(entry) as content:
+                format = content.format
+                result = self.process(content, parameters_for(format, self.parameters))
         except OSError as error:
-            finding = Finding("internal-error", "error", str(error)) if format else unreadable(error)
+            finding = unreadable(error)
         except SchemaError as error:
             finding = Finding("faulty-schema", "error", str(error))
         except FormatError as error:
@@ -94,20 +102,21 @@ class Job:
             return result
         return unchecked(entry, finding, format.name if format else None)
 
-    def read(self, entry: Entry) -> tuple[Format, bytes]:
+    @contextmanager
+    def opened(self, entry: Entry) -> Iterator[Content]:
         """A file of no known format, which may be huge, is not read past its start."""
         with self.opener.open(entry) as file:
-            if self.chosen:
-                return self.chosen, file.read()
-            head = file.read(HEAD_SIZE)
-            whole = cache(lambda: head + file.read())
-            return load_card(identify(head, entry.path, whole)), whole()
+            yield recognised(file, self.chosen, entry.path, self.limits, self.unwraps)
+
+    def unwraps(self, envelope: Format, content: Format) -> bool:
+        """Whether the job is about the content of a compressed file."""
+        raise NotImplementedError
 
     def insists_on(self, entry: Entry) -> bool:
         """Whether it is an error for the file to have no known format."""
         return entry.is_named
 
-    def process(self, format: Format, data: bytes) -> Result:
+    def process(self, content: Content, parameters: dict[str, Any]) -> Result:
         raise NotImplementedError
 
 
@@ -116,6 +125,7 @@ class Validation(Job):
     rules: tuple[Rule | Code, ...] = ()
     ignore: tuple[str, ...] = ()
     strict: bool = False
+    unwrap: bool = False
 
     @cached_property
     def loaded_rules(self) -> list[Rule]:
@@ -135,12 +145,15 @@ class Validation(Job):
         rules = [str(each) if isinstance(each, Code) else each.code for each in self.rules]
         return super().settings() | {"rules": rules, "ignore": sorted(self.ignore), "strict": self.strict}
 
+    def unwraps(self, envelope: Format, content: Format) -> bool:
+        return self.unwrap
+
     def insists_on(self, entry: Entry) -> bool:
         return entry.is_named and not is_matched("unknown-format", self.ignore)
 
-    def process(self, format: Format, data: bytes) -> Result:
-        report = api.validate(data, format, limits=self.limits, rules=self.loaded_rules)
-        report.strict = self.strict
+    def process(self, content: Content, parameters: dict[str, Any]) -> Result:
+        findings = check_content(content, parameters, self.loaded_rules)
+        report = Report(content.format.name, findings, strict=self.strict)
         return Result(report.ignoring(*self.ignore) if self.ignore else report)
 
 
@@ -159,10 +172,16 @@ class Extraction(Job):
     def settings(self) -> dict[str, Any]:
         return super().settings() | {"view": self.view, "options": repr(sorted(self.options.items()))}
 
-    def process(self, format: Format, data: bytes) -> Result:
+    def unwraps(self, envelope: Format, content: Format) -> bool:
+        return self.view not in envelope.views and any(
+            view.kind == "table" for view in content.views.values()
+        )
+
+    def process(self, content: Content, parameters: dict[str, Any]) -> Result:
+        format = content.format
         if self.view not in format.views or format.views[self.view].kind != "table":
             return Result(
                 Report(format.name, [Finding("skipped", "info", f"{format.name} has no table {self.view}")])
             )
-        table = api.parse(data, format, limits=self.limits).view(self.view, **self.options)
+        table = content.document(parameters).view(self.view, **self.options)
         return Result(Report(format.name), table)

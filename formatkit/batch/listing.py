@@ -5,28 +5,24 @@ import io
 import os
 import stat
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from fnmatch import fnmatchcase
 from typing import Any, BinaryIO, NamedTuple
 
-from formatkit.documents.files import Pieces
+from formatkit.documents.files import Pieces, is_url
 from formatkit.validation.findings import Finding
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 STANDARD_INPUT = "-"
 _PIECE = 1 << 20
-_TIME_KEYS = (
-    "ETag",
-    "etag",
-    "mtime",
-    "LastModified",
-    "last_modified",
-    "updated",
-    "date_time",
-    "CRC",
-    "created",
+# What file systems call the facts that change with a file's content.
+_VERSION_KEYS = (
+    *("ETag", "etag", "mtime", "LastModified", "last_modified", "updated", "date_time", "CRC", "created"),
+    *("Last-Modified", "Content-MD5", "Digest", "modify", "modificationTime", "generation", "sha", "oid"),
 )
+_GONE = (404, 410)
 
 
 class Entry(NamedTuple):
@@ -38,10 +34,6 @@ class Entry(NamedTuple):
     stamp: str = ""
     is_named: bool = False  # rather than found in a folder
     problem: Finding | None = None
-
-
-def is_url(path: str) -> bool:
-    return "://" in path and not os.path.lexists(path)
 
 
 def list_files(paths: Paths, include: Iterable[str] = (), outputs: Iterable[str] = ()) -> list[Entry]:
@@ -60,12 +52,20 @@ def list_files(paths: Paths, include: Iterable[str] = (), outputs: Iterable[str]
     return list(entries.values())
 
 
-def unreadable(error: Exception) -> Finding:
-    if isinstance(error, FileNotFoundError):
+def unreadable(error: BaseException) -> Finding:
+    """fsspec's HTTP calls every failure a missing file, and only the cause tells what happened."""
+    cause = error.__cause__ if isinstance(error, FileNotFoundError) else None
+    if cause is not None and not isinstance(cause, LookupError):
+        return unreadable(cause)
+    status = getattr(error, "status", None)
+    if isinstance(error, FileNotFoundError) or status in _GONE:
         return Finding("not-found", "error", "there is no such file or folder")
-    return Finding(
-        "unreadable", "error", getattr(error, "strerror", None) or str(error) or type(error).__name__
-    )
+    if isinstance(status, int):
+        return Finding(
+            "unreadable", "error", f"the server answers {status} {getattr(error, 'message', '')}".strip()
+        )
+    reason = getattr(error, "strerror", None) or str(error) or type(error).__name__
+    return Finding("unreadable", "error", reason)
 
 
 def _local(root: str, outputs: set[str]) -> Iterator[Entry]:
@@ -135,21 +135,32 @@ def _remote(url: str) -> Iterator[Entry]:
 
 
 def _stamp(facts: dict[str, Any]) -> str:
-    return " ".join(str(facts[key]) for key in ("size", *_TIME_KEYS) if facts.get(key) is not None)
+    """Empty if only the size is known, which proves nothing."""
+    versions = [str(facts[key]) for key in _VERSION_KEYS if facts.get(key) is not None]
+    return " ".join([str(facts.get("size")), *versions]) if versions else ""
 
 
 def _file_system(url: str) -> tuple[Any, str]:
+    """A new one, since one that fsspec has kept would answer from its old listings."""
     import fsspec
 
-    system, path = fsspec.url_to_fs(url)
+    system, path = fsspec.url_to_fs(url, skip_instance_cache=True)
     return system, path
 
 
+def is_known_everywhere(url: str) -> bool:
+    """Whether a new process would find the same files there, which it does not in this one's memory."""
+    from fsspec.registry import known_implementations
+
+    protocols = [link.partition("://")[0] for link in url.split("::") if "://" in link]
+    return all(each in known_implementations and each != "memory" for each in protocols)
+
+
 class Opener:
-    """Keeps each file system, such as an open archive, for the process that opened it."""
+    """Keeps each file system, such as an open archive, for the process and thread that opened it."""
 
     def __init__(self) -> None:
-        self.systems: dict[tuple[int, str], Any] = {}
+        self.systems: dict[tuple[int, int, str], Any] = {}
 
     def open(self, entry: Entry) -> AbstractContextManager[BinaryIO]:
         """Whatever the file system, opening and reading fail with OSError."""
@@ -160,14 +171,17 @@ class Opener:
         return io.BufferedReader(raw, _PIECE)
 
     def _pieces(self, entry: Entry) -> Iterator[bytes]:
-        key = os.getpid(), entry.url
+        key = os.getpid(), threading.get_ident(), entry.url
         try:
             if key not in self.systems:
                 self.systems[key] = _file_system(entry.url)[0]
-            with self.systems[key].open(entry.path, "rb") as file:
+            system = self.systems[key]
+            whole = {"block_size": 0} if "http" in system.protocol else {}  # not every server gives ranges
+            with system.open(entry.path, "rb", **whole) as file:
                 yield from iter(lambda: file.read(_PIECE), b"")
         except MemoryError:
             raise
         except Exception as error:  # each file system has errors of its own
-            number = errno.ENOENT if isinstance(error, FileNotFoundError) else errno.EIO
-            raise OSError(number, unreadable(error).message, entry.name) from error
+            problem = unreadable(error)
+            number = errno.ENOENT if problem.code == "not-found" else errno.EIO
+            raise OSError(number, problem.message, entry.name) from None

@@ -21,6 +21,10 @@ class Output:
     def open(self, stack: ExitStack) -> None:
         """What is put on the stack is left once the earlier results have been given."""
 
+    def still_has(self, report: Report) -> bool:
+        """Whether all that an earlier run made of the file is there."""
+        return True
+
     def keep(self, report: Report) -> None:
         self.add(Result(report))
 
@@ -75,19 +79,31 @@ class ReportFile(Output):
         self.out.write(_encoded(self.form.entry(report)))
 
     def begin(self, count: int) -> None:
-        self.out = open(self.path, "r+b")  # noqa: SIM115
-        self.out.seek(-len(self.stopgap), os.SEEK_END)
+        self.out = open(self.path, "r+b", buffering=0)  # noqa: SIM115
+        self.end = self.out.seek(-len(self.stopgap), os.SEEK_END)
 
     def add(self, result: Result) -> None:
-        if entry := self.form.entry(result.report):
-            self.out.write(_encoded(entry) + self.stopgap)
-            self.out.flush()
-            self.out.seek(-len(self.stopgap), os.SEEK_CUR)
+        if entry := _encoded(self.form.entry(result.report)):
+            self._end_with(entry + self.stopgap)
+            self.end += len(entry)
 
     def close(self, summary: Summary) -> None:
         with self.out:
-            self.out.write(_encoded(self.form.closing(summary)))
+            self._end_with(_encoded(self.form.closing(summary)))
             self.out.truncate()
+
+    def _end_with(self, data: bytes) -> None:
+        """If the disk is full the stopgap goes back, which takes no new room."""
+        try:
+            self.out.seek(self.end)
+            while data:
+                data = data[self.out.write(data) :]
+        except OSError as error:
+            self.out.seek(self.end)
+            self.out.write(self.stopgap)
+            self.out.truncate()
+            error.filename = self.path
+            raise
 
 
 def earlier_reports(path: str, settings: dict[str, Any], entries: list[Entry]) -> Iterator[Report]:

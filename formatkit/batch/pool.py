@@ -4,9 +4,6 @@ The standard library's pools break or hang when a worker dies, and cannot tell w
 Here each worker has a pipe of its own and answers file by file, so the first file without an answer is that one.
 """
 
-import multiprocessing
-import signal
-import sys
 import time
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
@@ -16,31 +13,16 @@ from typing import Any
 
 from formatkit.batch.jobs import Job, Result, unchecked
 from formatkit.batch.listing import Entry
+from formatkit.batch.processes import Start
 from formatkit.validation.findings import Finding
 
-FORKS = sys.platform == "linux"
 _LARGEST_SHARE = 64
 
 
-def _serve(job: Job, pipe: Connection, inherited: list[Connection]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    for end in inherited:  # or the parent's death would go unnoticed
-        end.close()
-    with suppress(EOFError, OSError):
-        while True:
-            for entry in pipe.recv():
-                pipe.send(job(entry))
-
-
 class _Worker:
-    def __init__(self, job: Job, others: Iterable[Connection]) -> None:
-        context: Any = multiprocessing.get_context("fork" if FORKS else "spawn")
-        self.pipe, theirs = context.Pipe()
-        inherited = [self.pipe, *others] if FORKS else []
-        self.process = context.Process(target=_serve, args=(job, theirs, inherited), daemon=True)
-        self.process.start()
-        theirs.close()
+    def __init__(self, start: Start, job: Job, others: Iterable[Connection]) -> None:
+        self.process = start(job, list(others))
+        self.pipe = self.process.pipe
         self.share: deque[Entry] = deque()
         self.since = 0.0  # when it was last heard of
 
@@ -49,20 +31,12 @@ class _Worker:
         with suppress(OSError):  # its death shows when the pipe is read
             self.pipe.send(entries)
 
-    def stop(self) -> str:
-        """End the process, and say how it ended."""
-        self.process.kill()
-        self.process.join()
-        self.pipe.close()
-        code = self.process.exitcode
-        return f"exit status {code}" if code >= 0 else f"signal {-code}, {signal.strsignal(-code)}"
-
 
 class Pool:
     """A file whose worker dies gets one more try, since the cause may have lain elsewhere."""
 
-    def __init__(self, job: Job, size: int, timeout: float | None) -> None:
-        self.job, self.size, self.timeout = job, size, timeout
+    def __init__(self, job: Job, size: int, timeout: float | None, start: Start) -> None:
+        self.job, self.size, self.timeout, self.start = job, size, timeout, start
         self.workers: dict[Any, _Worker] = {}
         self.waiting: deque[Entry] = deque()
         self.suspects: set[Entry] = set()
@@ -80,15 +54,16 @@ class Pool:
                     yield unchecked(self.dismiss(worker)[0], Finding("timeout", "error", message))
         finally:
             for worker in self.workers.values():
-                worker.stop()
+                worker.process.stop()
 
     def deal(self) -> list[_Worker]:
         """Give work to each worker without any, in shares that shrink towards the end. Returns the busy ones."""
         while len(self.workers) < min(self.size, len(self.workers) + len(self.waiting)):
-            worker = _Worker(self.job, self.workers)
+            worker = _Worker(self.start, self.job, self.workers)
             self.workers[worker.pipe] = worker
         for worker in self.workers.values():
             if self.waiting and not worker.share:
+                worker.process.await_start()
                 count = min(len(self.waiting) // (4 * self.size) + 1, _LARGEST_SHARE)
                 worker.give([self.waiting.popleft() for _ in range(count)])
         return [worker for worker in self.workers.values() if worker.share]
@@ -97,7 +72,7 @@ class Pool:
         try:
             result = worker.pipe.recv()
         except (EOFError, OSError):
-            worker.process.join(1)
+            worker.process.linger()
             entry, cause = self.dismiss(worker)
             if entry in self.suspects:
                 message = f"two workers in turn died on this file ({cause})"
@@ -121,4 +96,4 @@ class Pool:
         entry = worker.share.popleft()
         self.waiting.extendleft(reversed(worker.share))
         worker.share.clear()
-        return entry, worker.stop()
+        return entry, worker.process.stop()

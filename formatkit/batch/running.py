@@ -24,6 +24,8 @@ def run(
         for output in outputs:
             output.open(stack)
         for report in earlier_reports(resume_from, job.settings(), entries) if resume_from else ():
+            if not all(output.still_has(report) for output in outputs):
+                continue
             done.add(report.file)
             summary.add(report)
             for output in outputs:

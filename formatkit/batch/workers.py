@@ -3,10 +3,14 @@
 import os
 from collections.abc import Generator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from formatkit.batch.jobs import Job, Result
 from formatkit.batch.listing import STANDARD_INPUT, Entry
 from formatkit.errors import Error
+
+if TYPE_CHECKING:
+    from formatkit.batch.processes import Start
 
 
 @dataclass(frozen=True)
@@ -31,17 +35,17 @@ class Workers:
             from formatkit.batch.cluster import cluster_results
 
             yield from cluster_results(job, entries, self.scheduler)
-        elif (len(entries) > 1 or self.timeout) and self._can_start(job):
+        elif (len(entries) > 1 or self.timeout) and (start := self._way_to_start(job, entries)):
             from formatkit.batch.pool import Pool
 
-            yield from Pool(job, self.jobs or _cores(), self.timeout).results(entries)
+            yield from Pool(job, self.jobs or _cores(), self.timeout, start).results(entries)
         else:
             yield from map(job, entries)
 
-    def _can_start(self, job: Job) -> bool:
+    def _way_to_start(self, job: Job, entries: list[Entry]) -> "Start | None":
         from multiprocessing import current_process
 
-        from formatkit.batch.pool import FORKS
+        from formatkit.batch.processes import FORKS, way_to_start
 
         if current_process().daemon:
             obstacle = "a daemonic process cannot start workers"
@@ -50,10 +54,10 @@ class Workers:
                 "on this system, workers need the format by its name, and a schema and rules by their paths"
             )
         else:
-            return True
+            return way_to_start(job, entries)
         if self.jobs != 1 or self.timeout:
             raise Error(obstacle)
-        return False
+        return None
 
 
 def _cores() -> int:

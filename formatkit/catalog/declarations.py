@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO, Literal, Protocol
 
 from formatkit.paths import Steps
 from formatkit.plan.nodes import Severity
@@ -58,6 +58,8 @@ class View:
     """What people came for, made from the root by `function`. Its keyword-only parameters are options.
 
     `columns` describes those of a table. `stream` gives a bytes view piece by piece, straight from a file.
+    A table with `counters` can be made of a file of independent records a slice at a time. They name the columns
+    that count on through the file, each with a function of the root that says by how much a slice advances it.
     """
 
     name: str
@@ -65,6 +67,7 @@ class View:
     function: Callable[..., Any]
     columns: Mapping[str, str] = field(default_factory=dict)
     stream: Callable[[BinaryIO], Iterator[bytes]] | None = None
+    counters: Mapping[str, Callable[[Any], int]] | None = None
 
     @property
     def doc(self) -> str:
@@ -80,9 +83,10 @@ def view(
     *,
     name: str = "",
     stream: Callable[[BinaryIO], Iterator[bytes]] | None = None,
+    counters: Mapping[str, Callable[[Any], int]] | None = None,
 ) -> Callable[[Callable[..., Any]], View]:
     """Make a View of a function, under the function's name unless another is given."""
-    return lambda function: View(name or function.__name__, kind, function, columns or {}, stream)
+    return lambda function: View(name or function.__name__, kind, function, columns or {}, stream, counters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,12 +96,17 @@ class Conversion:
     It takes a Document of the format and gives a file with one of the `gives` extensions. One that `takes`
     extensions ("*" for any) goes the other way: it takes the Path of such a file and gives this format.
     It names what it leaves out with `warnings.warn`.
+
+    One that is `sliced` turns independent records into such records, each by itself, so it can be given a large file
+    a slice at a time. If what it does depends on the file's start, `sliced` is a function of the first slice that
+    gives the Conversion for all of them.
     """
 
     name: str
     function: Callable[..., bytes]
     gives: tuple[str, ...] = ()
     takes: tuple[str, ...] = ()
+    sliced: "bool | Callable[[Any], Conversion]" = False
 
     @property
     def doc(self) -> str:
@@ -108,15 +117,26 @@ class Conversion:
 
 
 def conversion(
-    *, gives: tuple[str, ...] = (), takes: tuple[str, ...] = (), name: str = ""
+    *, gives: tuple[str, ...] = (), takes: tuple[str, ...] = (), name: str = "", sliced: bool = False
 ) -> Callable[[Callable[..., bytes]], Conversion]:
     """Make a Conversion of a function, under the function's name unless another is given."""
-    return lambda function: Conversion(name or function.__name__, function, gives, takes)
+    return lambda function: Conversion(name or function.__name__, function, gives, takes, sliced)
+
+
+class Compressor(Protocol):
+    """As `zlib.compressobj` gives one."""
+
+    def compress(self, data: bytes, /) -> bytes: ...
+    def flush(self) -> bytes: ...
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """Makes a format a wrapping that other formats are read through. `open` gives the content in pieces."""
+    """Makes a format a wrapping that other formats are read through. `open` gives the content in pieces.
+
+    `seal` wraps a whole content. With a `compressor`, a file of any size is written in bounded memory.
+    """
 
     open: Callable[[BinaryIO], Iterator[bytes]]
     seal: Callable[[bytes], bytes]
+    compressor: Callable[[], Compressor] | None = None

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from functools import lru_cache, partial
 from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import construct
 
@@ -17,6 +17,11 @@ from formatkit.compilation import SCHEMAS
 from formatkit.errors import FormatError, SchemaError, let_through, quoted, suggestion
 from formatkit.notations.lark.objects import is_lark
 from formatkit.spans import Span
+
+if TYPE_CHECKING:
+    import lark
+
+FormatLike: TypeAlias = "str | Format | construct.Construct | lark.Lark"
 
 _MOST_BARE = 64
 _bare: dict[int, Format] = {}
@@ -129,10 +134,13 @@ def _ask(card: Card, entry: str, data: bytes) -> Any:
     return load_entry(card, entry)(data)
 
 
-def envelope_around(data: bytes, format: Format) -> Format | None:
-    """The wrapping format, such as a compression, that the data must be taken out of to be read as `format`."""
+def envelope_around(data: bytes, format: Format, *, insists: bool = False) -> Format | None:
+    """The wrapping format, such as a compression, that the data must be taken out of to be read as `format`.
+
+    A bare construct or an envelope may describe the wrapping itself, so it has one only if the caller `insists`.
+    """
     head = Head(data)
-    if format.envelope or "" in format.namespace:
+    if not insists and (format.envelope or "" in format.namespace):
         return None
     for card in cards().values():
         if card.envelope and card.matches(head) and _loads(card):

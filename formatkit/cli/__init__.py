@@ -5,6 +5,7 @@ import gc
 import os
 import pkgutil
 import sys
+import warnings
 from importlib import import_module
 from typing import Any
 
@@ -12,8 +13,12 @@ import click
 
 import formatkit
 from formatkit.cli import commands
-from formatkit.cli.terminal import complain
+from formatkit.cli.terminal import caution, complain, discard
 from formatkit.errors import BuildError, Error, FormatError
+
+# The status of these is a verdict, which they have not reached if their reader goes away.
+_JUDGES = ("validate", "diff", "detect", "coverage", "schema")
+_BROKEN_PIPE = 141  # as a shell gives it for SIGPIPE
 
 
 class _Commands(click.Group):
@@ -30,13 +35,15 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_: caution(str(message))  # type: ignore[assignment]
+                return super().invoke(ctx)
         except Error as error:
             complain(str(error))
             ctx.exit(1 if isinstance(error, FormatError | BuildError) else 2)
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(0)
+            discard(sys.stdout)
+            ctx.exit(_BROKEN_PIPE if ctx.invoked_subcommand in _JUDGES else 0)
         except OSError as error:
             complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
             ctx.exit(2)

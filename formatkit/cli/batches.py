@@ -16,6 +16,7 @@ from formatkit.batch.listing import Entry
 from formatkit.batch.outputs import Output, ReportStream
 from formatkit.batch.workers import Workers
 from formatkit.cli.options import Reading
+from formatkit.cli.terminal import discard, remark
 from formatkit.validation.report_forms import Form
 from formatkit.validation.reports import Report
 from formatkit.validation.summary import Summary
@@ -58,7 +59,7 @@ def batch_options(command: Callable[..., Any]) -> Callable[..., Any]:
         try:
             return command(*arguments, batch=Batch(workers, include, resume), **options)
         except KeyboardInterrupt:
-            click.echo("interrupted", err=True)
+            remark("interrupted")
             click.get_current_context().exit(_INTERRUPTED)
 
     return run
@@ -129,13 +130,21 @@ class ProgressBar(Output):
 
 
 class Printed(ReportStream):
-    """A report on a standard stream, which the progress bar makes way for."""
+    """A report on a standard stream, which the progress bar makes way for.
 
-    def __init__(self, form: Form, out: BinaryIO, bar: ProgressBar) -> None:
+    One that `is_aside` from the run's real output does not stop the run when its reader goes away.
+    """
+
+    def __init__(self, form: Form, out: BinaryIO, bar: ProgressBar, is_aside: bool = False) -> None:
         super().__init__(form, out)
-        self.bar = bar if out.isatty() else None
+        self.bar, self.is_aside = bar if out.isatty() else None, is_aside
 
     def write(self, text: str) -> None:
         if text and self.bar:
             self.bar.hide()
-        super().write(text)
+        try:
+            super().write(text)
+        except BrokenPipeError:
+            if not self.is_aside:
+                raise
+            discard(self.out)

@@ -2,8 +2,10 @@
 
 import codecs
 import io
+import os
 import re
-from typing import Any
+import sys
+from typing import IO, Any
 
 import click
 
@@ -38,5 +40,22 @@ def say(text: str) -> None:
     click.echo(printable(text))
 
 
+def remark(text: str) -> None:
+    """On standard error. The work goes on if nobody reads that."""
+    try:
+        click.echo(text, err=True)
+    except BrokenPipeError:
+        discard(sys.stderr)
+
+
+def discard(stream: IO[Any]) -> None:
+    """Let all further output to a closed pipe go nowhere."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def caution(message: str, file: str | None = None) -> None:
+    remark(printable(f"{file}: " * bool(file) + f"warning: {message}"))
+
+
 def complain(message: str) -> None:
-    click.echo(f"{click.style('error:', fg='red', bold=True)} {printable(message)}", err=True)
+    remark(f"{click.style('error:', fg='red', bold=True)} {printable(message)}")

@@ -2,15 +2,18 @@
 
 import copy
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import PurePath
 from typing import Any
 
 from formatkit.catalog.format import Format
 from formatkit.documents import json_writing
-from formatkit.documents.files import replacing
 from formatkit.documents.parts import Part
+from formatkit.documents.queries.base import Found, PlainPath, Query, entry
+from formatkit.documents.queries.compiling import query_of
+from formatkit.documents.queries.matches import Match, assign, remove
+from formatkit.documents.targets import creating
 from formatkit.engine.building import VERBATIM, Build, Built
 from formatkit.engine.guest import running
 from formatkit.engine.parsing import Outcome, Parse
@@ -86,21 +89,51 @@ class Document:
         """The bytes that it was read from."""
         return self._input.parse.data
 
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The schema's keywords as it was read with them, such as `encoding`."""
+        return dict(self._input.parse.parameters)
+
     def get(self, path: str | Steps) -> Any:
         steps = split_path(path)
         value = self.root
         for count, step in enumerate(steps):
-            value = _entry(value, step, steps[:count])
+            value = entry(value, step, steps[:count])
         return value
 
+    def select(self, query: str | Steps) -> list[Match]:
+        """All that a JSONPath query matches, in order. A name that the schema lacks gives a warning."""
+        found = self._found(query_of(query))
+        if found.miss and found.miss.is_fault:
+            warnings.warn(found.miss.message, stacklevel=2)
+        return [Match(steps, value, self) for steps, value in found.matches]
+
+    def delete(self, query: str | Steps) -> int:
+        """Take what a query matches out of its list, or make that field absent. Returns how many that were."""
+        return remove(self, self._places(query_of(query)))
+
+    def _found(self, query: Query, within: Steps | None = None, first: int = 0) -> Found:
+        with running(self._input.parse.limits):
+            return query.find(self.root, self.format.plan, within, first)
+
+    def _places(self, query: Query) -> list[Steps]:
+        found = self._found(query)
+        if found.miss and found.miss.is_fault:
+            raise PathError(found.miss.message)
+        return [steps for steps, _ in found.matches]
+
     def set(self, path: str | Steps, value: Any) -> None:
+        """Assign to the field or item at a path, or to all that a query matches."""
+        if isinstance(path, str) and not isinstance(query := query_of(path), PlainPath):
+            assign(self, self._places(query), value)
+            return
         steps = split_path(path)
         if not steps:
             self.root = value
             return
         holder = self.get(steps[:-1])
         if type(holder) is not Record or steps[-1] not in holder:
-            _entry(holder, steps[-1], steps[:-1])
+            entry(holder, steps[-1], steps[:-1])
         if isinstance(holder, Record | list):
             holder[steps[-1]] = value  # type: ignore[index]
             return
@@ -184,11 +217,9 @@ class Document:
         return self.format._built(self._outer, build, copies=bool(self._origin.edits))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the file atomically. One that came in an envelope goes back into it if the extension says so."""
-        data, wrapping = self.build(), self.envelope
-        if wrapping and wrapping.envelope and PurePath(path).suffix.lower() in wrapping.extensions:
-            data = wrapping.envelope.seal(data)
-        with replacing(path) as file:
+        """Write the file atomically, and compressed if its name ends in `.gz`, `.bz2` or `.xz`."""
+        data = self.build()
+        with creating(path) as file:
             file.write(data)
 
     def to_json(self, plain: bool = False) -> str:
@@ -227,17 +258,6 @@ class Document:
 def _is_bad_call(traceback: Any) -> bool:
     """Whether a view's options were refused before its code ran."""
     return traceback.tb_next is not None and traceback.tb_next.tb_next is None
-
-
-def _entry(holder: Any, step: str | int, before: Steps) -> Any:
-    place = join_path(before) or "the root"
-    try:
-        return holder[step]
-    except PathError as error:
-        raise PathError(f"{place}: {error}") from None
-    except (LookupError, TypeError):
-        what = f"it has {len(holder)} items" if isinstance(holder, list) else f"it is {quoted(holder, 30)}"
-        raise PathError(f"{place} has no {quoted(step)}; {what}") from None
 
 
 def document_of(format: Format, outcome: Outcome) -> Document:

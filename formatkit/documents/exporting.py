@@ -19,9 +19,16 @@ _EXTENSIONS = {
 }
 
 
+def is_export(extension: str) -> bool:
+    """Whether the extension asks for a table, an array or a picture, and so for more than the bytes of a file."""
+    return extension not in (".txt", ".raw") and any(extension in each for each in _EXTENSIONS.values())
+
+
 def choose_view(format: Format, name: str | None, extension: str) -> View:
     """The view of that name or, with none, the first that suits the extension."""
     views = [format.find_view(name)] if name else list(format.views.values())
+    if is_export(extension) and not format.envelope:
+        views.sort(key=lambda view: view.kind == "bytes")
     for view in views:
         if not extension or view.kind == "bytes" or extension in _EXTENSIONS[view.kind]:
             is_rather_a_table = view.kind == "array" and extension in (".csv", ".json", ".txt")

@@ -28,8 +28,7 @@ from zlib_ng import zlib_ng
 
 import formatkit as fk
 
-from .deflate import Deflate
-
+DEFLATE = fk.Deflate(code="gzip.deflate")
 MAGIC = b"\x1f\x8b"
 SYSTEMS = {
     "fat": 0,
@@ -132,7 +131,7 @@ HEADER_FIELDS = (
 member = (
     Struct(
         *HEADER_FIELDS,
-        "data" / fk.Coded(Deflate()) * "The content.",
+        "data" / fk.Coded(DEFLATE) * "The content.",
         "crc32" / fk.Verified(Int32ul, fk.call(crc32, this.data), "gzip.crc") * "The CRC-32 of the content.",
         "size"
         / fk.Verified(Int32ul, len_(this.data) % 2**32, "gzip.size")

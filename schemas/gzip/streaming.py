@@ -8,29 +8,15 @@ from construct import Int32ul, Struct, Tell
 from zlib_ng import zlib_ng
 
 import formatkit as fk
+from formatkit.schemas.compressions import Rereadable
 
-from .deflate import inflate
-from .layout import HEADER_FIELDS, MAGIC
+from .layout import DEFLATE, HEADER_FIELDS, MAGIC
 
 _HEADER = Struct(*HEADER_FIELDS, "end" / Tell)
 _TRAILER = Struct("crc32" / Int32ul, "size" / Int32ul, "end" / Tell)
 
 
-class _Input:
-    """A file that can take back what was read too far."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self.file, self.held, self.offset = file, b"", 0
-
-    def read(self, size: int) -> bytes:
-        data, self.held = self.held[:size], self.held[size:]
-        data += self.file.read(size - len(data))
-        self.offset += len(data)
-        return data
-
-    def take_back(self, data: bytes) -> None:
-        self.held, self.offset = data + self.held, self.offset - len(data)
-
+class _Input(Rereadable):
     def parse(self, layout: Any) -> Any:
         size = 256
         while True:
@@ -47,15 +33,10 @@ class _Input:
                 self.read(fields.end)
                 return fields
 
-    def has_member(self) -> bool:
-        start = self.read(len(MAGIC))
-        self.take_back(start)
-        return start == MAGIC
-
 
 def stream_content(file: BinaryIO) -> Iterator[bytes]:
     source, index = _Input(file), 0
-    while index == 0 or source.has_member():
+    while index == 0 or source.comes(MAGIC):
         try:
             yield from _member(source)
         except fk.FormatError as error:
@@ -69,7 +50,7 @@ def stream_content(file: BinaryIO) -> Iterator[bytes]:
 def _member(source: _Input) -> Iterator[bytes]:
     source.parse(_HEADER)
     crc = size = 0
-    pieces = inflate(source.read)
+    pieces = DEFLATE.pieces(source.read)
     try:
         while True:
             piece = next(pieces)

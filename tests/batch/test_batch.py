@@ -134,7 +134,7 @@ def test_a_file_that_hangs_is_given_up():
 
 
 def test_workers_that_are_no_forks_get_the_rules_too(monkeypatch):
-    monkeypatch.setattr("formatkit.batch.pool.FORKS", False)
+    monkeypatch.setattr("formatkit.batch.processes.FORKS", False)
     write(".", TEN | {"rules.py": HOLDING})
     assert statuses("in", rules="rules.py").keys() == TEN.keys()
     assert len(Path("visits").read_text().split()) == 9

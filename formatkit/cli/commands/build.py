@@ -17,5 +17,5 @@ def command(json: str, output: str, reading: Reading) -> None:
     except (FormatError, BuildError) as error:
         error.file = json
         raise
-    with writing(output) as out:
+    with writing(output, document.format.extensions) as out:
         out.write(document.source)

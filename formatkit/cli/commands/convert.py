@@ -15,7 +15,9 @@ from formatkit.cli.options import (
     reading_options,
     writing,
 )
-from formatkit.cli.terminal import printable
+from formatkit.cli.terminal import caution
+from formatkit.documents.sources import if_known
+from formatkit.documents.targets import content_extension
 from formatkit.errors import BuildError, FormatError
 
 
@@ -29,7 +31,7 @@ def command(file: str, name: str | None, output: str, reading: Reading) -> None:
 
     `formatkit formats NAME` lists a format's conversions and their own options.
     """
-    source_extension, extension = PurePath(file).suffix.lower(), PurePath(output).suffix.lower()
+    source_extension, extension = PurePath(file).suffix.lower(), content_extension(output)
     targets = [as_format(card.name) for card in cards().values() if extension in card.extensions]
     makers = [
         offer
@@ -43,17 +45,18 @@ def command(file: str, name: str | None, output: str, reading: Reading) -> None:
             warnings.simplefilter("always", UserWarning)
             if makers and file == "-":
                 raise click.UsageError(f"{makers[0].name} needs a file with a name, not standard input")
-            source = Path(file) if makers else reading.parse(file)
+            source = Path(file) if makers else reading.parse(file, if_known)
             chosen = makers[0] if isinstance(source, Path) else _choose(source.format, name, extension)
             data = chosen(
-                source, **further_options(chosen.name, chosen.function, click.get_current_context().args)
+                source,
+                **further_options(chosen.name, chosen.function, click.get_current_context().args, reading),
             )
     except (FormatError, BuildError) as error:
         error.file = error.file or file
         raise
     for omission in omissions:
-        click.echo(printable(f"{file}: warning: {omission.message}"), err=True)
-    with writing(output) as out:
+        caution(str(omission.message), file)
+    with writing(output, chosen.gives) as out:
         out.write(data)
 
 

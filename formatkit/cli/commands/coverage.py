@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import click
 
-from formatkit import api
 from formatkit.batch.listing import Entry, Opener, list_files, unreadable
 from formatkit.cli.options import Reading, reading_options
 from formatkit.cli.terminal import complain, say
@@ -54,7 +53,8 @@ def _add(entry: Entry, opener: Opener, reading: Reading, totals: dict[str, Cover
         return entry.problem.message if entry.problem.severity == "error" else None
     try:
         with opener.open(entry) as file:
-            document = api.parse(file, reading.format, limits=reading.limits)
+            content = reading.content(file, entry.path)
+            document = content.document(reading.keywords(content.format))
     except OSError as error:
         return unreadable(error).message
     except FormatError as error:

@@ -10,6 +10,8 @@ from formatkit.pages.explorer.page import explore
 @reading_options
 def command(file: str, output: str, reading: Reading) -> None:
     """Write one HTML page that shows a file's bytes beside its tree. The file may be damaged."""
-    page = explore(source_of(file), reading.format, limits=reading.limits)
+    page = explore(
+        source_of(file), reading.format, limits=reading.limits, unwrap=reading.unwraps, **reading.parameters
+    )
     with writing(output) as out:
         out.write(page.encode())

@@ -2,16 +2,15 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import BinaryIO
 
 import click
-from click.core import ParameterSource
 
-from formatkit import api
 from formatkit.batch.exporting import choose_table, export_tables
 from formatkit.batch.jobs import Extraction
-from formatkit.batch.listing import Entry, Opener, is_url, list_files
+from formatkit.batch.listing import Entry, Opener, list_files
+from formatkit.catalog.format import Format
 from formatkit.cli.batches import (
     Batch,
     Printed,
@@ -30,9 +29,12 @@ from formatkit.cli.options import (
     reading_options,
     writing,
 )
-from formatkit.documents.exporting import choose_view, write_view
+from formatkit.cli.terminal import remark
+from formatkit.documents.exporting import choose_view, is_export, write_view
+from formatkit.documents.files import is_url
+from formatkit.documents.sources import within_stated_limit
+from formatkit.documents.targets import content_extension
 from formatkit.errors import Error, FormatError
-from formatkit.limits import check_size
 from formatkit.validation.report_forms import TextForm
 
 
@@ -83,15 +85,15 @@ def _export_many(
         raise click.UsageError(
             "many files make a Parquet data set: give -o NAME.parquet, which becomes a folder"
         )
-    job = Extraction(job_format(reading), reading.limits, view_name or "")
+    job = Extraction(job_format(reading), reading.limits, reading.parameters, view_name or "")
     job.chosen = reading.format
     view = choose_table(job, entries)
-    job.view, job.options = view.name, further_options(view.name, view.function, further)
+    job.view, job.options = view.name, further_options(view.name, view.function, further, reading)
     if not view_name:
-        click.echo(f"exporting the table {view.name}; --view chooses another", err=True)
+        remark(f"exporting the table {view.name}; --view chooses another")
     bar, form = ProgressBar(), TextForm(summarised=True, coloured=wants_colour(sys.stdout.buffer))
-    outputs = [Printed(form, sys.stdout.buffer, bar), bar]
-    summary = export_tables(job, entries, batch.workers, Path(output), batch.resume, outputs)
+    outputs = [Printed(form, sys.stdout.buffer, bar, is_aside=True), bar]
+    summary = export_tables(job, entries, batch.workers, output, batch.resume, outputs)
     click.get_current_context().exit(exit_status(summary, entries))
 
 
@@ -103,29 +105,29 @@ def _export_one(
     live_formulas: bool,
     reading: Reading,
 ) -> None:
-    extension = PurePath(output).suffix.lower()
-    with _opened(entry) as given:
-        format, source = api.recognised(given, reading.format)
-        view = choose_view(format, view_name, extension)
-        options = further_options(view.name, view.function, further)
+    extension = content_extension(output)
+    is_unpacking = extension == content_extension(entry.name)
+
+    def unwraps(envelope: Format, content: Format) -> bool:
+        if view_name:
+            return view_name not in envelope.views
+        return is_export(extension) and not is_unpacking
+
+    with _opened(entry) as file:
+        content = reading.content(file, entry.name, unwraps)
+        view = choose_view(content.format, view_name, extension)
+        options = further_options(view.name, view.function, further, reading)
+        parameters = reading.keywords(content.format)
+        excused = [extension] * (view.kind != "bytes" or bool(content.format.envelope and is_unpacking))
         if view.stream:
-            with writing(output) as out, reading.limits.applied():
-                out.writelines(_within_limit(view.stream(source)))
+            with writing(output, excused) as out, reading.limits.applied():
+                out.writelines(
+                    within_stated_limit(view.stream(content.streamed()), reading.limits, content.format)
+                )
             return
-        value = api.parse(source, format, limits=reading.limits).view(view.name, **options)
-    with writing(output) as out:
+        value = content.document(parameters).view(view.name, **options)
+    with writing(output, excused) as out:
         write_view(value, view, extension, out, live_formulas=live_formulas)
-
-
-def _within_limit(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """A stream takes no memory, so only a limit that the user set holds for it."""
-    is_set = click.get_current_context().get_parameter_source("max_decoded") is not ParameterSource.DEFAULT
-    size = 0
-    for piece in pieces:
-        size += len(piece)
-        if is_set:
-            check_size(size, "the content")
-        yield piece
 
 
 @contextmanager

@@ -1,9 +1,11 @@
 import click
 
 from formatkit.cli.hexdump import lines_around
-from formatkit.cli.options import FILE, Reading, reading_options
+from formatkit.cli.options import FILE, Reading, if_it_has, reading_options
 from formatkit.cli.tree import tree_lines
+from formatkit.documents.queries.base import PlainPath
 from formatkit.errors import FormatError
+from formatkit.paths import split_path
 
 _MOST_ITEMS = 8
 
@@ -23,7 +25,7 @@ def command(file: str, path: str, unfolded: bool, depth: int | None, reading: Re
     """
     most_items = None if unfolded else _MOST_ITEMS
     try:
-        outline = reading.parse(file).outline(path)
+        outline = reading.parse(file, if_it_has(PlainPath(split_path(path)))).outline(path)
     except FormatError as error:
         if error.partial is not None:
             click.echo("\n".join(tree_lines(error.partial.outline(), most_items, depth)))

@@ -6,7 +6,7 @@ import click
 
 from formatkit.batch.code import Code
 from formatkit.batch.jobs import Validation
-from formatkit.batch.listing import is_url, list_files
+from formatkit.batch.listing import list_files
 from formatkit.batch.outputs import Output, ReportFile, ReportStream
 from formatkit.batch.running import run
 from formatkit.cli.batches import (
@@ -20,6 +20,8 @@ from formatkit.cli.batches import (
     wants_colour,
 )
 from formatkit.cli.options import Reading, reading_options
+from formatkit.documents.files import is_replaceable, is_url, replacing
+from formatkit.documents.targets import content_extension, creating, envelope_of
 from formatkit.validation.report_forms import Form, JsonForm, JunitForm, SummaryForm, TextForm
 
 _KINDS = {".json": "json", ".xml": "junit"}
@@ -57,17 +59,20 @@ def command(
     reading: Reading,
 ) -> None:
     """Check files, folders and URLs against their schemas and rules."""
-    kind = kind or _KINDS.get(os.path.splitext(output)[1].lower(), "text")
-    is_file = output != "-" and (os.path.isfile(output) or not os.path.exists(output))
+    kind = kind or _KINDS.get(content_extension(output), "text")
+    is_file = output != "-" and is_replaceable(output)
     if batch.resume and not is_file:
         raise click.UsageError("--resume needs the report of the earlier run: give -o FILE both times")
     if is_url(output) or (is_file and os.path.realpath(output) in map(os.path.realpath, paths)):
         raise click.UsageError("-o names the report: a local file, and none of those to check")
     codes = tuple(code.strip() for given in ignore for code in given.split(","))
-    job = Validation(job_format(reading), reading.limits, tuple(map(Code, rules)), codes, strict)
+    job = Validation(
+        job_format(reading), reading.limits, reading.parameters, tuple(map(Code, rules)), codes, strict, True
+    )
     job.chosen = reading.format
     job.prepare()
-    journal = output if kind == "json" else f"{output}.resume"  # only a JSON report can be read back
+    is_growing = is_file and not envelope_of(output)  # a compressed report appears only at the end
+    journal = output if kind == "json" and is_growing else f"{output}.resume"  # only JSON can be read back
     entries = list_files(paths, batch.include, [output, journal] if is_file else [])
     many, bar = is_many(paths, entries), ProgressBar()
     forms: dict[str, Callable[[], Form]] = {
@@ -77,14 +82,16 @@ def command(
     }
     outputs: list[Output] = []
     if many and (is_file or (kind != "text" and sys.stderr.isatty())):
-        outputs.append(Printed(SummaryForm(), sys.stderr.buffer, bar))
-    if is_file:
-        outputs += [ReportFile(forms[each](), path) for path, each in {journal: "json", output: kind}.items()]
+        outputs.append(Printed(SummaryForm(), sys.stderr.buffer, bar, is_aside=True))
+    if is_file and journal != output:
+        outputs.append(ReportFile(forms["json"](), journal))
+    if is_growing:
+        outputs.append(ReportFile(forms[kind](), output))
     elif output == "-":
         outputs.append(Printed(forms[kind](), sys.stdout.buffer, bar))
     else:
-        device = click.get_current_context().with_resource(open(output, "wb"))  # noqa: SIM115
-        outputs.append(ReportStream(forms[kind](), device))
+        stream = creating(output) if is_file else replacing(output)
+        outputs.append(ReportStream(forms[kind](), click.get_current_context().with_resource(stream)))
     if kind == "text" or output != "-" or not sys.stdout.isatty():  # JSON leaves its last line open
         outputs.append(bar)
     summary = run(job, entries, batch.workers, outputs, journal if batch.resume else None)

@@ -12,7 +12,49 @@ from formatkit.notations.construct.codec import Codec
 _PIECE = 1 << 18
 
 
-class Deflate(Codec):
+class Compression(Codec):
+    """The base of codecs for a compressed stream that marks its own end. A subclass has `pieces` and `compress`."""
+
+    code: str  # the finding for damage
+
+    def pieces(self, read: Callable[[int], bytes | memoryview]) -> Generator[bytes, None, bytes]:
+        """The content in pieces of bounded size. Returns the bytes that were read past the stream's end."""
+        raise NotImplementedError
+
+    def compress(self, content: bytes) -> bytes:
+        raise NotImplementedError
+
+    def scan(self, data: memoryview, size: int | None = None) -> tuple[bytes, int]:
+        taken = 0
+
+        def read(count: int) -> memoryview:
+            nonlocal taken
+            piece = data[taken : taken + count]
+            taken += len(piece)
+            return piece
+
+        content, pieces = io.BytesIO(), self.pieces(read)
+        try:
+            while size is None or content.tell() <= size:
+                piece = next(pieces)
+                check_size(content.tell() + len(piece), "the decompressed content")
+                content.write(piece)
+        except StopIteration as end:
+            if size is None or content.tell() == size:
+                return content.getvalue(), taken - len(end.value)
+        found = "more" if content.tell() > size else content.tell()
+        raise FormatError(f"expected {counted(size, 'byte')} of content, found {found}", code=self.code)
+
+    def decode(self, stored: bytes, size: int | None = None) -> bytes:
+        return self.scan(memoryview(stored), size)[0]
+
+    def encode(self, value: bytes, size: int | None = None) -> bytes:
+        if not isinstance(value, bytes | bytearray | memoryview):
+            raise BuildError(f"expected bytes, found {quoted(value)}")
+        return self.compress(value)
+
+
+class Deflate(Compression):
     """A raw DEFLATE stream (RFC 1951), which marks its own end.
 
     A build compresses at `level`, and damage is the finding `code`. Given the argument `size`, the content must
@@ -25,7 +67,6 @@ class Deflate(Codec):
         self.level, self.code = level, code
 
     def pieces(self, read: Callable[[int], bytes | memoryview]) -> Generator[bytes, None, bytes]:
-        """The content in pieces of bounded size. Returns the bytes that were read past the stream's end."""
         inflater, wanted = zlib_ng.decompressobj(self._window), 1 << 10
         while not inflater.eof:
             data = inflater.unconsumed_tail or read(wanted)
@@ -41,34 +82,8 @@ class Deflate(Codec):
             yield piece
         return inflater.unused_data
 
-    def scan(self, data: memoryview, size: int | None = None) -> tuple[bytes, int]:
-        taken = 0
-
-        def read(count: int) -> memoryview:
-            nonlocal taken
-            piece = data[taken : taken + count]
-            taken += len(piece)
-            return piece
-
-        content, pieces = io.BytesIO(), self.pieces(read)
-        try:
-            while size is None or content.tell() <= size:
-                piece = next(pieces)
-                check_size(content.tell() + len(piece), "the inflated content")
-                content.write(piece)
-        except StopIteration as end:
-            if size is None or content.tell() == size:
-                return content.getvalue(), taken - len(end.value)
-        found = "more" if content.tell() > size else content.tell()
-        raise FormatError(f"expected {counted(size, 'byte')} of content, found {found}", code=self.code)
-
-    def decode(self, stored: bytes, size: int | None = None) -> bytes:
-        return self.scan(memoryview(stored), size)[0]
-
-    def encode(self, value: bytes, size: int | None = None) -> bytes:
-        if not isinstance(value, bytes | bytearray | memoryview):
-            raise BuildError(f"expected bytes, found {quoted(value)}")
-        return zlib_ng.compress(value, self.level, self._window)
+    def compress(self, content: bytes) -> bytes:
+        return zlib_ng.compress(content, self.level, self._window)
 
 
 class Zlib(Deflate):

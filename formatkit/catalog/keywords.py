@@ -1,0 +1,67 @@
+"""The names that a schema knows: those of its fields, and the keywords of a call that it reads."""
+
+import warnings
+from functools import lru_cache
+from typing import Any
+
+from formatkit.catalog.format import Format
+from formatkit.errors import quoted, suggestion
+from formatkit.notations.construct.lower.expressions import lower_expression
+from formatkit.plan import analysis
+from formatkit.plan.expressions import Lambda, Lookup
+from formatkit.plan.nodes import Node, Struct
+
+ENCODING = "encoding"
+
+
+def parameters_for(format: Format, given: dict[str, Any], encoding: str | None = None) -> dict[str, Any]:
+    """The format's parameters with those that were given. It warns of any that nothing reads."""
+    given = given if encoding is None else given | {ENCODING: encoding}
+    for name, value in given.items():
+        known = keywords_of(format)
+        if known is not None and name not in known and value is not None:
+            hint = suggestion(name, sorted(known)) if known else "it takes none"
+            warnings.warn(f"{format.name} reads no keyword {quoted(name)}; {hint}", stacklevel=3)
+    return format.parameters | given
+
+
+@lru_cache(maxsize=256)
+def field_names(plan: Node) -> frozenset[str]:
+    structs = (node for node in analysis.walk(plan) if isinstance(node, Struct))
+    return frozenset(field.name for struct in structs for field in struct.fields if field.name)
+
+
+def root_names(plan: Node) -> list[str]:
+    structs = (node for node in analysis.within_field(plan, into_lists=False) if isinstance(node, Struct))
+    return [
+        field.name
+        for struct in structs
+        if analysis.is_record(struct)
+        for field in struct.fields
+        if field.name
+    ]
+
+
+@lru_cache(maxsize=256)
+def keywords_of(format: Format) -> frozenset[str] | None:
+    """None if the schema runs code of its own, which may read any."""
+    nodes = list(analysis.walk(format.plan))
+    expressions = [expression for node in nodes for expression in analysis.expressions(node)]
+    expressions += [lower_expression(rule.holds) for rule in format.rules if not rule.check]
+    parts = [part for expression in expressions for part in expression.walk()]
+    lookups = [part for part in parts if isinstance(part, Lookup)]
+    if any(node.is_foreign for node in nodes) or any(isinstance(part, Lambda) for part in parts):
+        return None
+    if any(part.base == "params" and not (part.steps and type(part.steps[0]) is str) for part in lookups):
+        return None
+    fields = field_names(format.plan)
+    named = {
+        str(part.steps[0])
+        for part in lookups
+        if part.base
+        == "params"  # as in construct, a name that no struct has is looked for among the keywords
+        or (
+            part.base in ("this", "outer", "root") and part.steps and (part.up or part.steps[0] not in fields)
+        )
+    }
+    return frozenset({*format.parameters, *named})
