@@ -2,8 +2,8 @@ import struct
 import zlib
 
 import pytest
+from cdx_objects import bond, caption, made, node, thing
 from checks import lossless, through_json
-from rdkit import Chem
 
 import formatkit as fk
 from formatkit.catalog.registry import as_format
@@ -11,27 +11,6 @@ from formatkit.schemas.cdx.tags import OBJECTS, PROPERTIES
 
 CDX = as_format("cdx")
 HEADER = b"VjCD0100\4\3\2\1" + bytes(10) + b"\0\x80" + bytes(4)
-
-
-def thing(tag, id=0, *children, **properties):
-    given = [{"tag": name.lstrip("_"), "value": value} for name, value in properties.items()]
-    return {"tag": tag, "id": id, "contents": [*given, *children]}
-
-
-def node(id, x=0, y=0, *children, **properties):
-    return thing("node", id, *children, _2d_position={"x": x << 16, "y": y << 16}, **properties)
-
-
-def bond(id, begin, end, **properties):
-    return thing("bond", id, bond_begin=begin, bond_end=end, **properties)
-
-
-def caption(text, font_id=3, **more):
-    return thing("text", text={"runs": [{"font_id": font_id}], "text": text}, **more)
-
-
-def made(*children, **properties):
-    return fk.build({"document": thing("document", 0, *children, **properties)}, "cdx")
 
 
 def raw(tag, data):
@@ -272,130 +251,3 @@ def test_other_endings_are_named_and_kept(code, data):
 def test_a_big_endian_file_is_refused_by_name():
     with pytest.raises(fk.FormatError, match="big-endian"):
         fk.parse(SAMPLE[:8] + b"\1\2\3\4" + SAMPLE[12:])
-
-
-def converted(*fragments, **options):
-    data = made(thing("page", 1, *fragments))
-    supplier = Chem.SDMolSupplier()
-    supplier.SetData(CDX.conversions["sdfile"](fk.parse(data), **options).decode())
-    return list(supplier)
-
-
-def smiles(*members):
-    (molecule,) = converted(thing("fragment", 2, *members))
-    return Chem.MolToSmiles(molecule)
-
-
-def abbreviation(id, *members, order=(), **properties):
-    inside = thing("fragment", id + 1, *members, frag_connection_order=list(order))
-    return node(id, 0, 0, inside, node_type="fragment", **properties)
-
-
-def stub(id, **properties):
-    return node(id, node_type="external_connection_point", **properties)
-
-
-def test_the_sample_converts_to_acetate():
-    (molecule,) = converted(*fk.parse(SAMPLE).root.document.contents[2].contents)
-    assert (Chem.MolToSmiles(molecule), molecule.GetProp("CDX_ID")) == ("CC(=O)[O-]", "2")
-    assert (
-        molecule.GetConformer().GetAtomPosition(0) - molecule.GetConformer().GetAtomPosition(1)
-    ).Length() == pytest.approx(1.5, abs=0.01)
-
-
-@pytest.mark.parametrize(
-    ("properties", "expected"),
-    [
-        ({"atom_num_hydrogens": 5}, "C"),
-        ({"atom_isotope": 13}, "[13CH4]"),
-        ({"atom_radical": "doublet", "atom_num_hydrogens": 3}, "[CH3]"),
-        ({"node_element": 11, "atom_num_hydrogens": 0}, "[Na]"),
-        ({"node_element": 50, "atom_num_hydrogens": 4}, "[SnH4]"),
-        ({"node_element": 118, "atom_num_hydrogens": 0}, "[Og]"),
-    ],
-)
-def test_atoms_convert(properties, expected):
-    assert smiles(node(3, **properties)) == expected
-
-
-def test_more_charges_than_one_line_holds():
-    assert smiles(*(node(id, node_element=17, atom_charge=-1) for id in range(3, 13))).count("[Cl-]") == 10
-
-
-@pytest.mark.parametrize(
-    ("ends", "display", "label"),
-    [
-        ((3, 6), "wedge_begin", "S"),
-        ((6, 3), "wedge_end", "S"),
-        ((3, 6), "wedged_hash_begin", "R"),
-        ((3, 6), "wedged_hash_end", "R"),
-    ],
-)
-def test_wedges_give_the_right_hand(ends, display, label):
-    # On the page, bromine is on top, chlorine lower left and fluorine lower right; with it in front, H is behind.
-    halogens = (
-        node(4, 0, -30, node_element=35),
-        node(5, -26, 15, node_element=17),
-        node(6, 26, 15, node_element=9),
-    )
-    written = smiles(node(3), *halogens, bond(7, 3, 4), bond(8, 3, 5), bond(9, *ends, bond_display=display))
-    assert [found for _, found in Chem.FindMolChiralCenters(Chem.MolFromSmiles(written))] == [label]
-
-
-def test_abbreviations_within_abbreviations_are_expanded():
-    methyl = abbreviation(20, stub(22), node(23), bond(24, 22, 23))
-    methoxy = abbreviation(10, stub(12), node(13, node_element=8), methyl, bond(14, 13, 12), bond(15, 13, 20))
-    assert smiles(node(3, node_element=7), methoxy, bond(4, 3, 10)) == "CON"
-
-
-@pytest.mark.parametrize(
-    ("link", "first", "second"),
-    [
-        ({"order": [13, 12], "atom_bond_ordering": [5, 6]}, {}, {}),
-        ({}, {"bond_end_external_num": 2}, {"bond_begin_external_num": 1}),
-    ],
-)
-def test_an_abbreviation_with_two_bonds_keeps_its_direction(link, first, second):
-    ends = stub(12, atom_external_connection_num=1), stub(13, atom_external_connection_num=2)
-    inside = node(14), node(15, node_element=8), bond(16, 12, 14), bond(17, 14, 15), bond(18, 15, 13)
-    outside = (
-        node(3, node_element=7),
-        node(4, node_element=9),
-        bond(5, 3, 10, **first),
-        bond(6, 10, 4, **second),
-    )
-    assert smiles(abbreviation(10, *ends, *inside, **link), *outside) == "NOCF"
-
-
-@pytest.mark.parametrize(
-    ("members", "reason"),
-    [
-        ([node(5, 0, 0, caption("R1"), node_type="generic_nickname")], "'R1' is no element"),
-        ([node(5), node(6), bond(7, 5, 6, bond_order=0x1000)], "the order 0x1000"),
-        ([node(5, atom_restrict_free_sites=1)], "is a query"),
-        ([node(5, atom_charge=0.5)], "a charge"),
-        ([node(5, atom_enhanced_stereo_type=4)], "relative stereo"),
-        ([node(5), thing("bracketed_group", bracketed_objects=[5])], "in brackets"),
-        ([node(5), bond(7, 5, 3)], "does not join two atoms"),
-        ([abbreviation(10, stub(12), node(13), bond(14, 12, 13))], "do not match its connection points"),
-        ([node(id) for id in range(5, 1005)], "more than the 999"),
-    ],
-)
-def test_what_an_sdfile_cannot_hold_is_named(members, reason):
-    fragments = thing("fragment", 2, node(3)), thing("fragment", 4, *members)
-    with pytest.warns(UserWarning, match=f"fragment 4: cannot convert .*{reason}"):
-        plain, other = converted(*fragments)
-    assert (plain.GetNumAtoms(), other.GetNumAtoms()) == (1, 0)
-    assert reason in other.GetProp("NOT_CONVERTED")
-    with pytest.raises(fk.BuildError, match=reason):
-        converted(*fragments, strict=True)
-
-
-def test_a_stereo_center_without_a_wedge_is_named():
-    with pytest.warns(UserWarning, match=r"stereo of nodes that have no wedge: \[3\]"):
-        assert smiles(node(3, atom_geometry=7)) == "C"
-
-
-def test_a_document_without_structures_gives_no_file():
-    with pytest.raises(fk.BuildError, match="no structure"):
-        converted()

@@ -56,6 +56,13 @@ def structure_v2000(structure: Any, losses: Losses) -> Values:
     return named | ({"ctab": ctab, "date": date, "rgroups": rgroups} if rgroups else {"ctab": ctab})
 
 
+def table_v2000(ctab: Any) -> Values | None:
+    """The V3000 table as V2000, if that holds all of it."""
+    losses = Losses("V2000", lossy=False)
+    converted = _Table(ctab, losses).converted()
+    return None if losses.found else converted
+
+
 def _lines(kind: str, name: str, items: list[Any], **fields: Any) -> Iterator[Values]:
     size = _ENTRIES_PER_LINE.get(kind, 8 if name == "entries" else 15)
     return (
