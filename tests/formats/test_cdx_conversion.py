@@ -200,7 +200,7 @@ def test_lists(atom, matched):
 def test_query_and_dative_bonds_are_those_that_rdkit_reads(order, tmp_path):
     members = node(3, node_element=7), node(4, 30, node_element=5), bond(5, 3, 4, bond_order=order)
     ours, theirs = molecule_of(*members), read_by_rdkit(*members, folder=tmp_path)
-    assert ours.GetBondWithIdx(0).GetSmarts() == theirs.GetBondWithIdx(0).GetSmarts() != ""
+    assert Chem.MolToSmarts(ours) == Chem.MolToSmarts(theirs) != "[#7]-[#5]"
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def to_sdfile(document: fk.Document, *, strict: bool = False) -> bytes:
     What is left out gives a warning, or if `strict` an error, and is named in the field NOT_CONVERTED. A fragment
     that no molfile can hold, such as one with a quadruple bond, is left out whole: its record is empty.
     """
-    root = fk.parse(document.build(), document.format).root
+    root = fk.parse(document.build(), document.format, **document.parameters).root
     records, brackets = [], brackets_by_node(root)
     for fragment, rgroup in _outermost(root.document):
         if fragment.tag != "fragment":
