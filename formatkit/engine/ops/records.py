@@ -51,7 +51,6 @@ class _Key:
 
 
 _NO_KEY = _Key(FAIL, -1)
-_KEYS = cython.declare(cython.size_t, 32)
 
 
 @cython.final
@@ -82,7 +81,7 @@ class RecordOp(Op):
         shape: Shape = Shape(dict.fromkeys([field.name for field in node.fields if field.name]), node)
         shape.steps = (*[analysis.step_of(node, position)[0] for position in range(len(node.fields))], None)
         self.shape, self.focus, self.plain_kind = shape, None, dict
-        self.keys = [_NO_KEY] * _KEYS
+        self.keys = [_NO_KEY] * 32
         self.has_twins = shape.size < len([field for field in node.fields if field.name])
         part: Part
         parts = parts_of(self.ops_of(node, program), program)
@@ -267,14 +266,15 @@ class RecordOp(Op):
     @cython.cfunc
     @cython.inline
     @cython.exceptval(-1, check=False)
+    @cython.wraparound(False)
     def take_field(self, at: cython.Py_ssize_t, name: Any, value: Any, record: Record) -> cython.int:
         """The field stands `at` some place among those given. Mostly the very same name stood there before.
 
         1 if there is no such field.
         """
-        key: _Key = self.keys[at % _KEYS]
+        key: _Key = self.keys[at & 31]
         if key.name is not name:
-            key = self.keys[at % _KEYS] = _Key(name, self.shape.slots.get(name, -1))
+            key = self.keys[at & 31] = _Key(name, self.shape.slots.get(name, -1))
         if key.slot >= 0:
             slot_keep(record._slots, key.slot, value)
         elif value is not None and not key.is_private:

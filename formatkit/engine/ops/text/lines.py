@@ -211,7 +211,13 @@ def _put_word(w: Writer, value: object, width: cython.Py_ssize_t) -> cython.bint
     for letter in word:
         if not "!" <= letter <= "~":
             return False
-    w.put(word.encode().ljust(width))
+    at: cython.Py_ssize_t = w.reserve(width)
+    for letter in word:
+        put_byte(w.buffer, at, ord(letter))
+        at += 1
+    while at < w.pos:
+        put_byte(w.buffer, at, 32)
+        at += 1
     return True
 
 
