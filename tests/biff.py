@@ -1,6 +1,9 @@
-"""Workbook streams put together byte by byte, without the schema."""
+"""Workbooks made without the schema: byte by byte, or by xlwt."""
 
+import io
 from struct import pack
+
+import xlwt
 
 BOF_TYPES = {2: 0x0009, 3: 0x0209, 4: 0x0409, 5: 0x0809, 8: 0x0809}
 
@@ -84,3 +87,11 @@ def bundle(*sheets):
         substream = bof(4) + sheet + EOF
         body += record(0x8F, "IBB", len(substream), 1, 65 + index) + substream
     return start + record(0x8E, "I", len(start) + 8 + len(listed)) + listed + body + EOF
+
+
+def written(fill):
+    """The file of an xlwt workbook, which `fill` is given."""
+    book, file = xlwt.Workbook(), io.BytesIO()
+    fill(book)
+    book.save(file)
+    return file.getvalue()

@@ -1,5 +1,6 @@
 """The header, the allocation tables and the directory. Numbers in brackets are sections of [MS-CFB]."""
 
+from collections.abc import Callable
 from typing import Any
 
 from construct import (
@@ -11,12 +12,15 @@ from construct import (
     Enum,
     FixedSized,
     GreedyBytes,
+    If,
+    IfThenElse,
     Int16ul,
     Int32ul,
     Int64ul,
     NullTerminated,
     Pass,
     Rebuild,
+    Select,
     Struct,
     Switch,
     this,
@@ -106,6 +110,12 @@ def stream_of(entry: Any, content: Any = GreedyBytes) -> Any:
     return fk.Scattered(fk.Chain((mini_sectors, sectors), entry.first_sector, entry.size), content)
 
 
+def or_damaged(stream: Any) -> Any:
+    """A damaged stream has no value, and costs no other. A validation says what is wrong with it."""
+    damaged = fk.Quirk(Pass, "cfb.damaged-stream", "the chain of this stream is damaged, so it has no data")
+    return IfThenElse(fk.validating, stream, Select(stream, damaged))
+
+
 def directory(entry: Any) -> Any:
     return fk.Scattered(fk.Chain(sectors, _header.first_directory_sector), fk.Repeat(entry, minimum=1))
 
@@ -136,47 +146,51 @@ ENTRY_FIELDS = (
 _mini_stream = fk.Units(mini_sectors, fk.Chain(sectors, this.first_sector, this.size))
 
 
-def entry_with(data: Any) -> Any:
+def entry_with(data: Any, tolerated: Callable[[Any], Any]) -> Any:
     """A directory entry in which `data` reads a stream."""
     return Struct(
         *ENTRY_FIELDS,
         "data"
         / Switch(
             this._index == 0,
-            {True: _mini_stream, False: Switch(this.type, {"stream": data}, Pass)},
+            {True: tolerated(_mini_stream), False: Switch(this.type, {"stream": data}, Pass)},
         )
         * "The content of a stream. The first entry's chain holds the mini stream, and has no value.",
     ) * ("A stream, a storage that holds further entries, or the root [2.6].")
 
 
-TABLES = (
-    "header" / header,
-    "difat"
-    / fk.Scattered(
-        fk.Chain(
-            sectors,
-            _header.first_difat_sector,
-            count=_header.difat_sector_count,
-            link=Int32ul,
-            mark=DIFAT_SECTOR,
-        ),
-        _sector_numbers,
-    )
-    * "The sectors of the FAT after the first 109 [2.5].",
-    "fat"
-    / fk.Scattered(
-        fk.Listed(sectors, (_header.difat, this.difat), _header.fat_sector_count, FAT_SECTOR), _sector_numbers
-    )
-    * (
-        "For each sector the next of its chain, or 0xFFFFFFFE at the end. 0xFFFFFFFD marks a sector of the "
-        "FAT, 0xFFFFFFFC one of the DIFAT, and 0xFFFFFFFF a free one [2.3]."
-    ),
-    "mini_fat"
-    / fk.Scattered(
-        fk.Chain(sectors, _header.first_mini_fat_sector, count=_header.mini_fat_sector_count), _sector_numbers
-    )
-    * "The same for mini sectors [2.4].",
+_mini_fat = fk.Scattered(
+    fk.Chain(sectors, _header.first_mini_fat_sector, count=_header.mini_fat_sector_count), _sector_numbers
 )
+
+
+def tables(tolerated: Callable[[Any], Any]) -> tuple[Any, ...]:
+    """`tolerated` lets the reading go on without a stream that is damaged."""
+    return (
+        "header" / header,
+        "difat"
+        / fk.Scattered(
+            fk.Chain(
+                sectors,
+                _header.first_difat_sector,
+                count=_header.difat_sector_count,
+                link=Int32ul,
+                mark=DIFAT_SECTOR,
+            ),
+            _sector_numbers,
+        )
+        * "The sectors of the FAT after the first 109 [2.5].",
+        "fat"
+        / fk.Scattered(
+            fk.Listed(sectors, (_header.difat, this.difat), _header.fat_sector_count, FAT_SECTOR),
+            _sector_numbers,
+        )
+        * (
+            "For each sector the next of its chain, or 0xFFFFFFFE at the end. 0xFFFFFFFD marks a sector of the "
+            "FAT, 0xFFFFFFFC one of the DIFAT, and 0xFFFFFFFF a free one [2.3]."
+        ),
+        "mini_fat" / tolerated(_mini_fat) * "The same for mini sectors [2.4].",
+    )
 
 
 def directory_fields(entry: Any) -> tuple[Any, ...]:
@@ -188,6 +202,17 @@ def directory_fields(entry: Any) -> tuple[Any, ...]:
     )
 
 
-entry = entry_with(stream_of(this))
-compound_file = Struct(*TABLES, *directory_fields(entry))
+def _is_cut_short(fat: Any, sector_shift: int, entries: Any, size: int) -> bool:
+    """Whether a stream is damaged, and the FAT has sectors in use that the file lacks."""
+    is_damaged = any(entry.type == "stream" and entry.data is None for entry in entries)
+    return is_damaged and bool((fat[max((size >> sector_shift) - 1, 0) :] != FREE_SECTOR).any())
+
+
+entry = entry_with(or_damaged(stream_of(this)), or_damaged)
+_is_whole = ~fk.call(_is_cut_short, this.fat, this.header.sector_shift, this.entries, fk.stream_size)
+compound_file = Struct(
+    *tables(or_damaged),
+    *directory_fields(entry),
+    If(this._parsing, fk.Require(_is_whole, "the file ends before the last of its sectors", "truncated")),
+)
 cfb = fk.Completed(fk.Volume(sectors, compound_file), with_directory)

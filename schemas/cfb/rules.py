@@ -35,7 +35,9 @@ def sector_count(file: Any, root: Any) -> Iterator[fk.Problem]:
     header, per_sector = file.header, 1 << file.header.sector_shift - 2
     counts = {
         "fat_sector_count": -(-len(file.fat) // per_sector),
-        "mini_fat_sector_count": -(-len(file.mini_fat) // per_sector),
+        "mini_fat_sector_count": header.mini_fat_sector_count
+        if file.mini_fat is None
+        else -(-len(file.mini_fat) // per_sector),
         "difat_sector_count": len(file.difat) // (per_sector - 1),
         "directory_sector_count": layout.directory_sectors(
             header.major_version, header.sector_shift, file.entries
@@ -72,7 +74,7 @@ def spare_fat(file: Any, root: Any) -> Iterator[fk.Problem]:
 @fk.rule("cfb.unused-mini-fat", "warning", on=_FILE, section="2.4")
 def unused_mini_fat(file: Any, root: Any) -> Iterator[fk.Problem]:
     """A file without a mini stream has no mini FAT."""
-    if len(file.mini_fat) and not file.entries[0].size:
+    if file.mini_fat is not None and len(file.mini_fat) and not file.entries[0].size:
         yield fk.Problem(
             "expected no mini FAT, since there is no mini stream", "header.first_mini_fat_sector"
         )

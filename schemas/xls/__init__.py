@@ -26,5 +26,6 @@ FORMAT = fk.Format(
     rules=RULES,
     views=VIEWS,
     conversions=CONVERSIONS,
+    parameters={"password": None},
     shorthand=written_out,
 )

@@ -26,7 +26,7 @@ from construct import (
 import formatkit as fk
 
 from . import offsets
-from .parts import RICH_STRING, biff, record, reserved, short_bytes, short_string, u16, u32, zeros
+from .parts import RICH_STRING, biff, last_short_string, record, reserved, short_bytes, u16, u32, zeros
 from .record_types import BOFS, DIMENSIONS, NAMES, XFS
 
 _records, _substreams = fk.outer.records, fk.outer.substreams
@@ -84,28 +84,32 @@ password = record(
 )
 
 
-def _encrypted(method: str) -> Any:
-    message = f"the workbook is encrypted ({method}); open it in Excel and save it without a password"
-    return fk.Require(False, message, "encrypted")
-
-
 rc4_encryption = Struct(
     "major_version" / Int16ul * "1 for plain RC4, and 2 to 4 for CryptoAPI.",
     "minor_version" / Int16ul * "1 for plain RC4, else 2.",
     "header" / GreedyBytes * "The salt, the verifier and its hash.",
-    IfThenElse(this.major_version == 1, _encrypted("RC4"), _encrypted("RC4 CryptoAPI")),
 ) * ("The parameters of RC4 encryption.")
-xor_encryption = Struct(
-    "key" / Int16ul * "Made from the password.", "verifier" / Int16ul * "Its hash.", _encrypted("XOR")
-) * ("The parameters of XOR obfuscation.")
-filepass = record(
-    "filepass",
-    "Says that the records after it are encrypted. Reading stops here.",
-    "method" / If(biff == 8, Enum(Int16ul, xor=0, rc4=1)) * "The cipher. Before BIFF8 it is XOR.",
-    "parameters" / Switch(this.method, {"rc4": rc4_encryption}, xor_encryption) * "What checks a password.",
+xor_encryption = Struct("key" / Int16ul * "Made from the password.", "verifier" / Int16ul * "Its hash.") * (
+    "The parameters of XOR obfuscation."
 )
 
-_sheet_name = "name" / short_string * "The name of the sheet."
+
+def encryption_fields(is_biff8: Any) -> tuple[Any, Any]:
+    parameters = Switch(this.method, {"rc4": rc4_encryption}, xor_encryption)
+    return (
+        "method" / If(is_biff8, Enum(Int16ul, xor=0, rc4=1)) * "The cipher. Before BIFF8 it is XOR.",
+        "parameters" / parameters * "What checks a password.",
+    )
+
+
+filepass = record(
+    "filepass",
+    "Says that the records after it are encrypted. A build encrypts them for as long as it is there.",
+    *encryption_fields(biff == 8),
+    fk.Require(fk.outer.is_encrypted, "the workbook is encrypted, but not from its start on", "encrypted"),
+)
+
+_sheet_name = "name" / last_short_string * "The name of the sheet."
 boundsheet = record(
     "boundsheet",
     "Lists a sheet. Their order is that of the sheets.",

@@ -32,17 +32,19 @@ from .parts import (
     biff,
     bits,
     cell_range,
-    long_bytes,
-    long_string,
+    last_long_bytes,
+    last_long_string,
+    last_short_bytes,
+    overlong,
     range_fields,
     record,
     reserved,
     run,
-    short_bytes,
     text_run,
     u8,
     u16,
     u32,
+    unicode_rest,
     zeros,
 )
 from .record_types import ARRAYS, FORMULAS
@@ -84,7 +86,7 @@ labelsst = record(
     "sst_index" / Int32ul * "Its string in the SST record.",
 )
 label = record(
-    "label", "A cell with text, in BIFF3 to BIFF7 [5.21].", *_CELL, "text" / long_bytes * "The text."
+    "label", "A cell with text, in BIFF3 to BIFF7 [5.21].", *_CELL, "text" / last_long_bytes * "The text."
 )
 biff8_label = record("label", "A cell with text that is not shared, in BIFF8.", *_CELL, *RICH_STRING)
 empty_label = record(
@@ -94,12 +96,18 @@ empty_label = record(
     "text" / fk.Text(Prefixed(Int16ul, Bytes(0)), "latin-1") * "No characters.",
     Terminated,
 )
+overlong_label = record(
+    "label",
+    "A cell whose text is shorter than its length says, in BIFF8.",
+    *_CELL,
+    "text" / overlong(unicode_rest(Int16ul)) * "The characters that are there.",
+)
 short_run = text_run(Byte) * "A part of a string with a font of its own, before BIFF8."
 rstring = record(
     "rstring",
     "A cell with text in several fonts.",
     *_CELL,
-    "text" / long_string * "The text.",
+    "text" / last_long_string * "The text.",
     "runs"
     / Select(
         IfThenElse(biff == 8, PrefixedArray(Int16ul, run), PrefixedArray(Byte, short_run)),
@@ -114,7 +122,7 @@ biff2_integer = record(
 )
 biff2_number = record("biff2_number", "A cell with a number [5.26].", *_BIFF2_CELL, _double)
 biff2_label = record(
-    "biff2_label", "A cell with text [5.21].", *_BIFF2_CELL, "text" / short_bytes * "The text."
+    "biff2_label", "A cell with text [5.21].", *_BIFF2_CELL, "text" / last_short_bytes * "The text."
 )
 biff2_boolerr = record(
     "biff2_boolerr", "A cell with a truth value or an error [5.5].", *_BIFF2_CELL, *_BOOLERR
@@ -160,10 +168,12 @@ biff2_formula = record(
     "formula", "A cell with a formula, in BIFF2 [5.17].", *_BIFF2_CELL, _result, _flags, *FORMULA
 )
 string = record(
-    "string", "The text that the formula before it gave [5.34].", "text" / long_string * "The text."
+    "string", "The text that the formula before it gave [5.34].", "text" / last_long_string * "The text."
 )
 biff2_string = record(
-    "biff2_string", "The text that the formula before it gave [5.34].", "text" / short_bytes * "The text."
+    "biff2_string",
+    "The text that the formula before it gave [5.34].",
+    "text" / last_short_bytes * "The text.",
 )
 
 _RANGE = range_fields(Byte)

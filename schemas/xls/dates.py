@@ -1,47 +1,33 @@
 """Dates: numbers that count days, in cells whose number format shows them as dates or times."""
 
 import datetime
-import re
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 import formatkit as fk
 
-from .record_types import FORMATS, XFS
+from .number_formats import BUILT_IN as BUILT_IN
+from .number_formats import NumberFormats
 from .sheets import Book, Sheet
 
-BUILT_IN = {"date": 14, "time": 21, "datetime": 22}
-_BUILT_IN_DATES = frozenset([*range(14, 23), *range(27, 37), 45, 47, *range(50, 59), *range(71, 79), 80, 81])
-_LITERAL = re.compile(r'"[^"]*"?|[\\_*].|general|\[(?![hms]+\])[^\][]*\]', re.I | re.S)
 _DAY = 86_400_000  # milliseconds
 _EPOCH_1900, _EPOCH_1904 = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
 _LEAP_DAY = 60  # of 1900, which had none
 _END = 2_958_466  # the day after 9999-12-31
 
 
-@lru_cache(maxsize=1024)
-def shows_date(text: str) -> bool:
-    """Whether a number format shows a date or a time of day. One such as `[h]:mm` shows a duration."""
-    codes = _LITERAL.sub("", text).partition(";")[0].lower()
-    return (
-        "[" not in codes and bool(re.search("[dmyhs]", codes)) and not re.search(r"[#?]|(?<![s.0])0", codes)
-    )
-
-
 def date_formats(book: Book, sheet: Sheet) -> set[int]:
-    records = book.seen_from(sheet, *FORMATS)
-    indexes = fk.column(records, "format_index") if book.biff >= 5 else range(len(records))
-    texts = dict(zip(indexes, fk.column(records, "text", default=""), strict=True))
-    built_in = _BUILT_IN_DATES - texts.keys() if book.biff >= 5 or not records else ()
-    return {*built_in, *(index for index, text in texts.items() if shows_date(text))}
+    formats = NumberFormats(book, sheet)
+    return {index for index in formats.of_xfs.tolist() if formats[index].shows not in ("number", "duration")}
 
 
-def xf_formats(book: Book, sheet: Sheet) -> Any:
-    """The number format of each XF record."""
-    records = book.seen_from(sheet, *XFS)
-    return fk.column(records, "format_index", "i4") + fk.column(records, "attributes.format_index", "i4")
+def durations(days: Any) -> Any:
+    """The numbers as timedelta64. Those beyond all dates give NaT."""
+    is_valid = abs(days) < _END
+    return np.where(
+        is_valid, np.rint(np.where(is_valid, days, 0) * _DAY).astype("m8[ms]"), np.timedelta64("NaT")
+    )
 
 
 def moments(days: Any, from_1904: bool) -> Any:

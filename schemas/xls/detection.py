@@ -8,7 +8,7 @@ from construct import Struct
 import formatkit as fk
 
 from ..cfb import layout as cfb
-from ..cfb.tree import members
+from ..cfb.tree import lost, members
 
 STREAM_NAMES = ("WORKBOOK", "BOOK")  # where a file has both, the second is a copy for Excel 5
 _ENTRY = re.compile(rb"(?:w\0o\0r\0k\0)?b\0o\0o\0k\0\0\0", re.I)
@@ -23,12 +23,13 @@ _IMPOSTORS = {
 NOT_A_WORKBOOK = [f"this is {kind}, not an Excel workbook in the BIFF format" for kind in _IMPOSTORS]
 
 bare_directory = cfb.directory(Struct(*cfb.ENTRY_FIELDS)) * "The directory, without the data of its streams."
-_outline = fk.Volume(cfb.sectors, Struct(*cfb.TABLES, "entries" / bare_directory))
+_outline = fk.Volume(cfb.sectors, Struct(*cfb.tables(cfb.or_damaged), "entries" / bare_directory))
 
 
 def workbook_entry(entries: Any) -> int | None:
-    """The stream in the root storage that is named Workbook or else Book, in any case."""
-    streams = [index for index in members(entries)[0] if entries[index]["type"] == "stream"]
+    """The stream in the root storage that is named Workbook or else Book, in any case. Damaged links may miss it."""
+    candidates = [*members(entries)[0], *lost(entries)]
+    streams = [index for index in candidates if entries[index]["type"] == "stream"]
     found = {entries[index]["name"].upper(): index for index in reversed(streams)}
     return next((found[name] for name in STREAM_NAMES if name in found), None)
 

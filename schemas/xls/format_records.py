@@ -2,11 +2,14 @@
 
 from typing import Any
 
-from construct import BitsInteger, Byte, Default, Enum, If, Int16ul, PrefixedArray, Struct
+from construct import BitsInteger, Byte, Computed, Default, Enum, If, Int16ul, PrefixedArray, Struct, this
+
+import formatkit as fk
 
 from .parts import (
     biff,
     bits,
+    font_code_page,
     growing_string,
     record,
     reserved,
@@ -42,6 +45,7 @@ font_flags = bits(
     unused(10),
 ) * ("The style of a font [5.15].")
 _underline = Enum(Byte, none=0, single=1, double=2, single_accounting=0x21, double_accounting=0x22)
+_sets_code_page = (biff == 5) & ~fk.present(fk.latest.code_page) & ~fk.old_dump
 font = record(
     FONTS,
     "A font. They are counted from 0, without the number 4 [5.15].",
@@ -55,6 +59,9 @@ font = record(
     "underline" / If(biff >= 5, Default(_underline, 0)) * "The kind of underline.",
     "family" / If(biff >= 5, u8) * "The Windows font family.",
     "character_set" / If(biff >= 5, u8) * "The Windows character set.",
+    "code_page"
+    / If(_sets_code_page, Computed(fk.call(font_code_page, this.character_set)))
+    * "Where there is no CODEPAGE record, the first font with a character set of its own gives the encoding.",
     "reserved" / If(biff >= 5, zeros(1)) * "Not used.",
     "name" / short_string * "The name of the typeface.",
 )

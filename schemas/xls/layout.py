@@ -3,22 +3,28 @@
 from typing import Any
 
 from construct import (
+    Bytes,
     Computed,
     Const,
     Default,
     Enum,
     FocusedSeq,
     GreedyBytes,
+    GreedyRange,
     If,
     IfThenElse,
     Int16ul,
     LazyBound,
+    Optional,
     Pass,
     Peek,
+    Prefixed,
     Select,
     Struct,
     Switch,
     Tell,
+    Terminated,
+    len_,
     this,
 )
 
@@ -29,11 +35,14 @@ from . import book_records as book
 from . import cell_records as cells
 from . import format_records as formats
 from . import link_records as links
+from .ciphers import Encryption
 from .detection import NOT_A_WORKBOOK, bare_directory, describe, workbook_entry
+from .offsets import distance_to_sheet, listed_offsets
 from .parts import biff, unknown_record
-from .record_types import ARRAYS, BOFS, DIMENSIONS, EXTERNNAMES, FONTS, RECORD_TYPES
+from .record_types import ARRAYS, BEFORE_FILEPASS, BOFS, DIMENSIONS, EXTERNNAMES, FONTS, RECORD_TYPES
 
 _CONTINUE = RECORD_TYPES["continue"].to_bytes(2, "little")
+_MOST_PADDING = 8192
 _record_type = Enum(Int16ul, **RECORD_TYPES)
 largest_record = 2080 + (8224 - 2080) * (biff == 8)
 
@@ -78,7 +87,7 @@ _VITAL: dict[Any, Any] = {
     "filepass": book.filepass,
 }
 _VITAL_AND_LONG: dict[Any, Any] = {
-    "label": _by_version(5, cells.label, Select(cells.biff8_label, cells.empty_label)),
+    "label": _by_version(5, cells.label, Select(cells.biff8_label, cells.empty_label, cells.overlong_label)),
     "rstring": cells.rstring,
     "formula": _by_version(2, cells.biff2_formula, cells.formula),
     ("biff3_formula", "biff4_formula"): cells.formula,
@@ -147,25 +156,104 @@ record = fk.Tagged(
     _single(unknown_record),
 ) * ("A record [1.4]; or a substream, which is an embedded chart or a sheet of a BIFF4 workbook.")
 
+_bof_type = Select(*(Const(RECORD_TYPES[name], Int16ul) for name in BOFS))
+_sheet_offsets = fk.latest.sheet_offsets
+
+
+def _is_sheet_due(bof: Any, listed: Any, place: int) -> bool:
+    """Whether a BOF record here begins a listed sheet, and not a substream within this one."""
+    return bool(bof.kind == "globals" and bof.biff >= 5) or distance_to_sheet(listed, place) == 0
+
+
+def _is_padding(rest: bytes) -> bool:
+    """Whether the bytes are all zero."""
+    return not rest.strip(b"\0")
+
+
+_last_zeros = Struct(
+    Const(b"\0"),
+    fk.Require(fk.stream_size - fk.here < _MOST_PADDING, "expected the end of the stream"),
+    "rest" / GreedyBytes,
+    fk.Require(fk.call(_is_padding, this.rest), "expected zeros up to the end of the stream"),
+)
+_next_sheet = FocusedSeq(
+    "type",
+    "type" / _bof_type,
+    fk.Require(
+        fk.call(_is_sheet_due, fk.outer.bof, _sheet_offsets, fk.here - 2) & ~fk.old_dump, "expected a sheet"
+    ),
+)
+_eof_type = Const(RECORD_TYPES["eof"], Int16ul)
+_eof = FocusedSeq("record", fk.Ahead(_eof_type), "record" / Default(_single(book.eof), {"type": "eof"}))
+_end = Select(_eof_type, _next_sheet, _last_zeros, Terminated)
+_no_eof = fk.Quirk(Pass, "xls.no-eof", "expected an EOF record, found none", section="5.10")
 substream: Any = Struct(
     "offset" / Tell * "Where it starts in the workbook stream. A build finds its BOUNDSHEET record by this.",
     "bof" / _single(book.bof) * "Its first record.",
-    "records" / fk.Repeat(record, end=fk.Ahead(Const(RECORD_TYPES["eof"], Int16ul))) * "What it holds.",
-    "eof" / Default(_single(book.eof), {"type": "eof"}) * "Its last record.",
+    "records" / fk.Repeat(record, end=fk.Ahead(_end)) * "What it holds.",
+    "eof" / Select(_eof, _no_eof) * "Its last record.",
 ) * ("The workbook globals, a sheet or a chart [4.1].")
 
-_bof_type = Select(*(Const(RECORD_TYPES[name], Int16ul) for name in BOFS))
+_stray_bytes = FocusedSeq(
+    "bytes",
+    fk.Ahead(_bof_type, matches=False),
+    "bytes" / Bytes(fk.call(distance_to_sheet, _sheet_offsets, fk.here)),
+    fk.Ahead(_bof_type),
+)
+_dropped = Computed(None)  # writes nothing, whatever was read
+_gap = IfThenElse(
+    this._parsing,
+    Optional(fk.Quirk(_stray_bytes, "xls.sheet-gap", "expected the next sheet here, found other bytes")),
+    IfThenElse(this._index + 1 < len_(fk.outer.substreams), Optional(GreedyBytes), _dropped),
+)
+_substream_and_gap = FocusedSeq(
+    "substream",
+    "substream" / substream,
+    "sheet_offsets"
+    / IfThenElse(this._parsing & ~fk.old_dump, Computed(fk.call(listed_offsets, this.substream)), _dropped)
+    * "Where the globals say that the sheets start.",
+    "gap" / _gap * "Bytes before the next of those places, which readers pass over.",
+)
 workbook = Struct(
     fk.Ahead(_bof_type),
     "substreams"
-    / fk.Repeat(substream, end=fk.Ahead(_bof_type, matches=False), minimum=1)
+    / fk.Repeat(_substream_and_gap, end=fk.Ahead(_bof_type, matches=False), minimum=1)
     * "The globals and then the sheets; up to BIFF4, just one.",
     "padding" / GreedyBytes * "Mostly zeros that fill the stream up to 4096 bytes.",
 ) * ("The workbook stream [4].")
-_damaged = fk.Quirk(
-    Pass, "xls.damaged-stream", "the chain of this stream is damaged; the workbook does not need it"
+
+_before_filepass = Struct(
+    "type" / Select(*(Const(RECORD_TYPES[name], Int16ul) for name in (*BOFS, *BEFORE_FILEPASS))),
+    "data" / Prefixed(Int16ul, GreedyBytes),
 )
-entry = cfb.entry_with(If(this._index != fk.outer.workbook_entry, Select(cfb.stream_of(this), _damaged)))
+_filepass_ahead = FocusedSeq(
+    "type", GreedyRange(_before_filepass), "type" / Const(RECORD_TYPES["filepass"], Int16ul)
+)
+
+
+def _has_filepass(workbook: Any) -> bool:
+    """Whether the first substream has a FILEPASS record."""
+    return "filepass" in fk.column(fk.column([workbook], "substreams[0].records", default=())[0], "type")
+
+
+_encrypted = fk.Coded(Encryption(), GreedyBytes, workbook, password=this._params.password)
+workbook_stream = FocusedSeq(
+    "workbook",
+    "is_encrypted"
+    / IfThenElse(this._parsing, Peek(_filepass_ahead), Computed(fk.call(_has_filepass, this.workbook)))
+    * "Whether a FILEPASS record stands at its start.",
+    "workbook" / IfThenElse(this.is_encrypted, _encrypted, workbook),
+)
+
+
+def _or_unneeded(stream: Any) -> Any:
+    message = "the chain of this stream is damaged; the workbook does not need it"
+    return Select(stream, fk.Quirk(Pass, "xls.damaged-stream", message))
+
+
+entry = cfb.entry_with(
+    If(this._index != fk.outer.workbook_entry, _or_unneeded(cfb.stream_of(this))), _or_unneeded
+)
 _look_ahead = FocusedSeq(
     "found",
     "entries" / bare_directory,
@@ -179,7 +267,7 @@ def is_encrypted_package(entries: Any) -> bool:
 
 
 compound_file = Struct(
-    *cfb.TABLES,
+    *cfb.tables(_or_unneeded),
     "workbook_entry" / Peek(_look_ahead) * "The entry whose data is the workbook.",
     *cfb.directory_fields(entry),
     fk.Require(
@@ -192,12 +280,12 @@ compound_file = Struct(
         "this compound file has no stream named Workbook or Book, so it is no Excel workbook",
         "not-a-workbook",
     ),
-    "workbook" / cfb.stream_of(this.entries[this.workbook_entry], workbook) * "The workbook.",
+    "workbook" / cfb.stream_of(this.entries[this.workbook_entry], workbook_stream) * "The workbook.",
 ) * ("A workbook in a compound file, from BIFF5 on [1.3].")
 
 bare_file = Struct(
     "is_bare" / Computed(True) * "There is no compound file round the workbook.",
-    "workbook" / workbook * "The workbook.",
+    "workbook" / workbook_stream * "The workbook.",
 ) * ("A file that is the workbook stream itself, as up to BIFF4 [1.2].")
 
 other_file = Struct(

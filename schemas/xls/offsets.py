@@ -104,6 +104,19 @@ def sheet_offset(given: Any, records: Records, position: int, substreams: Any, p
     return places[found] if places and found is not None else given or 0
 
 
+def listed_offsets(substream: Any) -> list[int] | None:
+    """Those of the BOUNDSHEET records, in rising order, if these are the globals."""
+    if substream.bof.kind != "globals":
+        return None
+    return sorted(filter(None, fk.column(substream.records, "bof_offset")))
+
+
+def distance_to_sheet(listed: list[int] | None, place: int) -> int:
+    """How far off the next of the listed offsets is, or -1."""
+    index = bisect_left(listed or [], place)
+    return listed[index] - place if listed and index < len(listed) else -1
+
+
 def offset_of_first(given: Any, records: Records, places: list[int], kinds: tuple[str, ...]) -> int:
     """Where the first record of these types starts."""
     found = [records.positions(kind)[0] for kind in kinds if records.positions(kind)]

@@ -1,6 +1,8 @@
 """What records are made of: their head, strings, bit fields, ranges and constants [1.4, 2]."""
 
+from contextlib import suppress
 from functools import cache, lru_cache
+from itertools import product
 from typing import Any
 
 from construct import (
@@ -10,10 +12,12 @@ from construct import (
     Byte,
     Bytes,
     ByteSwapped,
+    Const,
     Default,
     Enum,
     Flag,
     Float64l,
+    FocusedSeq,
     GreedyBytes,
     If,
     IfThenElse,
@@ -21,7 +25,9 @@ from construct import (
     Int32ul,
     Prefixed,
     Rebuild,
+    Select,
     Struct,
+    len_,
     this,
 )
 
@@ -35,6 +41,8 @@ ERRORS |= {0x2A: "#N/A", 0x2B: "#GETTING_DATA"}
 _OWN_CODE_PAGES = {367: "ascii", 1200: "cp1252", 1361: "johab", 32768: "mac-roman", 32769: "cp1252"}
 _OWN_CODE_PAGES |= {10001: "shift_jis", 10002: "big5", 10003: "euc_kr", 10008: "gb2312"}
 encoding_of = code_pages(WINDOWS | _OWN_CODE_PAGES | {10010: "mac-romanian", 10082: "mac-croatian"})
+_CHARACTER_SETS = {77: 10000, 128: 932, 129: 949, 130: 1361, 134: 936, 136: 950, 161: 1253, 162: 1254}
+_CHARACTER_SETS |= {163: 1258, 177: 1255, 178: 1256, 186: 1257, 204: 1251, 222: 874, 238: 1250}
 
 biff = fk.latest.biff
 u8, u16, u32 = (Default(integer, 0) for integer in (Byte, Int16ul, Int32ul))
@@ -82,6 +90,19 @@ def encodings(code_page: int | None) -> tuple[str, ...]:
     return encoding_of(code_page or 1252) or "cp1252", "latin-1"
 
 
+def recoded(text: str, code_page: int, other: int) -> str:
+    """What the bytes of a text in one code page say in another. Text that the first cannot hold stays."""
+    for stored, read in product(encodings(code_page), encodings(other)):
+        with suppress(UnicodeError):
+            return text.encode(stored).decode(read)
+    return text
+
+
+def font_code_page(character_set: int | None) -> int | None:
+    """The code page of a font's character set; none for the Western one, which is what is assumed anyway."""
+    return _CHARACTER_SETS.get(character_set or 0)
+
+
 def byte_string(stored: Any) -> Any:
     return fk.Text(stored, fk.call(encodings, fk.latest.code_page))
 
@@ -93,13 +114,9 @@ def unicode_string(length: Any) -> Any:
 short_bytes = (
     byte_string(Prefixed(Byte, GreedyBytes)) * "Text in the code page, after its size in 1 byte [2.1]."
 )
-long_bytes = (
-    byte_string(Prefixed(Int16ul, GreedyBytes)) * "Text in the code page, after its size in 2 bytes [2.1]."
-)
 short_unicode = unicode_string(Byte) * "Unicode text, after its length in 1 byte and its width [2.2]."
 long_unicode = unicode_string(Int16ul) * "Unicode text, after its length in 2 bytes and its width [2.2]."
 short_string = IfThenElse(biff == 8, short_unicode, short_bytes)
-long_string = IfThenElse(biff == 8, long_unicode, long_bytes)
 growing_string = IfThenElse(biff == 8, long_unicode, short_bytes)
 
 
@@ -110,8 +127,48 @@ def utf16_length(text: str) -> int:
 
 def string_flags(flags: int | None, text: str, runs: Any, phonetic: Any) -> int:
     """The flags, with the bits set that the string needs."""
-    is_wide = not text.isascii() and max(text) > "\xff"
-    return (flags or 0) & ~0x0C | is_wide | (phonetic is not None) << 2 | (runs is not None) << 3
+    return (flags or 0) & ~0x0C | _is_wide(text) | (phonetic is not None) << 2 | (runs is not None) << 3
+
+
+def _is_wide(text: str) -> bool:
+    """Whether the text has a character that takes two bytes."""
+    return not text.isascii() and max(text) > "\xff"
+
+
+def _wide_or_narrow(is_wide: bool) -> str:
+    """UTF-16 or Latin-1."""
+    return "utf-16-le" if is_wide else "latin-1"
+
+
+def overlong(stored: Any) -> Any:
+    message = "the length of the text is higher than its record has room for"
+    return fk.Quirk(stored, "xls.text-cut-short", message, section="2.1, 2.2")
+
+
+def last_bytes(length: Any) -> Any:
+    """A byte string at the end of its record. If its length is too high, it is the bytes that are there."""
+    rest = FocusedSeq("bytes", "length" / Rebuild(length, len_(this.bytes)), "bytes" / GreedyBytes)
+    return byte_string(Select(Prefixed(length, GreedyBytes), overlong(rest)))
+
+
+def unicode_rest(length: Any) -> Any:
+    """A Unicode string that takes the rest of its record, whatever its length says."""
+    return FocusedSeq(
+        "text",
+        "length" / Rebuild(length, fk.call(utf16_length, this.text)),
+        "is_wide" / Rebuild(Select(Const(0, Byte), Const(1, Byte)), fk.call(_is_wide, this.text) + 0),
+        "text" / fk.Text(GreedyBytes, fk.call(_wide_or_narrow, this.is_wide), "surrogatepass"),
+    )
+
+
+last_short_bytes = last_bytes(Byte) * "Text in the code page, after its size in 1 byte [2.1]."
+last_long_bytes = last_bytes(Int16ul) * "Text in the code page, after its size in 2 bytes [2.1]."
+last_short_string = IfThenElse(
+    biff == 8, Select(short_unicode, overlong(unicode_rest(Byte))), last_short_bytes
+)
+last_long_string = IfThenElse(
+    biff == 8, Select(long_unicode, overlong(unicode_rest(Int16ul))), last_long_bytes
+)
 
 
 def text_run(number: Any) -> Any:

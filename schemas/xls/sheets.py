@@ -7,6 +7,7 @@ from typing import Any
 
 import formatkit as fk
 
+from .parts import font_code_page, recoded
 from .record_types import EXTERNNAMES
 
 
@@ -111,6 +112,21 @@ class Book:
     @cached_property
     def strings(self) -> Any:
         return next((sst["strings"] for sst in self.globals.all("sst")), [])
+
+    @cached_property
+    def font_code_pages(self) -> dict[int, tuple[int, int]]:
+        """Where fonts stand in for CODEPAGE and differ: by XF, the code page of the tree's text and of the font."""
+        fonts = self.globals.all("font")
+        common = next(filter(None, fk.column(fonts, "code_page")), None)
+        if not common or any(sheet.all("codepage") for sheet in (self.globals, *self.sheets)):
+            return {}
+        own = [1252 if kind == 0 else font_code_page(kind) for kind in fk.column(fonts, "character_set")]
+        by_number = dict(enumerate([*own[:4], None, *own[4:]]))
+        pages = map(by_number.get, fk.column(self.globals.all("xf"), "font_index"))
+        return {index: (common, page) for index, page in enumerate(pages) if page and page != common}
+
+    def as_its_font_shows(self, text: str, xf_index: int) -> str:
+        return recoded(text, *self.font_code_pages[xf_index]) if xf_index in self.font_code_pages else text
 
     @cached_property
     def sheet_names(self) -> list[str]:

@@ -1,34 +1,27 @@
 """What a workbook holds, as tables."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import formatkit as fk
 
-from ..cfb.views import storable
-from .printing import Printer, column_name, formulas_of
+from ..cfb.views import properties
+from .printing import Printer, formulas_of
 from .record_types import NAMES
 from .references import Links, Undecodable, name_text
 from .sheets import Book
-from .values import BOOL, ERROR, NUMBER, TEXT, TYPES, Cells, Gatherer
+from .tables import grid, table
+from .values import ERROR, TEXT, TYPES, Cells, Gatherer, arrow_strings
 
 _SHEET = {"sheet": "The position of the sheet among the worksheets, from 0."}
 _PLACE = _SHEET | {"row": "The row, from 0.", "column": "The column, from 0."}
 _RANGE = _SHEET | {
     f"{end}_{axis}": f"The {end} {axis}, from 0." for axis in ("row", "column") for end in ("first", "last")
 }
-
-
-def _strings(texts: list[Any]) -> Any:
-    import pyarrow as pa
-
-    try:
-        return pa.array(texts, pa.string())
-    except UnicodeError:
-        return pa.array([text and storable(text) for text in texts], pa.string())
 
 
 def _table(columns: Iterable[str], rows: list[tuple[Any, ...]]) -> Any:
@@ -38,59 +31,22 @@ def _table(columns: Iterable[str], rows: list[tuple[Any, ...]]) -> Any:
     values = {name: [row[index] for row in rows] for index, name in enumerate(columns)}
     return pa.table(
         {
-            name: pa.array(column, pa.int32()) if name in _PLACE | _RANGE else _strings(column)
+            name: pa.array(column, pa.int32()) if name in _PLACE | _RANGE else arrow_strings(column)
             for name, column in values.items()
         }
     )
 
 
-def _texts(gatherer: Gatherer, cells: Cells) -> Any:
+def _labelled(labels: list[Any], spread: Callable[[Any], Any]) -> Any:
+    """A column that holds each label once. `spread` makes a value for each row of a value for each label."""
     import pyarrow as pa
 
-    texts, has_text = _strings(gatherer.texts), (cells.type == TEXT) | (cells.type == ERROR)
-    positions = np.zeros(len(has_text), "i4")
-    np.copyto(positions, cells.value, "unsafe", has_text)
-    lengths = np.fromiter(map(len, gatherer.texts), "i4")
-    size = int(lengths.max()) * int(np.count_nonzero(has_text))
-    try:
-        fk.check_size(size, "the text of the cells")
-    except fk.LimitError:  # that was a quick bound
-        fk.check_size(size := int(lengths[positions[has_text]].sum(dtype="i8")), "the text of the cells")
-    if size >= 1 << 29 and lengths[positions[has_text]].sum(dtype="i8") >= 1 << 29:
-        texts = texts.cast(pa.large_string())  # a character takes up to 4 bytes
-    return texts.take(pa.array(positions, mask=~has_text))
-
-
-def _moment_text(moment: Any, days: float) -> str:
-    day, _, time = str(moment).removesuffix(".000").partition("T")
-    return time if days < 1 else day if time == "00:00:00" else f"{day} {time}"
-
-
-@fk.view("table")
-def grid(root: Any, *, sheet: int | str = 0) -> Any:
-    """One worksheet, by name or position, as rows and columns of text from A1 on. Dates are in ISO form."""
-    import pyarrow as pa
-
-    book = Book(root.workbook)
-    gatherer = Gatherer(book)
-    found = gatherer.cells(book.worksheets[book.worksheet(sheet)])
-    rows, columns = found.row, found.column
-    height, width = (int(axis.max()) + 1 if len(axis) else 0 for axis in (rows, columns))
-    fk.check_size(height * width * 8, f"a grid of {height} rows and {width} columns")
-    texts = _texts(gatherer, found).to_pylist()
-    for position in np.flatnonzero((found.type == NUMBER) | (found.type == BOOL)).tolist():
-        value = float(found.value[position])
-        if found.type[position] == BOOL:
-            texts[position] = "TRUE" if value else "FALSE"
-        elif np.isnat(found.date[position]):
-            texts[position] = repr(value).removesuffix(".0")
-        else:
-            texts[position] = _moment_text(found.date[position], value)
-    positions = np.full((width, height), -1, "i4")
-    positions[columns, rows] = np.arange(len(texts))
-    values = pa.array(texts, pa.string())
-    table = {column_name(index): values.take(pa.array(at, mask=at < 0)) for index, at in enumerate(positions)}
-    return pa.table(table, metadata={"header": "no"})
+    known = {label: at for at, label in enumerate(dict.fromkeys(each for each in labels if each is not None))}
+    positions = spread(
+        np.array([known.get(label, -1) for label in labels], "i2" if len(known) < 1 << 15 else "i4")
+    )
+    indices = pa.array(positions, mask=positions < 0 if None in labels else None)
+    return pa.DictionaryArray.from_arrays(indices, arrow_strings(list(known)), safe=False)
 
 
 @fk.view(
@@ -101,6 +57,8 @@ def grid(root: Any, *, sheet: int | str = 0) -> Any:
         "number": "The number, which a date is too; 1 or 0 for a bool.",
         "text": "The text, or an error such as `#DIV/0!`.",
         "date": "What a number with a date or time format stands for.",
+        "sheet_name": "The name of the sheet.",
+        "number_format": "Such as `General` or `0.00%`; null for a built-in one that depends on the language.",
     },
 )
 def cells(root: Any) -> Any:
@@ -120,8 +78,14 @@ def cells(root: Any) -> Any:
             "column": found.column,
             "type": pa.DictionaryArray.from_arrays(found.type, TYPES),
             "number": pa.array(found.value, mask=(found.type == TEXT) | (found.type == ERROR)),
-            "text": _texts(gatherer, found),
+            "text": gatherer.arrow_texts(found),
             "date": pa.array(found.date, pa.timestamp("ms"), mask=np.isnat(found.date)),
+            "sheet_name": _labelled(
+                [sheet.name for sheet in book.worksheets], partial(np.repeat, repeats=counts)
+            ),
+            "number_format": _labelled(
+                [each.text for each in gatherer.formats], partial(np.take, indices=found.format)
+            ),
         }
     )
 
@@ -223,4 +187,4 @@ def merged(root: Any) -> Any:
     return _table(_RANGE, [(index, *_corners(area)) for index, areas in enumerate(found) for area in areas])
 
 
-VIEWS = [grid, cells, sheets, formulas, names, hyperlinks, merged]
+VIEWS = [grid, table, cells, sheets, formulas, names, hyperlinks, merged, properties]

@@ -4,7 +4,7 @@ from struct import pack_into, unpack_from
 
 import olefile
 import pytest
-from checks import lossless, through_json
+from checks import lossless, rows, through_json
 
 import formatkit as fk
 
@@ -163,12 +163,7 @@ DIRECTORY = DOCUMENT.root.header.first_directory_sector
 @pytest.mark.parametrize(
     ("change", "code", "path"),
     [
-        (link(FIRST + 3, FIRST + 1), "chain-loop", "entries[1].data"),
-        (link(FIRST + 9, FIRST), "chain-loop", "entries[1].data"),
         (link(DIRECTORY, DIRECTORY), "chain-loop", "entries"),
-        (link(1, 0, "mini_fat"), "chain-loop", "entries[2].data"),
-        (link(FIRST + 3, END), "broken-chain", "entries[1].data"),
-        ((at("entries[1].size"), "I", 4_000_000_000), "broken-chain", "entries[1].data"),
         ((at("header.difat"), "I", 4_000_000), "truncated", "fat"),
         ((at("header.sector_shift"), "H", 60_000), "sector-shift", "header"),
     ],
@@ -178,6 +173,38 @@ def test_damage_is_refused_with_its_place(change, code, path):
         fk.parse(patched(change), "cfb")
     assert (caught.value.code, caught.value.path) == (code, path)
     assert caught.value.span.offset <= len(GOOD)
+
+
+@pytest.mark.parametrize(
+    ("change", "code", "path", "lost"),
+    [
+        (link(FIRST + 3, FIRST + 1), "chain-loop", "entries[1].data", "Big"),
+        (link(FIRST + 9, FIRST), "chain-loop", "entries[1].data", "Big"),
+        (link(FIRST + 3, END), "broken-chain", "entries[1].data", "Big"),
+        ((at("entries[1].size"), "I", 4_000_000_000), "broken-chain", "entries[1].data", "Big"),
+        (link(1, 0, "mini_fat"), "chain-loop", "entries[2].data", "Box/Inner/\5Small"),
+        ((at("entries[0].first_sector"), "I", 9999), "truncated", "entries[2].data", "Box/Inner/\5Small"),
+        ((at("header.first_mini_fat_sector"), "I", 9999), "broken-chain", "mini_fat", "Box/Inner/\5Small"),
+    ],
+)
+def test_a_damaged_stream_costs_no_other(change, code, path, lost):
+    data = patched(change)
+    document = lossless(data, "cfb")
+    assert [
+        (found.code, found.path) for found in fk.validate(data).findings if found.severity == "error"
+    ] == [(f"cfb.{code}", path)]
+    assert document.view("stream", path="Edge") == STREAMS["Edge"]
+    with pytest.warns(UserWarning, match="is damaged"):
+        assert dict(rows(document, "streams", "path", "size"))[lost] is None
+    with pytest.raises(fk.FormatError, match="is damaged"):
+        document.view("stream", path=lost)
+
+
+@pytest.mark.parametrize("share", [0.2, 0.5, 0.7, 0.9])
+def test_a_file_that_is_cut_short_is_refused(share):
+    with pytest.raises(fk.FormatError) as caught:
+        fk.parse(GOOD[: int(share * len(GOOD))], "cfb")
+    assert caught.value.code == "truncated"
 
 
 def test_many_streams_on_one_chain_pass_the_work_limit():

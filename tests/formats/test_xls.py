@@ -1,11 +1,11 @@
 import datetime
-import io
 import random
 from struct import pack, unpack
 
 import biff as b
 import pytest
 import xlwt
+from biff import written
 from checks import lossless, rows, through_json
 from damage import assert_survives_damage, sample_of
 from validating import formatkit
@@ -23,13 +23,6 @@ def read(data):
 
 def values(data):
     return [number if text is None else text for number, text in rows(read(data), "cells", "number", "text")]
-
-
-def written(fill):
-    book, file = xlwt.Workbook(), io.BytesIO()
-    fill(book)
-    book.save(file)
-    return file.getvalue()
 
 
 def test_a_workbook_of_another_writer():
@@ -50,7 +43,7 @@ def test_a_workbook_of_another_writer():
     document = read(data)
     assert fk.detect(data).name == "xls"
     assert rows(document, "sheets") == [("First", "visible"), ("Zweite €", "hidden")]
-    assert rows(document, "cells") == [
+    assert rows(document, "cells", "sheet", "row", "column", "type", "number", "text", "date") == [
         (0, 0, 0, "text", None, "x", None),
         *((1, 1, column, "number", value, None, None) for column, value in enumerate([1, 2, 2.5, 1 / 3])),
         (1, 1, 4, "text", None, "é€😀", None),
