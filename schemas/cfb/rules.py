@@ -59,6 +59,41 @@ def fat_sector_mark(file: Any, root: Any) -> Iterator[fk.Problem]:
             return
 
 
+@fk.rule("cfb.difat-sector-mark", "warning", on=_FILE, section="2.3, 2.5")
+def difat_sector_mark(file: Any, root: Any) -> Iterator[fk.Problem]:
+    """The FAT marks each sector of the DIFAT, and no other, with 0xFFFFFFFC."""
+    count, marked = file.header.difat_sector_count, int((file.fat == layout.DIFAT_SECTOR).sum())
+    if marked != count:
+        yield fk.Problem(
+            f"expected {count} sectors to be marked as those of the DIFAT, found {marked}", "fat"
+        )
+
+
+@fk.rule("cfb.spare-difat", "warning", on=_FILE, section="2.5")
+def spare_difat(file: Any, root: Any) -> Iterator[fk.Problem]:
+    """The header's list of FAT sectors is filled up with 0xFFFFFFFF."""
+    for sector in file.header.difat[file.header.fat_sector_count :].tolist():
+        if sector != layout.FREE_SECTOR:
+            yield fk.Problem(
+                f"expected 0xFFFFFFFF after the last sector of the FAT, found {sector:#x}", "header.difat"
+            )
+            return
+
+
+@fk.rule("cfb.red-pair", "info", on=_FILE, section="2.6.4")
+def red_pair(file: Any, root: Any) -> Iterator[fk.Problem]:
+    """A red entry has no red sibling right below it. Readers do not mind; the first is reported."""
+    red = {
+        index: entry
+        for index, entry in enumerate(file.entries)
+        if entry.type != "unused" and entry.color == "red"
+    }
+    for entry in red.values():
+        if entry.left_sibling in red or entry.right_sibling in red:
+            yield fk.Problem("expected black above a red entry, found red", "color", entry)
+            return
+
+
 @fk.rule("cfb.spare-fat", "warning", on=_FILE, section="2.3")
 def spare_fat(file: Any, root: Any) -> Iterator[fk.Problem]:
     """The FAT is not far longer than the sectors in use need: at most twice as long, and 8 sectors more."""
@@ -159,10 +194,26 @@ RULES = [
         "name_size",
     ),
     _on_entry("stream-child", ~_is_stream | (this.child == NO_ENTRY), "no child in a stream", "child"),
+    _on_entry(
+        "root-sibling",
+        ~_is_root | ((this.left_sibling == NO_ENTRY) & (this.right_sibling == NO_ENTRY)),
+        "a root without siblings",
+        "left_sibling",
+    ),
+    _on_entry(
+        "stream-clsid", ~_is_stream | (this.clsid == bytes(16)), "no CLSID in a stream", "clsid", "info"
+    ),
+    *(
+        _on_entry("stream-time", ~_is_stream | (this[name] == 0), "no time in a stream", name, "info")
+        for name in ("creation_time", "modified_time")
+    ),
     _on_entry("storage-size", ~_is_storage | (this.size == 0), "a size of 0 in a storage", "size"),
     _on_entry("size-high", ~_is_stream | (this.size_high == 0), "0 in the upper half of a size", "size_high"),
     sector_count,
     fat_sector_mark,
+    difat_sector_mark,
+    spare_difat,
+    red_pair,
     spare_fat,
     unused_mini_fat,
     link,

@@ -1,6 +1,7 @@
 """What a workbook's cells and formulas must hold. Of the cells with one fault, a sheet's first is reported."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,20 @@ import numpy as np
 import formatkit as fk
 
 from .printing import Printer, cell_name, formulas_of
-from .record_types import CELLS, DIMENSIONS, FORMATS, FORMULAS, NAMES, SINGLE_CELLS, STRINGS, XFS
+from .record_types import (
+    ARRAYS,
+    CELLS,
+    DIMENSIONS,
+    FORMATS,
+    FORMULAS,
+    NAMES,
+    NUMBERS,
+    SINGLE_CELLS,
+    STRINGS,
+    XFS,
+)
 from .references import Links, Undecodable
-from .sheets import Book, Sheet
+from .sheets import Book, Sheet, places_in
 from .tokens import PLAIN_TYPES
 
 
@@ -82,6 +94,55 @@ def repeated_cell(workbook: Any, root: Any) -> Iterator[fk.Problem]:
             placed.last[before] >= placed.first[after]
         )
         yield from placed.report(again, "one record for each cell")
+
+
+@fk.rule("xls.cell-order", "warning", on="workbook")
+def cell_order(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """The cells of a sheet with ROW records stand in the order of their rows, and then of their columns."""
+    for placed in (_Placed(sheet) for sheet in _grids(Book(workbook)) if sheet.all("row")):
+        places = placed.rows.astype("i8") << 16 | placed.first
+        yield from placed.report(np.diff(places, prepend=0) < 0, "cells in the order of their places")
+
+
+@fk.rule("xls.number", "warning", on="workbook", section="5.26")
+def number(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """A cell's number is finite."""
+    for sheet in _grids(Book(workbook)):
+        records = sheet.all(*NUMBERS) + fk.flatten(sheet.all("mulrk"), "cells")[0]
+        for index in np.flatnonzero(~np.isfinite(fk.columns(records, value=float)["value"]))[:1].tolist():
+            yield fk.Problem(
+                f"expected a finite number, found {records[index].value}", "value", records[index]
+            )
+
+
+@fk.rule("xls.array-member", "warning", on="workbook", section="4.6")
+def array_member(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """Each cell in the range of an array formula or a data table is a formula."""
+    for sheet in _grids(Book(workbook)):
+        areas = sheet.of("table", *ARRAYS)
+        places = {(cell.row, cell.column) for cell in sheet.all(*FORMULAS)} if areas else set()
+        for area in areas:
+            # A place that is found is taken, so that ranges on top of each other cost no further search.
+            for place in places_in(area):
+                if place not in places:
+                    yield fk.Problem(
+                        f"expected a formula of its own in {cell_name(*place)}, found none", "type", area
+                    )
+                    break
+                places.remove(place)
+
+
+@fk.rule("xls.merged-range", "warning", on="workbook")
+def merged_range(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """Merged ranges do not overlap. The first of a sheet that does is reported."""
+    for sheet in _grids(Book(workbook)):
+        free_from = np.zeros(256, "i4")  # for each column, the row after the ranges so far
+        for area in sorted(fk.flatten(sheet.all("mergedcells"), "ranges")[0], key=attrgetter("first_row")):
+            below = free_from[area.first_column : area.last_column + 1]
+            if (below > area.first_row).any():
+                yield fk.Problem("expected a range that no other overlaps", "first_row", area)
+                break
+            below[:] = area.last_row + 1
 
 
 @fk.rule("xls.sst-index", "error", on="workbook", section="4.4, 5.22")
@@ -180,6 +241,10 @@ CELL_RULES = [
     row_limit,
     dimensions,
     repeated_cell,
+    cell_order,
+    number,
+    array_member,
+    merged_range,
     sst_index,
     xf_index,
     missing_record,

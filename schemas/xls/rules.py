@@ -10,16 +10,27 @@ import formatkit as fk
 from ..cfb.rules import RULES as CONTAINER_RULES
 from . import book_records as book
 from . import cell_records as cells
-from . import format_records as formats
+from . import data_layouts
 from . import link_records as links
 from .cell_rules import CELL_RULES
+from .format_rules import FORMAT_RULES
+from .link_rules import LINK_RULES
 from .parts import ERRORS, cached_error, cell_range, encoding_of
-from .record_types import FONTS, FORMATS, RECORD_TYPES, XFS
-from .sheets import Book, Sheet
+from .record_types import RECORD_TYPES
+from .rule_parts import expect, expect_label
+from .sheets import Book
 from .template import is_sheet_name
+from .tokens import err_token
 
 _BOF_SIZES = {2: 4, 3: 6, 4: 6, 5: 8, 8: 16}
-_BUILT_IN_FORMATS = 164
+_FOLLOWS = {
+    "extsst": "sst",
+    "externsheet": "supbook",
+    "externname": "supbook",
+    "xct": "supbook",
+    "crn": "xct",
+}
+_FOLLOWS |= {"screentip": "hlink"}
 # The versions that have each type of record, where that is not all of them [5.1].
 _VERSIONS = {name: (2,) for name in RECORD_TYPES if name.startswith("biff2_")} | {
     "biff2_format": (2, 3),
@@ -37,27 +48,9 @@ _VERSIONS = {name: (2,) for name in RECORD_TYPES if name.startswith("biff2_")} |
 }
 
 
-def _expect(code: str, on: Any, holds: Any, expected: str, at: str, section: str) -> fk.Rule:
-    return fk.Rule(f"xls.{code}", "warning", on, holds, f"expected {expected}, found {{{at}}}", at, section)
-
-
-def _is_label(value: Any) -> bool:
-    """Whether the number is one of those that have a name."""
-    return value is None or isinstance(value, str)
-
-
 def _is_known(code_page: int) -> bool:
     """Whether there is a table for the code page."""
     return encoding_of(code_page or 1252) is not None
-
-
-def _within(value: int | None, lowest: int, highest: int) -> bool:
-    """Whether the value, if there is one, lies in the range."""
-    return value is None or lowest <= value <= highest
-
-
-def _parts(workbook: Book) -> list[Sheet]:
-    return [workbook.globals, *(sheet for sheet in workbook.sheets if sheet is not workbook.globals)]
 
 
 @fk.rule("xls.bof", "warning", on="workbook", section="5.4")
@@ -84,7 +77,7 @@ def stream_name(file: Any, root: Any) -> Iterator[fk.Problem]:
 def record_version(workbook: Any, root: Any) -> Iterator[fk.Problem]:
     """Each record is of a type that the workbook's version has. The first of a type in a sheet is reported."""
     found = Book(workbook)
-    for sheet in _parts(found):
+    for sheet in found.parts:
         for kind, records in sheet.by_type.items():
             is_chart_cache = kind == "label" and sheet.kind == "chart"
             if found.biff not in _VERSIONS.get(kind, _BOF_SIZES) and not is_chart_cache:
@@ -97,7 +90,7 @@ def record_size(workbook: Any, root: Any) -> Iterator[fk.Problem]:
     """A record has at most 8224 bytes in BIFF8, and 2080 before that."""
     found = Book(workbook)
     most = 8224 if found.biff == 8 else 2080
-    for sheet in _parts(found):
+    for sheet in found.parts:
         for position in (fk.columns(sheet.records, size=int)["size"] > most).nonzero()[0]:
             record = sheet.records[position]
             yield fk.Problem(f"expected at most {most} bytes, found {record.size}", "size", record)
@@ -163,73 +156,6 @@ def sheet_name(workbook: Any, root: Any) -> Iterator[fk.Problem]:
         seen.add(sheet.name.casefold())
 
 
-@fk.rule("xls.xf-reference", "warning", on="workbook", section="5.37")
-def xf_reference(workbook: Any, root: Any) -> Iterator[fk.Problem]:
-    """An XF record refers to a font, a number format and a style that exist."""
-    found = Book(workbook)
-    for sheet in _parts(found):
-        fonts, texts = len(found.seen_from(sheet, *FONTS)), found.seen_from(sheet, *FORMATS)
-        known = set(fk.column(texts, "format_index")) if sheet.all(*XFS) else set()
-        count = len(sheet.all(*XFS))
-        for xf in sheet.of(*XFS):
-            if xf.font_index - (xf.font_index > 4) >= fonts:
-                yield fk.Problem(
-                    f"expected one of the {fonts} fonts, found {xf.font_index}", "font_index", xf
-                )
-            index = xf.get("format_index", 0)
-            if index >= len(texts) if found.biff < 5 else index >= _BUILT_IN_FORMATS and index not in known:
-                yield fk.Problem(
-                    f"expected a FORMAT record for the number format {index}", "format_index", xf
-                )
-            parent = xf.protection.get("parent_index", 0) if "protection" in xf else 0
-            if count <= parent < 0xFFF:
-                yield fk.Problem(f"expected the XF of a style, found {parent}", "protection.parent_index", xf)
-
-
-@fk.rule("xls.sheet-reference", "warning", on="workbook", section="4.5.3, 5.13, 5.25, 5.35.2")
-def sheet_reference(workbook: Any, root: Any) -> Iterator[fk.Problem]:
-    """References and local names lead to documents and sheets that exist."""
-    found = Book(workbook)
-    documents, count = found.globals.all("supbook"), len(found.sheets)
-    for reference in found.references:
-        if reference.supbook_index >= len(documents):
-            message = f"expected one of the {len(documents)} SUPBOOK records, found {reference.supbook_index}"
-            yield fk.Problem(message, "supbook_index", reference)
-            continue
-        sheets = documents[reference.supbook_index].get("sheet_count", 0)
-        for name in ("first_sheet", "last_sheet"):
-            if sheets <= reference[name] < 0xFFFE:
-                yield fk.Problem(
-                    f"expected one of the {sheets} sheets, found {reference[name]}", name, reference
-                )
-    for document in documents:
-        if document.get("kind") == "own" and document.sheet_count != count:
-            yield fk.Problem(
-                f"expected {count} sheets, found {document.sheet_count}", "sheet_count", document
-            )
-    for record in found.globals.of("name"):
-        if (record.get("sheet") or 0) > count:
-            yield fk.Problem(
-                f"expected 0 or one of the {count} sheets, found {record.sheet}", "sheet", record
-            )
-
-
-@fk.rule("xls.record-count", "warning", on="substream", section="5.11, 5.36")
-def record_count(substream: Any, root: Any) -> Iterator[fk.Problem]:
-    """EXTERNCOUNT counts the EXTERNSHEET records, and XCT the CRN records right after it."""
-    sheet = Sheet(substream)
-    for record in sheet.of("externcount"):
-        if record.externsheet_count != (count := len(sheet.all("externsheet"))):
-            yield fk.Problem(
-                f"expected {count}, found {record.externsheet_count}", "externsheet_count", record
-            )
-    count = 0
-    for record in reversed(sheet.records) if sheet.all("xct") else ():
-        if "crn_count" in record and abs(record.crn_count) != count:
-            yield fk.Problem(f"expected {count}, found {record.crn_count}", "crn_count", record)
-        count = count + 1 if record.get("type") == "crn" else 0
-
-
 @fk.rule("xls.sst-count", "warning", on="workbook", section="5.33")
 def sst_count(workbook: Any, root: Any) -> Iterator[fk.Problem]:
     """The SST counts its strings, and the cells that use them."""
@@ -243,15 +169,44 @@ def sst_count(workbook: Any, root: Any) -> Iterator[fk.Problem]:
             yield fk.Problem(f"expected a count of {uses} uses, found {sst.use_count}", "use_count", sst)
 
 
-@fk.rule("xls.text-run", "warning", on=(book.shared_string, cells.biff8_label), section="2.2.1")
-def text_run(string: Any, root: Any) -> Iterator[fk.Problem]:
-    """The runs of a string start in it, in rising order."""
-    before = 0
-    for run in string.runs or ():
-        if not before <= run.first_character <= string.length:
-            message = f"expected a start from {before} to {string.length}, found {run.first_character}"
-            yield fk.Problem(message, "first_character", run)
-        before = max(before, run.first_character)
+@fk.rule("xls.sheet-list", "warning", on="workbook", section="4.3")
+def sheet_list(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """The globals list a visible sheet, give each sheet the kind that it has, and count them in TABID and WINDOW1."""
+    found = Book(workbook)
+    if found.biff < 5 or found.globals.kind != "globals":
+        return
+    count = len(found.sheets)
+    if not any(sheet.listing.visibility == "visible" for sheet in found.sheets):
+        yield fk.Problem("expected a visible sheet, found none", "kind", found.bof)
+    for sheet in found.sheets:
+        if sheet.substream and sheet.substream.bof.kind != sheet.listing.kind:
+            message = f"expected {sheet.substream.bof.kind}, as its BOF record says, found {sheet.kind}"
+            yield fk.Problem(message, "kind", sheet.listing)
+    for record in found.globals.all("tabid"):
+        if len(record.data) != 2 * count:
+            yield fk.Problem(
+                f"expected the ids of {count} sheets, found {len(record.data) // 2}", "data", record
+            )
+    for record in found.globals.all("window1"):
+        window = data_layouts.fields_of(record.data, data_layouts.window1)
+        if window and window.root.active_sheet >= count:
+            message = f"expected one of the {count} sheets to be active, found {window.root.active_sheet}"
+            yield fk.Problem(message, "data", record)
+
+
+@fk.rule("xls.record-order", "warning", on="workbook", section="4.4, 4.5, 5.30")
+def record_order(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+    """A record that belongs to another stands after it. BIFF8 has one SST and one EXTERNSHEET."""
+    found = Book(workbook)
+    for sheet in found.parts if found.biff == 8 else ():
+        kinds = fk.column(sheet.records, "type") if sheet.all(*_FOLLOWS) else []
+        for kind in _FOLLOWS.keys() & sheet.by_type.keys():
+            if _FOLLOWS[kind] not in kinds[: kinds.index(kind)]:
+                message = f"expected a {_FOLLOWS[kind].upper()} record before this {kind.upper()}, found none"
+                yield fk.Problem(message, "type", sheet.all(kind)[0])
+    for kind in ("sst", "externsheet") if found.biff == 8 else ():
+        for record in found.globals.all(kind)[1:2]:
+            yield fk.Problem(f"expected one {kind.upper()} record, found another", "type", record)
 
 
 _RANGES = (cell_range, cells.shrfmla, cells.array, cells.table, links.hlink, links.screentip, links.dconref)
@@ -259,6 +214,8 @@ _is_error_code = fk.one_of(this.value, *ERRORS)
 RULES = [
     *CONTAINER_RULES,
     *CELL_RULES,
+    *FORMAT_RULES,
+    *LINK_RULES,
     bof,
     stream_name,
     record_version,
@@ -268,15 +225,14 @@ RULES = [
     sheet_offset,
     unlisted_sheet,
     sheet_name,
-    xf_reference,
-    sheet_reference,
-    record_count,
     sst_count,
-    text_run,
-    _expect("substream-kind", book.bof, fk.call(_is_label, this.kind), "a known kind", "kind", "5.4"),
-    _expect("sheet-kind", book.boundsheet, fk.call(_is_label, this.kind), "0, 1, 2 or 6", "kind", ""),
-    _expect("date-system", book.datemode, fk.call(_is_label, this.system), "0 or 1", "system", ""),
-    _expect(
+    sheet_list,
+    record_order,
+    expect_label("substream-kind", book.bof, "a known kind", "kind", "5.4"),
+    expect_label("sheet-kind", book.boundsheet, "0, 1, 2 or 6", "kind", ""),
+    expect_label("visibility", book.boundsheet, "0, 1 or 2", "visibility", ""),
+    expect_label("date-system", book.datemode, "0 or 1", "system", ""),
+    expect(
         "unknown-code-page",
         book.codepage,
         fk.call(_is_known, this.code_page),
@@ -284,34 +240,8 @@ RULES = [
         "code_page",
         "",
     ),
-    _expect("bucket-size", book.extsst, this.bucket_size >= 8, "8 or more", "bucket_size", "5.14"),
-    _expect(
-        "font-weight",
-        formats.font,
-        fk.call(_within, this.weight, 100, 1000),
-        "100 to 1000",
-        "weight",
-        "5.15.2",
-    ),
-    _expect("font-script", formats.font, fk.call(_is_label, this.script), "0, 1 or 2", "script", "5.15.1"),
-    _expect(
-        "rotation",
-        formats.xf,
-        (this.alignment.rotation <= 180) | (this.alignment.rotation == 255),
-        "0 to 180, or 255",
-        "alignment.rotation",
-        "5.37.1",
-    ),
-    _expect("fill-pattern", formats.xf, this.border.pattern <= 18, "0 to 18", "border.pattern", "2.8"),
-    _expect(
-        "style-parent",
-        (formats.biff4_xf, formats.biff5_xf, formats.xf),
-        ~this.protection.is_style | (this.protection.parent_index == 0xFFF),
-        "0xFFF in a style",
-        "protection.parent_index",
-        "5.37.2",
-    ),
-    _expect(
+    expect("bucket-size", book.extsst, this.bucket_size >= 8, "8 or more", "bucket_size", "5.14"),
+    expect(
         "cell-value",
         (cells.boolerr, cells.biff2_boolerr),
         (this.is_error & _is_error_code) | (~this.is_error & (this.value <= 1)),
@@ -319,8 +249,9 @@ RULES = [
         "value",
         "2.4, 5.5",
     ),
-    _expect("result-kind", cells.special_result, fk.call(_is_label, this.kind), "0 to 3", "kind", "5.17"),
-    _expect(
+    expect_label("token-error", err_token, "an error code", "value", "2.4, 3.9.3"),
+    expect_label("result-kind", cells.special_result, "0 to 3", "kind", "5.17"),
+    expect(
         "result-error",
         cells.special_result,
         (this.kind != "error") | _is_error_code,
@@ -328,8 +259,8 @@ RULES = [
         "value",
         "2.4",
     ),
-    _expect("cached-error", cached_error, fk.call(_is_label, this.value), "an error code", "value", "2.4"),
-    _expect(
+    expect_label("cached-error", cached_error, "an error code", "value", "2.4"),
+    expect(
         "row-range",
         _RANGES,
         this.first_row <= this.last_row,
@@ -337,7 +268,7 @@ RULES = [
         "last_row",
         "5.18.1",
     ),
-    _expect(
+    expect(
         "column-range",
         _RANGES,
         this.first_column <= this.last_column,
@@ -346,7 +277,7 @@ RULES = [
         "5.18.1",
     ),
     *(
-        _expect(
+        expect(
             code,
             on,
             this.last_column == this.first_column + len_(this[items]) - 1,
@@ -360,7 +291,7 @@ RULES = [
             ("crn-columns", links.crn, "constants", "5.7"),
         )
     ),
-    _expect(
+    expect(
         "name-formula-size",
         links.biff2_name,
         this.repeated_formula_size == this.formula_size,
@@ -368,10 +299,8 @@ RULES = [
         "repeated_formula_size",
         "5.25",
     ),
-    _expect(
-        "screentip-type", links.screentip, this.repeated_type == 0x800, "0x0800", "repeated_type", "5.30"
-    ),
-    _expect(
+    expect("screentip-type", links.screentip, this.repeated_type == 0x800, "0x0800", "repeated_type", "5.30"),
+    expect(
         "text-length",
         book.shared_string,
         this.length <= 32767,

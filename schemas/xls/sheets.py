@@ -1,5 +1,6 @@
 """The sheets of a parsed workbook, and the records that each can see."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -26,6 +27,14 @@ def pair_sheets(boundsheets: list[Any], substreams: Any) -> list[int | None]:
         next(others, None) if index is None and needed else index
         for index, needed in zip(found, needs_one, strict=True)
     ]
+
+
+def places_in(area: Any) -> Iterator[tuple[int, int]]:
+    """The row and the column of each cell of a range."""
+    for row in (
+        range(area["first_row"], area["last_row"] + 1) if area["first_column"] <= area["last_column"] else ()
+    ):
+        yield from ((row, column) for column in range(area["first_column"], area["last_column"] + 1))
 
 
 @dataclass
@@ -97,6 +106,11 @@ class Book:
             )
             for listing, index in zip(listings, pair_sheets(listings, self.substreams), strict=True)
         ]
+
+    @cached_property
+    def parts(self) -> list[Sheet]:
+        """The globals and the sheets, each once."""
+        return [self.globals, *(sheet for sheet in self.sheets if sheet is not self.globals)]
 
     @cached_property
     def worksheets(self) -> list[Sheet]:

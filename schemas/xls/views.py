@@ -129,7 +129,7 @@ _NAMES = {
 def names(root: Any) -> Any:
     """A row for each defined name."""
     book, rows = Book(root.workbook), []
-    for sheet in [book.globals, *(sheet for sheet in book.sheets if sheet is not book.globals)]:
+    for sheet in book.parts:
         links = Links(book, sheet)
         for record in sheet.of(*NAMES):
             text, scope = None, links.scope(record) if sheet is book.globals else sheet
