@@ -51,10 +51,10 @@ def xf_reference(workbook: Any, root: Any) -> Iterator[fk.Problem]:
 
 @fk.rule("xls.style-kind", "warning", on="workbook", section="5.37.2")
 def style_kind(workbook: Any, root: Any) -> Iterator[fk.Problem]:
-    """The parent of a cell's XF record is that of a style. The first that has another is reported."""
+    """In a workbook with styles, the parent of a cell's XF record is one. The first fault is reported."""
     found = Book(workbook)
     looks = fk.column(found.globals.all("xf"), "protection")
-    for look in looks:
+    for look in looks if any(fk.column(looks, "is_style")) else ():
         parent = looks[look.parent_index] if look and look.parent_index < len(looks) else None
         if parent and not look.is_style and not parent.is_style:
             yield fk.Problem(

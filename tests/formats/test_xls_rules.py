@@ -9,6 +9,7 @@ from formatkit.schemas.xls import FORMAT
 GOOD = b.book(b.number(0, 0, 1))
 ONE, TEXT_RESULT = b"\x1e\1\0", bytes(6) + b"\xff\xff"
 OWN = b.record(0x1AE, "HH", 1, 0x401)
+OTHER = b.record(0x1AE, "H", 1, tail=b.text("\1x.xls") + b.text("Data"))
 BUNDLE = b.bundle(b"", b"")
 
 
@@ -97,6 +98,33 @@ CASES = [
     in_sheet("mulrk-columns", b.record(0xBD, "HHHIH", 0, 0, 0, 2, 4), 14, 2),
     in_sheet("mulblank-columns", b.record(0xBE, "4H", 0, 0, 0, 4), 10, 2),
     in_sheet("screentip-type", b.record(0x800, "6H", 1, 0, 0, 0, 0, 0), 4, 2),
+    patched("visibility", GOOD, LISTING + 8, b"\3"),
+    ("sheet-list", patched("", GOOD, LISTING + 8, b"\1")[1], 6, 2),
+    patched("sheet-list", GOOD, LISTING + 9, b"\2"),
+    in_globals("sheet-list", b.record(0x13D, "HH", 1, 2), 4, 4),
+    in_globals("sheet-list", b.record(0x3D, "10xH6x", 1), 4, 18),
+    in_globals("record-order", b.record(0xFF, "H", 8), 0, 2),
+    in_globals("record-order", b.sst("b"), 0, 2, before=b.sst("a")),
+    in_sheet("record-order", b.record(0x800, "6H", 0x800, 0, 0, 0, 0, 0), 0, 2),
+    ("style-kind", b.book(b"", head=b.xf() + b.xf(protection=0xFFF4)), 28, 2),
+    in_globals("xf-checksum", b.record(0x87C, "14xHI", 1, 5), 4, 20),
+    in_globals("line-style", b.record(0xE0, "10xB9x", 14), 14, 1),
+    in_globals("alignment", b.record(0xE0, "6xB13x", 0x50), 10, 1),
+    in_globals("font-underline", b.record(0x31, "5HB3x", 200, 0, 0, 400, 0, 9, tail=b.text("A", "B")), 14, 1),
+    in_globals("external-sheet", b.record(0x59, "HH", 0, 1), 6, 2, before=OTHER),
+    in_globals("defined-name", b.name("N", ONE), 18, 2, before=b.name("n", ONE)),
+    in_globals("defined-name", b.name("\x1f", ONE, flags=0x20), 18, 2),
+    in_globals("source-sheet", b.record(0x51, "6x", tail=b.text("\2Gone")), 10, 8),
+    in_globals("add-in-count", b.record(0x1AE, "HH", 2, 0x3A01), 4, 2),
+    in_sheet("token-error", b.formula(0, 0, b"\x1c\1"), 27, 1),
+    in_sheet("cell-order", b.number(0, 0, 1), 4, 2, before=b.record(0x208, "16x") + b.number(0, 1, 1)),
+    in_sheet("number", b.number(0, 0, float("inf")), 10, 8),
+    in_sheet(
+        "array-member", b.record(0x221, "HHBB6xH", 0, 1, 0, 0, 3, tail=ONE), 0, 2, before=b.formula(0, 0, ONE)
+    ),
+    in_sheet("merged-range", b.record(0xE5, "9H", 2, 0, 2, 0, 1, 2, 3, 1, 1), 14, 2),
+    in_sheet("text-run", b.record(0xD6, "3H", 0, 0, 0, tail=b.text("a") + pack("<3H", 1, 5, 0)), 16, 2),
+    in_stream("fill-pattern", 4, b.record(0x443, "6xB5x", 19), 10, 1),
     in_stream("row-limit", 3, b.number(20_000, 0, 1), 4, 2),
     in_stream("record-count", 3, b.record(0x16, "H", 2), 4, 2),
     in_stream("ixfe", 2, b.record(1, "HHB2x", 0, 0, 63), 8, 1),
