@@ -1,6 +1,7 @@
 """The Document: one file's values, with the spelling that gives back its bytes."""
 
 import copy
+import inspect
 import os
 import warnings
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from typing import Any
 
 from formatkit.catalog.format import Format
 from formatkit.documents import json_writing
+from formatkit.documents.partial import Damage
 from formatkit.documents.parts import Part
 from formatkit.documents.queries.base import Found, PlainPath, Query, entry
 from formatkit.documents.queries.compiling import query_of
@@ -37,7 +39,8 @@ class Document:
         self.format = format
         self.envelope: Format | None = None  # the wrapping that the file was taken out of
         self._outer, self._origin, self._input = outcome.outer, origin, origin.reading
-        self._is_partial = outcome.error is not None
+        self._damage = Damage.of(outcome.error) if outcome.error else None
+        self._is_partial = self._damage is not None
         self._rebuilt: tuple[dict[Origin, int], Document] | None = None
         self._latest_trace: tuple[int, Trace] | None = None  # of the item that a span was last asked in
         self._input.add_holder(self)
@@ -186,8 +189,12 @@ class Document:
 
     def view(self, name: str, /, **options: Any) -> Any:
         view, current = self.format.find_view(name), self._current()
+        if self._damage:  # wrong options must not be blamed on the damage
+            inspect.signature(view.function).bind(None, **options)
         try:
             with running(current._input.parse.limits):
+                if self._damage:
+                    return self._damage.view(name, lambda root: view(root, **options), self.root)
                 return view(current.root, **options)
         except FormatError as error:
             error.file = error.file or self.file

@@ -22,7 +22,7 @@ def is_jump(entity: Any) -> bool:
 
 def live_record(root: Any, table: str, index: int | None) -> Any:
     """A table's record, or None if the index leads to none or to an erased one."""
-    records = root[f"{table}_records"]
+    records = root[f"{table}_records"] or ()  # a damaged drawing may lack its tables
     if index is None or not 0 <= index < len(records) or records[index].flags.is_erased:
         return None
     return records[index]
@@ -33,7 +33,7 @@ class Drawing:
         self.root = root
         self.places: dict[int, tuple[str, int]] = {}  # by address: the section and the index there
         for section in SECTIONS:
-            entities = root[section]
+            entities = root[section] or ()
             if entities:
                 self.places[entities[-1].address + entities[-1].size] = section, len(entities)
             self.places |= {
@@ -80,7 +80,7 @@ class Drawing:
         """By block index: the block entity and those that follow it, without the endblk."""
         by_address: dict[int, list[Any]] = {}
         members: list[Any] = []
-        for entity in self.walk("block_entities"):
+        for entity in self.walk("block_entities") if self.root.block_entities else ():
             if entity.kind == "block":
                 members = by_address[entity.address] = []
             if entity.kind == "endblk":
@@ -89,7 +89,7 @@ class Drawing:
                 members.append(entity)
         starts = {
             index: self.resolved(record.block_address)
-            for index, record in enumerate(self.root.block_records)
+            for index, record in enumerate(self.root.block_records or ())
             if not record.flags.is_erased
         }
         return {

@@ -15,7 +15,7 @@ from .rendering import readable, topic_texts
         "title": "The heading, as stored.",
         "level": "1 to 6; 0 for a footnote.",
         "is_hidden": "Whether the contents leave it out.",
-        "text": "Its text, without styles and links, a paragraph to a line.",
+        "text": "Its text, without styles and links, a paragraph to a line; null if the file is damaged before it.",
     },
 )
 def topics(root: Any) -> Any:
@@ -24,7 +24,7 @@ def topics(root: Any) -> Any:
         title=("string", fk.column(root.topics, "title")),
         level=("int64", fk.column(root.topics, "flags.level")),
         is_hidden=("bool", fk.column(root.topics, "flags.is_hidden")),
-        text=("string", topic_texts(root)),
+        text=("string", [None] * len(root.topics) if root.cells is None else topic_texts(root)),
     )
 
 

@@ -291,5 +291,11 @@ def test_validation_goes_on_after_a_bad_command():
     ]
 
 
+def test_a_command_that_was_cut_makes_no_flash():
+    with pytest.raises(fk.FormatError) as caught:
+        fk.parse(f"{HEAD}X10000Y0D03*X2000".encode())
+    assert rows(caught.value.partial, "flashes", "x", "y") == [(1, 0)]
+
+
 def test_damage():
     assert_survives_damage(SAMPLE, GERBER)
