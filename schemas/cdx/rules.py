@@ -15,6 +15,7 @@ from .tree import children, is_typed, objects, properties
 _HEAVIEST_ELEMENT = 118
 _BUILT_IN_COLORS = 2
 _ENDS = ("bond_begin", "bond_end")
+_LABELLED = ("node_type", "atom_radical", "bond_display", "bond_display2")
 _REFERENCES = {
     name
     for name, (_, kind) in PROPERTIES.items()
@@ -45,6 +46,47 @@ def bond_loop(found: Any, root: Any) -> Iterator[fk.Problem]:
     given = properties(found) if found.tag == "bond" else {}
     if "bond_begin" in given and given["bond_begin"] == given.get("bond_end"):
         yield fk.Problem(f"expected two nodes, but it begins and ends at {given['bond_begin']}", "tag")
+
+
+@fk.rule("cdx.bond-fragment", "warning", section="Tree")
+def bond_fragment(root: Any) -> Iterator[fk.Problem]:
+    """A bond in a fragment joins nodes of that fragment."""
+    everywhere = set(fk.column(objects(root, "node"), "id"))
+    for fragment in objects(root, "fragment"):
+        own = set(fk.column(children(fragment, "node"), "id"))
+        for item in (item for bond in children(fragment, "bond") for item in bond.contents):
+            if (
+                item.tag in _ENDS
+                and is_typed(item.value)
+                and item.value in everywhere
+                and item.value not in own
+            ):
+                yield fk.Problem(f"expected a node of the bond's fragment, found {item.value}", "value", item)
+
+
+@fk.rule("cdx.duplicate-bond", "warning", on=tagged_object, section="Atoms and bonds")
+def duplicate_bond(holder: Any, root: Any) -> Iterator[fk.Problem]:
+    """Two nodes have at most one bond between them."""
+    seen = set()
+    for bond in children(holder, "bond") if holder.tag == "fragment" else ():
+        ends = frozenset(map(properties(bond).get, _ENDS))
+        if ends in seen and len(ends - {None}) == 2:
+            yield fk.Problem("the nodes {} and {} are bonded already".format(*sorted(ends)), "tag", bond)
+        seen.add(ends)
+
+
+@fk.rule("cdx.no-id", "warning", on=tagged_property, section="Object Identifier")
+def no_id(item: Any, root: Any) -> Iterator[fk.Problem]:
+    """An object that another refers to has an id, which 0 is not."""
+    if item.tag in _ENDS and item.value == 0:
+        yield fk.Problem("expected the id of a node, found 0, which marks an object without one", "value")
+
+
+@fk.rule("cdx.value-range", "warning", on=tagged_property, section="Atoms and bonds")
+def value_range(item: Any, root: Any) -> Iterator[fk.Problem]:
+    """The type of a node, its radical and the display of a bond are among the published ones."""
+    if item.tag in _LABELLED and isinstance(item.value, int):
+        yield fk.Problem(f"expected a published {item.tag.replace('_', ' ')}, found {item.value}", "value")
 
 
 @fk.rule("cdx.reference", "warning", section="Object Identifier")
@@ -177,6 +219,10 @@ RULES = [
     ),
     bond_end,
     bond_loop,
+    bond_fragment,
+    duplicate_bond,
+    no_id,
+    value_range,
     reference,
     duplicate_id,
     reused_id,

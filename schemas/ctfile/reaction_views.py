@@ -29,7 +29,7 @@ def _with_roles(view: fk.View) -> fk.View:
         return rows.append_column("role", _roles(root).take(rows["molecule"]))
 
     table.__doc__ = view.doc
-    return fk.view("table", {**view.columns, "role": _ROLE}, name=view.name)(table)
+    return fk.view("table", {**view.columns, "role": _ROLE}, name=view.name, counters=view.counters)(table)
 
 
 atoms, bonds, molecules = map(_with_roles, (views.atoms, views.bonds, views.molecules))

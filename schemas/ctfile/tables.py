@@ -22,6 +22,7 @@ MASSES = dict(zip(ELEMENTS, map(int, _MASSES.split()), strict=True))
 SYMBOLS = (*ELEMENTS, "L", "A", "Q", "*", "LP", "R#", "D", "T")
 CHARGE_OF_CODE = (0, 3, 2, 1, 0, -1, -2, -3)
 DOUBLET_CODE = 4
+DATA_LINE_SIZE, DATA_LENGTH = 69, 200  # characters of a V2000 Sgroup's data in one line, and in all
 ROLES = {"reactants": "reactant", "products": "product", "agents": "agent"}
 REGISTRY_NUMBERS = ("internal_registry_number", "external_registry_number")
 
@@ -74,6 +75,12 @@ def datum_text(item: Any) -> str:
     if item.lines is not None:
         return "\n".join(item.lines)
     return str(item.external_registry_number or item.internal_registry_number or "")
+
+
+def numbered(ctab: Any, name: str) -> dict[int, Any]:
+    """The items of one of the table's lists, by the number that names them: a position from 1, or a V3000 index."""
+    items = ctab[name] or ()
+    return dict(enumerate(items, 1)) if ctab.version == "V2000" else {item.index: item for item in items}
 
 
 def lines_of(ctab: Any, *kinds: str) -> list[Any]:

@@ -10,6 +10,8 @@ from .tables import CHARGE_OF_CODE, MASSES, SYMBOLS, V2000, V3000, datum_text, t
 
 _LARGEST = (1 << 31) - 1
 _MOLECULE = "Counts every connection table of the file from 0: Rgroup members, templates and empty ones too."
+_TABLE_COUNTER = {"molecule": lambda root: len(tables_in(root))}
+_RECORD_COUNTER = {"record": lambda root: len(root.records)}
 _RECORD = "The index of the record."
 _RECORD_COLUMNS = {"record": _RECORD, "molecule_name": "The first line of its molfile, RGfile or rxnfile."}
 _ITEM_COLUMNS = {"name": "The name of the field; else `DT` and its number.", "value": "Its lines, joined."}
@@ -98,6 +100,7 @@ def atom_columns(tables: list[Any]) -> dict[str, Any]:
         "charge": "From the charge property or keyword, or from the atom block where that applies.",
         "isotope": "The mass number from the isotope property or keyword, or from the mass difference; else 0.",
     },
+    counters=_TABLE_COUNTER,
 )
 def atoms(root: Any) -> Any:
     """A row for each atom."""
@@ -132,6 +135,7 @@ def bond_columns(tables: list[Any]) -> dict[str, Any]:
         "end": "The position of the second atom.",
         "type": "As written: 1 single, 2 double, 3 triple, 4 aromatic, and so on.",
     },
+    counters=_TABLE_COUNTER,
 )
 def bonds(root: Any) -> Any:
     """A row for each bond."""
@@ -148,6 +152,7 @@ def bonds(root: Any) -> Any:
         "atom_count": "The number of atoms.",
         "bond_count": "The number of bonds.",
     },
+    counters=_TABLE_COUNTER | _RECORD_COUNTER,
 )
 def molecules(root: Any) -> Any:
     """A row for each connection table. It joins the atoms and bonds to the records."""
@@ -182,7 +187,7 @@ def _names_and_values(items: list[Any]) -> dict[str, list[str]]:
     return {"name": names, "value": values}
 
 
-@fk.view("table", {"record": _RECORD, **_ITEM_COLUMNS})
+@fk.view("table", {"record": _RECORD, **_ITEM_COLUMNS}, counters=_RECORD_COUNTER)
 def fields(root: Any) -> Any:
     """A row for each data item."""
     items, record = fk.flatten(root.records, "fields")

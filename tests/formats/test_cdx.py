@@ -219,6 +219,18 @@ BREACHES = [
     ("bond-end", f"{SECOND}.contents[1].value", made(node(1), bond(2, 1, 3))),
     ("bond-end", f"{SECOND}.tag", made(node(1), thing("bond", bond_begin=1))),
     ("bond-loop", f"{SECOND}.tag", made(node(1), bond(2, 1, 1))),
+    ("no-id", f"{SECOND}.contents[0].value", made(node(0), bond(2, 0, 1), node(1))),
+    ("value-range", f"{FIRST}.value", made(node_type=40)),
+    (
+        "bond-fragment",
+        f"{SECOND}.contents[1].contents[1].value",
+        made(node(1), thing("fragment", 2, node(3), bond(4, 3, 1))),
+    ),
+    (
+        "duplicate-bond",
+        f"{FIRST}.contents[3].tag",
+        made(thing("fragment", 1, node(2), node(3), bond(4, 2, 3), bond(5, 3, 2))),
+    ),
     ("reference", f"{FIRST}.value", made(node(1), reaction_step_products=[1, 2])),
     ("reference", f"{FIRST}.value", made(represents_property=[{"id": 5, "property_tag": 0x0421}])),
     ("duplicate-id", f"{SECOND}.id", made(node(1), node(1))),

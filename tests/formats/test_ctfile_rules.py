@@ -19,8 +19,8 @@ def atom(text):
     return v3000(atoms=[text], bonds=[])
 
 
-def sgroup(text):
-    return v3000(rest=["BEGIN SGROUP", text, "END SGROUP"], counts="1 0 0")
+def sgroup(*texts):
+    return v3000(rest=["BEGIN SGROUP", *texts, "END SGROUP"], counts=f"{len(texts)} 0 0")
 
 
 ERRORS = [
@@ -62,6 +62,35 @@ WARNINGS = [
     ("molfile.sgroup-data", v2000(STY + "M  SED   1 a\n"), "   1"),
     ("molfile.parent-atoms", v2000(STY + "M  SAL   1  1   1\nM  SPA   1  1   2\n"), "   2"),
     ("molfile.duplicate-label", v2000(STY + "M  SLB  2   1   7   1   7\n"), "   7"),
+    ("molfile.duplicate-label", sgroup("1 SUP 7", "2 SUP 7"), "7"),
+    (
+        "molfile.parent-atoms",
+        sgroup("1 MUL 0 ATOMS=(1 1) PATOMS=(1 1) MULT=2"),
+        "M  V30 1 MUL 0 ATOMS=(1 1) PATOMS=(1 1) MULT=2\n",
+    ),
+    ("molfile.crossing-bond", v2000(STY + "M  SAL   1  2   1   2\nM  SBL   1  2   2   1\n"), "   1"),
+    ("molfile.crossing-bond", sgroup("1 SRU 0 ATOMS=(2 1 22) XBONDS=(1 1)"), "1"),
+    ("molfile.sgroup-parent", v2000(STY + "M  SPL  1   1   1\n"), "   1 MUL"),
+    (
+        "molfile.sgroup-data",
+        v2000(STY + "M  SDT   1 a\n" + "M  SCD   1 a\n" * 3 + "M  SED   1 b\n"),
+        "M  SED   1 b\n",
+    ),
+    ("molfile.superseded", v2000("M  CHG  1   1   1\n").replace("N   0  0", "N   0  3"), "  3"),
+    ("molfile.superseded", v2000("M  ISO  1   1  13\n").replace("N   0", "N   1"), " 1"),
+    ("molfile.duplicate-entry", v2000("M  CHG  2   1   1   1  -1\n"), "  -1"),
+    ("molfile.isotope", v2000("M  ISO  1   1 113\n"), " 113"),
+    ("molfile.isotope", atom("1 C 0 0 0 0 MASS=13.5"), "13.5"),
+    ("molfile.bond-stereo", v2000().replace("  3  2  0", "  3  2  6"), "  6"),
+    ("molfile.no-definition", v2000().replace("N  ", "L  "), "L  "),
+    ("molfile.no-definition", atom("1 R# 0 0 0 0"), "R#"),
+    ("molfile.neighbor", v2000("M  LIN  1   2   4   1   4\n"), "   4"),
+    ("molfile.neighbor", v3000(bonds=[], rest=["LINKNODE 1 3 1 1 22"]), "22"),
+    ("molfile.entry-count", v2000("M  CHG  0\n"), "  0"),
+    ("molfile.feature", v2000("M  $3D  1\nM  $3D -8  1\nM  $3D  1  2\n"), "  2"),
+    ("molfile.value-range", v2000(STY + "M  SDD   1     1.0000    2.0000    XA\n"), "X"),
+    ("molfile.rgroup-logic", v3000(after=["BEGIN RGROUP 1", "RLOGIC 0 2", "END RGROUP"]), "2"),
+    ("rgfile.rgroup-reference", RG.replace("RGP  1   2   1", "RGP  1   2   2"), "   2"),
     ("molfile.unknown-keyword", atom("1 C 0 0 0 0 NEW=(1 2)"), "NEW=(1 2)"),
     ("molfile.list-length", sgroup("1 SRU 0 BRKXYZ=(1 0)"), "BRKXYZ=(1 0)"),
     ("molfile.list-count", sgroup("1 SRU 0 ATOMS=(2 1)"), "(2 1)"),
@@ -83,7 +112,7 @@ WARNINGS = [
     ("molfile.trailing-text", v2000() + "more", "more"),
     ("molfile.record-separator", v2000() + "$$$$", "$$$$"),
     ("rgfile.no-date", RG.replace(" 0101261200", ""), ""),
-    ("rgfile.rgroup-number", RG.replace("$RGP\n  1", "$RGP\n 33"), "33"),
+    ("rgfile.rgroup-number", RG.replace("$END RGP\n", "$END RGP\n$RGP\n 33\n$END RGP\n"), "33"),
     ("rgfile.rgroup-reference", RG.replace("M  RGP", "M  LOG  1   1   2   0\nM  RGP"), "   2"),
     ("rxnfile.agents", RXN.replace("  1  1\n", "  1  1  0\n"), "  0"),
     ("rxnfile.extra-header", RXN3.replace("\n\n", "\n\n\n", 1), "\n"),
@@ -98,7 +127,7 @@ WARNINGS = [
     ("sdfile.data-header", SD.replace("<a>", "<a> <b"), "<b"),
     ("sdfile.indented-header", SD.replace("> <", "\t > <"), "\t "),
     ("sdfile.empty-record", SD + "\n$$$$\n", "\n$$$$\n"),
-    ("molfile.off-columns", v2000().replace("    0.0000 N", "-15355.5894 N"), "-15355.5894"),
+    ("molfile.off-columns", v2000().replace("    2.0000", "-15355.5894"), "-15355.5894"),
     ("sdfile.unnamed-field", SD.replace("<a>", "7"), "> 7\n1\n\n"),
     ("sdfile.embedded-rgfile", RG + "$$$$\n", RG),
     ("datfile.no-registry-number", "> <a>\n1\n\n", "> <a>\n1\n\n"),
@@ -109,6 +138,7 @@ WARNINGS = [
     ("rdfile.no-identifier", RD.replace("$RFMT ", ""), RXN),
 ]
 CASES = [("error", *case) for case in ERRORS] + [("warning", *case) for case in WARNINGS]
+CASES += [("info", "molfile.dimensions", v2000().replace("0.0000 N", "0.5000 N"), "2D")]
 
 
 @pytest.mark.parametrize(("severity", "code", "text", "place"), CASES, ids=[case[1] for case in CASES])

@@ -23,7 +23,6 @@ SGROUP_PROPERTIES = {
     "sgroup_parent": "parent",
     "sgroup_component_number": "component_number",
 }
-DATA_LINE_SIZE, DATA_LENGTH = 69, 200  # characters of Sgroup data in one line, and in all
 
 
 @dataclass

@@ -116,7 +116,7 @@ def as_sdfile(document: fk.Document) -> bytes:
 
 def _built(document: fk.Document) -> Any:
     """The root with any edits written out as records."""
-    return fk.parse(document.build(), document.format).root
+    return fk.parse(document.build(), document.format, **document.parameters).root
 
 
 def _data(record: Any) -> list[Values]:

@@ -9,10 +9,17 @@ from typing import Any
 
 import formatkit as fk
 
-from ..tables import ATOM_PROPERTIES, CHARGE_OF_CODE, EVERY_ATOM, FEATURES, listed_elements, object_index
-from .common import (
+from ..tables import (
+    ATOM_PROPERTIES,
+    CHARGE_OF_CODE,
     DATA_LENGTH,
     DATA_LINE_SIZE,
+    EVERY_ATOM,
+    FEATURES,
+    listed_elements,
+    object_index,
+)
+from .common import (
     DISPLAY,
     SAME_IN_ATOMS,
     SAME_IN_BONDS,

@@ -7,6 +7,7 @@ import formatkit as fk
 from ..tables import (
     ATOM_PROPERTIES,
     CHARGE_OF_CODE,
+    DATA_LINE_SIZE,
     DOUBLET_CODE,
     ELEMENTS,
     EVERY_ATOM,
@@ -16,7 +17,6 @@ from ..tables import (
     lines_of,
 )
 from .common import (
-    DATA_LINE_SIZE,
     DISPLAY,
     SAME_IN_ATOMS,
     SAME_IN_BONDS,

@@ -10,13 +10,13 @@ from .to_v2000 import structure_v2000
 from .to_v3000 import structure_v3000
 
 
-@fk.conversion(name="v3000")
+@fk.conversion(name="v3000", sliced=True)
 def as_v3000(document: fk.Document, *, lossy: bool = False) -> bytes:
     """Every structure as V3000. What that cannot hold is refused by name, or with `lossy` left out."""
     return _converted(document, "V3000", lossy)
 
 
-@fk.conversion(name="v2000")
+@fk.conversion(name="v2000", sliced=True)
 def as_v2000(document: fk.Document, *, lossy: bool = False) -> bytes:
     """Every structure as V2000. What that cannot hold is refused by name, or with `lossy` left out.
 
@@ -27,16 +27,23 @@ def as_v2000(document: fk.Document, *, lossy: bool = False) -> bytes:
 
 def _other_version(document: fk.Document, *, lossy: bool = False) -> bytes:
     """As `v2000` if the first structure is in V3000, else as `v3000`."""
-    is_extended = fk.column(tables_in(document.root)[:1], "version") == ["V3000"]
-    return _converted(document, "V2000" if is_extended else "V3000", lossy)
+    return _toward_other(document)(document, lossy=lossy)
+
+
+def _toward_other(document: fk.Document) -> fk.Conversion:
+    return as_v2000 if fk.column(tables_in(document.root)[:1], "version") == ["V3000"] else as_v3000
 
 
 def between_versions(*extensions: str) -> list[fk.Conversion]:
-    return [fk.Conversion("other_version", _other_version, gives=extensions), as_v2000, as_v3000]
+    return [
+        fk.Conversion("other_version", _other_version, gives=extensions, sliced=_toward_other),
+        as_v2000,
+        as_v3000,
+    ]
 
 
 def _converted(document: fk.Document, version: str, lossy: bool) -> bytes:
-    copy = fk.parse(document.build(), document.format)
+    copy = fk.parse(document.build(), document.format, **document.parameters)
     root = copy.root
     losses = Losses(version, lossy)
     if "records" in root:

@@ -19,6 +19,17 @@ def reserved_name(header: Any, root: Any) -> Problems:
         yield fk.Problem(f"the name {fk.quoted(header.name)} starts with a reserved tag", "name")
 
 
+@fk.rule("dimensions", "info", on=("start", "molfile", "rgfile"), section="3, The Header Block; 10")
+def dimensions(structure: Any, root: Any) -> Problems:
+    """A structure that is marked `2D` lies in a plane. Readers take one that does not for 3D."""
+    if (
+        "ctab" in structure
+        and structure.header.dimensions == "2D"
+        and any(fk.column(structure.ctab.atoms, "z"))
+    ):
+        yield fk.Problem("expected 3D, since not every z is 0, found 2D", "dimensions", structure.header)
+
+
 @fk.rule("no-date", "warning", on=("start", "rgfile"), section="4")
 def no_date(query: Any, root: Any) -> Problems:
     """The first line of an RGfile has a date."""
@@ -54,7 +65,7 @@ def date(root: Any) -> Problems:
         yield fk.Problem(f"expected a date such as 10/17/91 10:41, found {fk.quoted(root.date)}", "date")
 
 
-RULES = [reserved_name, no_date]
+RULES = [reserved_name, dimensions, no_date]
 ITEM_RULES = [unnamed_field, blank_data_line]
 DATFILE_RULES = [no_registry_number]
 RDFILE_RULES = [

@@ -120,7 +120,7 @@ def feature_reference(ctab: Any, root: Any) -> Problems:
                     yield _unknown("atom or 3D object", name, ("basis", place), each)
 
 
-def _repeats(records: Iterable[Any], keys: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
+def repeats(records: Iterable[Any], keys: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
     seen = set()
     for record, key in zip(records, keys, strict=True):
         if key in seen:
@@ -136,7 +136,7 @@ def duplicate_index(ctab: Any, root: Any) -> Problems:
     else:
         blocks = [(ctab[name] or (), "index") for name in ("atoms", "bonds", "sgroups", "objects")]
     for records, name in blocks:
-        for record, number in _repeats(records, fk.column(records, name)):
+        for record, number in repeats(records, fk.column(records, name)):
             yield fk.Problem(f"the number {number} is already in use", name, record)
 
 
@@ -144,7 +144,7 @@ def duplicate_index(ctab: Any, root: Any) -> Problems:
 def duplicate_bond(ctab: Any, root: Any) -> Problems:
     """Two atoms have at most one bond between them."""
     pairs = map(frozenset, zip(fk.column(ctab.bonds, "begin"), fk.column(ctab.bonds, "end"), strict=True))
-    for bond, _ in _repeats(ctab.bonds, pairs):
+    for bond, _ in repeats(ctab.bonds, pairs):
         yield fk.Problem(f"the atoms {bond.begin} and {bond.end} are bonded already", "", bond)
 
 
@@ -180,45 +180,6 @@ def minor_count(record: Any, root: Any) -> Problems:
     return _miscounts(record, "atom_list", "stext", "sgroup", "object", "feature")
 
 
-@fk.rule("sgroup-data", "warning", on=V2000, section="2, Data Sgroup Data")
-def sgroup_data(ctab: Any, root: Any) -> Problems:
-    """Data follow the description of their field, and the parts of one line stand together up to its end."""
-    described = set()
-    lines = lines_of(ctab, "sgroup_field", "sgroup_data_part", "sgroup_data")
-    for line, following in zip(lines, [*lines[1:], None], strict=False):
-        if line.kind == "sgroup_field":
-            described.add(line.sgroup)
-        elif line.sgroup not in described:
-            yield fk.Problem(f"no M  SDT line has described Sgroup {line.sgroup}", "sgroup", line)
-        goes_on = following and following.kind != "sgroup_field" and following.sgroup == line.sgroup
-        if line.kind == "sgroup_data_part" and not goes_on:
-            yield fk.Problem("expected an M  SED line to end these data", "", line)
-
-
-@fk.rule("parent-atoms", "warning", on=_TABLES, section="2, Multiple Group Parent Atom List")
-def parent_atoms(ctab: Any, root: Any) -> Problems:
-    """The atoms of the unit that a multiple group repeats are among the atoms of the group."""
-    if ctab.version == "V3000":
-        for sgroup in ctab.sgroups or ():
-            yield from _missing(
-                [sgroup], ("parent_atoms",), set(sgroup.atoms or ()), "atom in this Sgroup numbered"
-            )
-        return
-    members: dict[int, set[int]] = {}
-    for line in lines_of(ctab, "sgroup_atoms"):
-        members.setdefault(line.sgroup, set()).update(line.atoms)
-    for line in lines_of(ctab, "sgroup_parent_atoms"):
-        yield from _missing([line], ("atoms",), members.get(line.sgroup, ()), "atom in this Sgroup numbered")
-
-
-@fk.rule("duplicate-label", "warning", on=V2000, section="2, Sgroup Labels")
-def duplicate_label(ctab: Any, root: Any) -> Problems:
-    """No two Sgroups have one label."""
-    entries = [entry for entry in entries_of(ctab, "sgroup_label") if entry.value]
-    for entry, label in _repeats(entries, fk.column(entries, "value")):
-        yield fk.Problem(f"the label {label} is already in use", "value", entry)
-
-
 @fk.rule(
     "rgroup-reference",
     "warning",
@@ -226,13 +187,18 @@ def duplicate_label(ctab: Any, root: Any) -> Problems:
     section="4; 10, Rgroup block",
 )
 def rgroup_reference(structure: Any, root: Any) -> Problems:
-    """An Rgroup is defined once, and one that another depends on is defined."""
+    """An Rgroup is defined once. Where any is, so is each that an atom stands for or that another depends on."""
     if rgroups := structure.get("rgroups"):
         numbers = fk.column(rgroups, "number")
-        for rgroup, number in _repeats(rgroups, numbers):
+        for rgroup, number in repeats(rgroups, numbers):
             yield fk.Problem(f"Rgroup {number} is defined already", "number", rgroup)
         logic = rgroups if structure.ctab.version == "V3000" else lines_of(structure.ctab, "rgroup_logic")
         yield from _missing(logic, ("then_rgroup",), set(numbers), "Rgroup", none=0)
+        if structure.ctab.version == "V3000":
+            yield from _missing(structure.ctab.atoms, ("rgroups",), set(numbers), "Rgroup")
+        else:
+            labels = list(entries_of(structure.ctab, "rgroup_label"))
+            yield from _missing(labels, ("value",), set(numbers), "Rgroup")
 
 
 RULES = [
@@ -243,10 +209,7 @@ RULES = [
     rgroup_reference,
     duplicate_index,
     duplicate_bond,
-    duplicate_label,
     self_bond,
     count,
     minor_count,
-    sgroup_data,
-    parent_atoms,
 ]

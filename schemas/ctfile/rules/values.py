@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import count, repeat
 from typing import Any
 
 import formatkit as fk
 
-from ..tables import ELEMENTS, FEATURES, SYMBOLS, V2000, V3000, features_of, listed_elements
+from ..tables import ELEMENTS, FEATURES, SYMBOLS, V2000, V3000, features_of, listed_elements, numbered
 
 Problems = Iterator[fk.Problem]
 Ranges = Mapping[str, Collection[Any]]
@@ -68,7 +69,13 @@ _RANGES: dict[str, dict[str, Ranges]] = {
             "attachment_point": range(-1, 3),
             "rgroups": _POSITIVE,
         },
-        "bonds": {**_BOND, "index": _POSITIVE, "configuration": range(4), "stereo_care": _FLAG},
+        "bonds": {
+            **_BOND,
+            "index": _POSITIVE,
+            "configuration": range(4),
+            "stereo_care": _FLAG,
+            "attach": ("ALL", "ANY"),
+        },
         "link_nodes": {"least_repeats": (1,), "most_repeats": _POSITIVE},
         "sgroups": {
             "index": _POSITIVE,
@@ -79,6 +86,7 @@ _RANGES: dict[str, dict[str, Ranges]] = {
             "multiplier": _POSITIVE,
             "component_number": _POSITIVE,
             "bracket_style": ("BRA", "PAR"),
+            "expansion": ("E",),
         },
         "objects": {
             "index": _POSITIVE,
@@ -108,6 +116,7 @@ _PROPERTY_RANGES: dict[str, Ranges] = {
     "sgroup_component_number": {"value": _POSITIVE},
     "sgroup_bracket_style": {"value": _FLAG},
 }
+_DISPLAY_RANGES: Ranges = {"attachment": ("A", "D"), "placement": ("A", "R"), "position": range(10)}
 _MOST_ENTRIES = {
     "entries": {
         "link_atom": 4,
@@ -122,6 +131,18 @@ _MOST_ENTRIES = {
     "symbols": {"": 16},
     "elements": {"": 5},
     "coordinates": {"": 4},
+}
+# What each 3D feature is, if it is no constraint; and what defines it, if not points alone.
+_SHAPES = {
+    **dict.fromkeys(("point_by_distance", "point_by_fraction", "point_on_normal", "centroid"), "point"),
+    **dict.fromkeys(("line", "normal"), "line"),
+    **dict.fromkeys(("plane", "plane_through_line"), "plane"),
+}
+_BASES = {
+    **dict.fromkeys(("point_on_normal", "plane_through_line", "line_distance"), ("point", "line")),
+    **dict.fromkeys(("normal", "plane_distance"), ("point", "plane")),
+    "line_angle": ("line", "line"),
+    "plane_angle": ("plane", "plane"),
 }
 _OCCURRENCE = re.compile(r"( *([<>] *\d+|\d+( *- *\d+)?) *(,|$))*+")
 
@@ -161,6 +182,8 @@ def value_range(ctab: Any, root: Any) -> Problems:
             yield from outside(ctab[name], ranges)
     for line in ctab.get("properties") or ():
         yield from outside(line.get("entries") or [line], _PROPERTY_RANGES.get(line.kind, {}))
+        if line.kind == "sgroup_display":
+            yield from outside([line.display], _DISPLAY_RANGES)
 
 
 @fk.rule("bond-type", "warning", on=_TABLES, section="2, table 2-2; 10, table 10-2")
@@ -192,11 +215,13 @@ def symbol(ctab: Any, root: Any) -> Problems:
 
 @fk.rule("entry-count", "warning", on=V2000, section="2, The Properties Block")
 def entry_count(ctab: Any, root: Any) -> Problems:
-    """A line has no more entries than its kind allows: 8 for most, 15 for lists of atoms and bonds."""
+    """A line has at least one entry, and no more than its kind allows: 8 for most, 15 for lists of atoms and bonds."""
     for line in [*ctab.atom_lists, *ctab.properties]:
         for name, limits in _MOST_ENTRIES.items():
             if name in line and len(line[name]) > (most := limits.get(line.get("kind"), limits[""])):
                 yield fk.Problem(f"expected at most {most} entries, found {len(line[name])}", name, line)
+            elif name in line and not line[name]:
+                yield fk.Problem("expected at least one entry, found none", name, line)
 
 
 @fk.rule("occurrence", "warning", on=("rgroup_logic", "rgroup__v3000"), section="2, Rgroup Logic")
@@ -211,13 +236,20 @@ def occurrence(logic: Any, root: Any) -> Problems:
 @fk.rule("feature", "warning", on=_TABLES, section="2, table 2-3; 10, 3D block")
 def feature(ctab: Any, root: Any) -> Problems:
     """A 3D feature has as many items as its type needs, and a range does not end before it starts.
-    A table has at most one set of fixed atoms.
+    Its items are points, lines or planes as its type says. A table has at most one set of fixed atoms.
     """
     if ctab.version == "V2000":
         found = [(each, each.kind, each.get("minimum"), each.get("maximum")) for each in features_of(ctab)]
     else:
         kinds = dict(enumerate(FEATURES, 1))
         found = [(o, kinds.get(-o.type), o.first_value, o.second_value) for o in ctab.objects or ()]
+    if not found:
+        return
+    names = [f"O3D.{o.index}" for o, *_ in found] if ctab.version == "V3000" else count(len(ctab.atoms) + 1)
+    shapes = {
+        name: _SHAPES.get(kind, "constraint") for name, (_, kind, *_) in zip(names, found, strict=False)
+    }
+    shapes |= dict.fromkeys(numbered(ctab, "atoms"), "point")
     fixed = 0
     for each, kind, low, high in found:
         values, needed = FEATURES.get(kind, ((), None))
@@ -226,6 +258,11 @@ def feature(ctab: Any, root: Any) -> Problems:
             yield fk.Problem(
                 f"expected {'' if needed else 'at least '}{least} items, found {size}", "basis", each
             )
+        for place, (item, wanted) in enumerate(
+            zip(each.basis or (), _BASES.get(kind, repeat("point")), strict=False)
+        ):
+            if kind in FEATURES and shapes.get(item, wanted) != wanted:
+                yield fk.Problem(f"expected a {wanted}, found a {shapes[item]}", ("basis", place), each)
         if len(values) == 2 and low > high and kind != "dihedral_angle":
             yield fk.Problem(f"the range ends at {high}, before its start at {low}", "", each)
         fixed += kind == "fixed_atoms"
@@ -277,5 +314,11 @@ def rgroup_number(query: Any, root: Any) -> Problems:
     return outside(query.get("rgroups", ()) if "date" in query else (), {"number": _RGROUP})
 
 
+@fk.rule("rgroup-logic", "warning", on="rgroup__v3000", section="10, tables 10-6 and 10-7")
+def rgroup_logic(rgroup: Any, root: Any) -> Problems:
+    """An Rgroup's number is positive, and the flag for its empty sites is 0 or 1."""
+    return outside([rgroup], {"number": _POSITIVE, "rest_h": _FLAG})
+
+
 RULES = [value_range, bond_type, no_symbol, symbol, entry_count, occurrence, feature, rgroup_number]
-KEYWORD_RULES = [keyword_value, unknown_keyword, list_length]
+KEYWORD_RULES = [keyword_value, unknown_keyword, list_length, rgroup_logic]
