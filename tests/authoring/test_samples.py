@@ -14,6 +14,12 @@ import formatkit as fk
 from formatkit import testing
 
 TREE = Struct("n" / Byte, "children" / c.LazyBound(lambda: TREE)[this.n])
+PAGE = Struct(
+    "width" / Byte,
+    "at" / c.Int16ul,
+    "next" / c.If(this.at != 0, fk.Placed(this.at, c.LazyBound(lambda: PAGE))),
+)
+ENDLESS = Struct("left" / c.LazyBound(lambda: ENDLESS)[2], "n" / Byte)
 CONSTRUCTS = {
     "switch": c.PrefixedArray(
         Byte,
@@ -60,6 +66,18 @@ def test_samples_are_varied_and_valid(name):
         testing.assert_round_trip(data, schema)
         if name in CONSTRUCTS:
             schema.parse(data)
+
+
+def test_a_chain_of_offsets_gets_an_end():
+    assert {len(data) // 3 for data in testing.samples(PAGE, 12)} > {1, 2}
+
+
+@pytest.mark.parametrize(
+    "schema", [ENDLESS, c.Bytes(1 << 40), Byte[1 << 12][1 << 12], fk.Numbers("u1", 1 << 20, (1 << 20,))]
+)
+def test_it_gives_up_on_a_file_without_end(schema):
+    with pytest.raises(testing.NoSamples):
+        testing.samples(schema)
 
 
 def test_a_rule_is_kept():

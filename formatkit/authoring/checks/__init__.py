@@ -1,27 +1,31 @@
 """Finding faults in a schema from its plan alone."""
 
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from os import PathLike
 
-from formatkit.authoring.checks import branches, counts, declarations, references, repeats
-from formatkit.authoring.checks.sources import Sources
-from formatkit.authoring.checks.survey import Survey
-from formatkit.catalog.cards import read_cards
+from formatkit.authoring.checks import branches, counts, declarations, order, references, repeats
+from formatkit.authoring.checks.sources import Sources, is_made_of
+from formatkit.authoring.checks.survey import Fault, Site, Survey
+from formatkit.catalog.cards import CARD_FILE, read_cards
 from formatkit.catalog.format import Format
-from formatkit.catalog.loading import load_schema, split_choice
-from formatkit.errors import SchemaError
+from formatkit.catalog.loading import folder_of, load_card, load_schema, split_choice
+from formatkit.errors import SchemaError, blaming_schema, let_through
 from formatkit.plan.nodes import Severity
 
 _CHECKS = (
+    declarations.wrong_arguments,
     references.bad_references,
+    references.bad_paths,
     repeats.empty_repeats,
     repeats.left_recursion,
     branches.unreachable,
+    order.misreadings,
     counts.stale_counts,
     declarations.undocumented,
     declarations.slow_parts,
-    declarations.stray_rules,
+    declarations.idle_rules,
     declarations.faulty_card,
 )
 _PLACED_MESSAGE = re.compile(r"(.+?)(?:, line |:)(\d+): (.*)", re.DOTALL)
@@ -48,29 +52,55 @@ class SchemaFinding:
 def check_format(format: Format) -> list[SchemaFinding]:
     try:
         survey = Survey(format)
-        format.program  # noqa: B018, since the ops refuse some faults as they are made
+        with blaming_schema(format.name):
+            format.program  # noqa: B018, since the ops refuse some faults as they are made
     except SchemaError as error:
         return [_refusal(error)]
+    except RecursionError:
+        return [SchemaFinding("load", "error", "its structures are nested too deeply")]
     sources = Sources(format, survey.nodes)
+    faults = [*sources.lost_expressions(), *(fault for check in _CHECKS for fault in _faults(check, survey))]
     findings = [
         SchemaFinding(fault.code, fault.severity, fault.message, str(fault.site), *sources.locate(fault.site))
-        for check in _CHECKS
-        for fault in check(survey)
+        for fault in faults
     ]
     return sorted(dict.fromkeys(findings), key=lambda finding: (finding.file or "", finding.line or 0))
 
 
-def check_path(path: str | PathLike[str]) -> list[SchemaFinding]:
-    """The findings on a schema file, or on every format of a folder. One that does not load gives one."""
-    place, name = split_choice(path)
+def _faults(check: Callable[[Survey], Iterator[Fault]], survey: Survey) -> Iterator[Fault]:
+    """A check may call the schema's own code, or meet an argument of a kind that it does not expect."""
     try:
-        choices = (
-            [f"{place}:{card.name}" for card in read_cards(place)] if place.is_dir() and not name else [path]
+        yield from check(survey)
+    except Exception as error:
+        let_through(error)
+        message = (
+            f"the search for {check.__name__.replace('_', ' ')} ended early ({type(error).__name__}: {error})"
         )
-        formats = [load_schema(choice) for choice in choices]
+        yield Fault("unchecked", "warning", message, Site())
+
+
+def check_path(path: str | PathLike[str]) -> list[SchemaFinding]:
+    """The findings on a schema file, or on every format of a folder. One that does not load gives one.
+
+    A file that a folder's formats are made of is checked through those, and gets the findings that lie in it.
+    """
+    place, name = split_choice(path)
+    place = place.parent if place.name == CARD_FILE else place
+    folder = None if name else place if place.is_dir() else folder_of(place)
+    try:
+        formats = [load_card(card) for card in read_cards(folder)] if folder else []
+        if folder is not place and not any(is_made_of(format, place) for format in formats):
+            formats, folder = [load_schema(path)], None
     except SchemaError as error:
         return [_refusal(error)]
-    return list(dict.fromkeys(finding for format in formats for finding in check_format(format)))
+    findings = dict.fromkeys(finding for format in formats for finding in check_format(format))
+    return [
+        finding
+        for finding in findings
+        if folder in (None, place)
+        or finding.code == "load"
+        or (finding.file and place.samefile(finding.file))
+    ]
 
 
 def _refusal(error: SchemaError) -> SchemaFinding:

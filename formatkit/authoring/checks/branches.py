@@ -1,17 +1,15 @@
-"""Options, cases and fields that no input can reach."""
+"""Options, cases and fields of a binary layout that no input can reach. `order` has those of a grammar."""
 
-import re
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from formatkit.authoring.checks.repeats import is_unconditional, parts_in_order, takes_nothing
+from formatkit.authoring.checks.repeats import parts_in_order
 from formatkit.authoring.checks.survey import Fault, Site, Survey
 from formatkit.errors import quoted
 from formatkit.notations.lark.trees.nodes import Parsed
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
-from formatkit.plan import text as t
 from formatkit.plan.expressions import Fixed, Lookup
 
 _LONGEST = 256
@@ -22,7 +20,7 @@ Opening = tuple[tuple[int | None, ...], bool]
 
 def unreachable(survey: Survey) -> Iterator[Fault]:
     for node in survey.nodes:
-        if type(node) is n.Choice:
+        if type(node) is n.Choice and not node.in_text:
             messages = _shadowed_options(analysis.children(node))
         elif isinstance(node, n.Switch):
             messages = _impossible_cases(node, survey.owners[node])
@@ -30,12 +28,14 @@ def unreachable(survey: Survey) -> Iterator[Fault]:
             dead = node.otherwise if node.test.value else node.then
             message = f"the test is always {node.test}, so {analysis.spoken(dead)} is never read"
             messages = iter([message] * (not isinstance(dead, n.Nothing)))
+        elif isinstance(node, n.Check) and analysis.constant(node.test) is True:
+            messages = iter(["the test is always True, so it refuses nothing"])
         else:
             messages = iter(())
         yield from (survey.fault(node, "unreachable", "error", message) for message in messages)
         if isinstance(node, Parsed):
             yield from _unused_rules(node.parser)
-        if type(node) is n.Struct:
+        if type(node) is n.Struct and not node.body:
             yield from _fields_after_the_rest(survey, node)
 
 
@@ -54,8 +54,6 @@ def _opening(node: n.Node) -> Opening:
         case n.Constant():
             image = analysis.image_of(node)
             return tuple(image or b""), image is not None
-        case t.Literal(ignore_case=False):
-            return tuple(node.text.rstrip(" ").encode()), not node.text.endswith(" ")
         case n.Integer() | n.Float() | n.Raw() if (size := analysis.fixed_size(node)) is not None:
             return (None,) * min(size, _LONGEST), size <= _LONGEST
         case n.Nothing() | n.Computed() | n.Raw(size=None) | n.Ahead(mode="peek"):
@@ -64,8 +62,6 @@ def _opening(node: n.Node) -> Opening:
             return (), True
         case n.Choice():
             return (), any(_opening(option) == ((), True) for option in node.options)
-        case t.Terminal():
-            return (), takes_nothing(node)
     return (), False
 
 
@@ -74,23 +70,11 @@ def _is_open_ended(node: n.Node) -> bool:
     """Whether a match can be longer than its opening."""
     if (parts := parts_in_order(node)) is not None:
         return any(map(_is_open_ended, parts))
-    return isinstance(node, n.Repeat | n.Choice | t.Terminal) or analysis.takes_the_rest(node)
-
-
-def _lone_terminal(node: n.Node) -> t.Terminal | None:
-    while len(parts := [part for part in parts_in_order(node) or () if not _is_empty(part)]) == 1:
-        node = parts[0]
-    return node if isinstance(node, t.Terminal) and is_unconditional(node) else None
+    return isinstance(node, n.Repeat | n.Choice) or analysis.takes_the_rest(node)
 
 
 def _shadows(earlier: n.Node, later: n.Node) -> bool:
     (start, is_whole), (other, _) = _opening(earlier), _opening(later)
-    if terminal := _lone_terminal(earlier):
-        twin = _lone_terminal(later)
-        text = bytes(byte for byte in other if byte is not None).decode("latin-1")
-        return bool(re.match(terminal.pattern, text, re.ASCII)) or (
-            twin is not None and twin.pattern == terminal.pattern
-        )
     agrees = len(start) <= len(other) and all(a is None or a == b for a, b in zip(start, other, strict=False))
     return earlier is later or (is_whole and agrees)
 
@@ -160,7 +144,9 @@ def _unused_rules(parser: Any) -> Iterator[Fault]:
 
 def _takes_all(node: n.Node) -> bool:
     if isinstance(node, n.Struct):
-        return bool(node.fields) and _takes_all(node.fields[-1].node)
+        return bool(node.fields) and not node.body and _takes_all(node.fields[-1].node)
+    if isinstance(node, n.Repeat):
+        return not node.lenient and analysis.takes_the_rest(node)
     return (
         _takes_all(node.inner)
         if isinstance(node, n.String)
@@ -170,8 +156,13 @@ def _takes_all(node: n.Node) -> bool:
 
 def _fields_after_the_rest(survey: Survey, struct: n.Struct) -> Iterator[Fault]:
     for greedy, field in zip(struct.fields, struct.fields[1:], strict=False):
-        if _takes_all(greedy.node) and analysis.fixed_size(field.node):
-            message = (
-                f"it is never read: {greedy.name or 'the field before it'} takes all the bytes that are left"
-            )
-            yield Fault("unreachable", "error", message, survey.field_site(struct, field))
+        repeat, before = greedy.node, greedy.name or "the field before it"
+        if not analysis.fixed_size(field.node):
+            continue
+        if _takes_all(repeat):
+            message = f"it is never read: {before} takes all the bytes that are left"
+        elif isinstance(repeat, n.Repeat) and repeat.lenient and _shadows(repeat.item, field.node):
+            message = f"it is never read: {before} takes it for another item"
+        else:
+            continue
+        yield Fault("unreachable", "error", message, survey.field_site(struct, field))

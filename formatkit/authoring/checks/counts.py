@@ -4,7 +4,7 @@ import operator
 import re
 from collections.abc import Iterator
 
-from formatkit.authoring.checks.survey import Fault, Survey
+from formatkit.authoring.checks.survey import Fault, Survey, measure_of
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Expression, Lambda, Lookup, Operation
@@ -22,12 +22,6 @@ _SOLVABLE = {
 def stale_counts(survey: Survey) -> Iterator[Fault]:
     yield from _unsolvable(survey)
     yield from _unused(survey)
-
-
-def _measure_of(node: n.Node) -> Expression | None:
-    if isinstance(node, n.Raw | n.Sized):
-        return node.size
-    return node.count if isinstance(node, n.Repeat | n.Numbers) else None
 
 
 def _can_solve(expression: Expression, unknown: Lookup) -> bool:
@@ -54,7 +48,7 @@ def _is_plain_number(node: n.Node) -> bool:
 
 def _unsolvable(survey: Survey) -> Iterator[Fault]:
     for node in survey.nodes:
-        measure, unknown = _measure_of(node), analysis.unknown_of_node(node)
+        measure, unknown = measure_of(node), analysis.unknown_of_node(node)
         if measure is None or (unknown is not None and _can_solve(measure, unknown)):
             continue
         fields = [field for struct in survey.owners[node] for field in struct.fields]

@@ -1,16 +1,22 @@
 """Docs, speed, and what is declared beside the layout."""
 
+import codecs
 from collections.abc import Iterator
+from itertools import chain
 
 from formatkit import api
 from formatkit.authoring.checks.survey import Fault, Site, Survey
-from formatkit.catalog.cards import Head
-from formatkit.errors import SchemaError, quoted, suggestion
-from formatkit.notations.construct.lower.expressions import lower_expression
+from formatkit.catalog.cards import Head, read_cards
+from formatkit.catalog.loading import load_card
+from formatkit.catalog.targets import structures_of, targets_in
+from formatkit.engine.ops.text.matcher import Matcher
+from formatkit.errors import SchemaError, blaming_schema, quoted, suggestion
 from formatkit.notations.lark.trees import nodes as trees
-from formatkit.plan import analysis
+from formatkit.plan import analysis, links
 from formatkit.plan import nodes as n
-from formatkit.plan.expressions import Lambda, Lookup
+from formatkit.plan import text as t
+from formatkit.plan.expressions import Fixed, Lambda
+from formatkit.validation.own_rules import vet_own, vet_severity
 
 
 def undocumented(survey: Survey) -> Iterator[Fault]:
@@ -44,30 +50,51 @@ def slow_parts(survey: Survey) -> Iterator[Fault]:
         yield survey.fault(node, "slow", "info", message)
 
 
-def stray_rules(survey: Survey) -> Iterator[Fault]:
-    names = sorted({struct.name for struct in survey.structs if struct.name})
-    for rule in survey.format.rules:
-        targets = rule.on if isinstance(rule.on, tuple | list) else [rule.on]
-        structs = [
-            s
-            for s in survey.structs
-            if any(
-                on == s.name if isinstance(on, str) else on is s.source for on in targets if on is not None
+def idle_rules(survey: Survey) -> Iterator[Fault]:
+    """Those that `validate` refuses, and structures that a rule names in vain."""
+    format = survey.format
+    family = read_cards(format.card.folder) if format.card and format.card.folder.is_dir() else []
+    for rule in format.rules:
+        try:
+            vet_own(rule, format)
+        except SchemaError as error:
+            yield Fault(
+                "unreachable", "error", str(error).removeprefix(f"rule {rule.code}: "), Site(text=rule.code)
             )
-        ]
-        if all(isinstance(on, str) for on in targets) and not structs:
-            message = (
-                f"it is on {quoted(targets[0])}, but no record is named so; {suggestion(targets[0], names)}"
+            continue
+        for on in structures_of(rule) if targets_in(format).of(rule) else ():
+            if not any(targets_in(each).meant_by(on) for each in chain([format], map(load_card, family))):
+                message = f"{format.name} {targets_in(format).why_none(on)}"
+                yield Fault("unreachable", "warning", message, Site(text=rule.code))
+
+
+def wrong_arguments(survey: Survey) -> Iterator[Fault]:
+    """Those that are used only when a file gets that far."""
+    groups = {node.group for node in survey.nodes if isinstance(node, links.Anchor)}
+    for node in survey.nodes:
+        try:
+            with blaming_schema(type(node).__name__):
+                _try_arguments(node, groups)
+        except SchemaError as error:
+            yield survey.fault(node, "load", "error", str(error))
+
+
+def _try_arguments(node: n.Node, groups: set[str]) -> None:
+    match node:
+        case n.String(encoding=Fixed(value=given)):
+            for encoding in [given] if isinstance(given, str) else given:
+                codecs.lookup(encoding)
+            codecs.lookup_error(node.errors)
+        case n.Numbers():
+            analysis.fixed_size(n.Numbers(node.dtype, Fixed(1), node.row))
+        case n.Quirk() | n.Derived():
+            vet_severity(node.code, node.severity)
+        case t.Terminal():
+            Matcher(node.pattern).match_alone(b"")
+        case links.Link(required=True) if groups.isdisjoint(node.groups):
+            raise SchemaError(
+                f"no Anchor has the group {quoted(node.groups[0])}; {suggestion(node.groups[0], groups)}"
             )
-            yield Fault("unreachable", "error", message, Site(text=rule.code))
-        fields = [field.name for struct in structs for field in struct.fields if field.name]
-        for part in lower_expression(rule.holds).walk() if structs else ():
-            for name in (
-                part.steps[:1] if isinstance(part, Lookup) and (part.base, part.up) == ("this", 0) else ()
-            ):
-                if name not in fields:
-                    message = f"there is no field {quoted(name)}; {suggestion(name, fields)}"
-                    yield Fault("unknown-field", "error", message, Site(text=rule.code))
 
 
 def faulty_card(survey: Survey) -> Iterator[Fault]:
@@ -94,4 +121,5 @@ def _card_faults(survey: Survey) -> Iterator[str]:
     except OSError as error:
         yield f"the sample {card.sample}: {error.strerror}"
     except SchemaError as error:
-        yield str(error)
+        if not str(error).startswith("rule "):  # which is reported by itself
+            yield str(error)

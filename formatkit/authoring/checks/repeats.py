@@ -8,6 +8,7 @@ from formatkit.notations.lark.trees import nodes as trees
 from formatkit.plan import analysis, patterns
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
+from formatkit.plan.expressions import Expression, Fixed
 
 _PASS_THROUGH = (
     *(
@@ -38,30 +39,46 @@ def parts_in_order(node: n.Node) -> list[n.Node] | None:
 
 
 @lru_cache(maxsize=4096)
-def takes_nothing(node: n.Node, guards_count: bool = True) -> bool:
-    """Whether the node can match without taking a byte. A guard is trusted to rule that out."""
+def takes_nothing(node: n.Node, guards_count: bool = True, values_count: bool = True) -> bool:
+    """Whether the node can match without taking a byte. A guard is trusted to rule that out.
+
+    Unless `values_count`, so is each size, count or test that depends on a field.
+    """
+
+    def inner(part: n.Node) -> bool:
+        return takes_nothing(part, guards_count, values_count)
+
     if (parts := parts_in_order(node)) is not None:
-        return all(takes_nothing(part, guards_count) for part in parts)
+        return all(map(inner, parts))
     match node:
         case n.Check() | n.Ahead(mode="require" | "forbid") | n.End():
             return not guards_count
+        case t.Between(every=1):
+            return inner(node.inner)
         case n.Nothing() | n.Computed() | n.Ahead() | n.Placed() | t.AnyOrder() | t.Between():
             return True
         case n.Raw(size=size) | n.Sized(size=size) | n.Numbers(count=size):
-            return not analysis.constant(size) and (
-                not isinstance(node, n.Sized) or takes_nothing(node.inner)
-            )
+            return _may_be_zero(size, values_count) and (not isinstance(node, n.Sized) or inner(node.inner))
+        case n.Repeat(prefix=None, end=None, item=t.Sequence(parts=[t.Between(), *first]), minimum=1):
+            return all(map(inner, first))
         case n.Repeat(prefix=None, end=None):
-            may_be_empty = not (analysis.constant(node.count) or node.minimum or node.until)
-            return may_be_empty or takes_nothing(node.item, guards_count)
+            return (_may_be_zero(node.count, values_count) and not (node.minimum or node.until)) or inner(
+                node.item
+            )
         case n.Switch() | n.Condition() | n.Choice():
-            return any(takes_nothing(option, guards_count) for option in analysis.children(node))
+            return (any if values_count or isinstance(node, n.Choice) else all)(
+                map(inner, analysis.children(node))
+            )
         case t.Terminal():
-            return is_unconditional(node) and not patterns.shortest(patterns.pieces_of(node.pattern))
+            return _is_unconditional(node) and not patterns.shortest(patterns.pieces_of(node.pattern))
     return False
 
 
-def is_unconditional(terminal: t.Terminal) -> bool:
+def _may_be_zero(measure: Expression | None, values_count: bool) -> bool:
+    return measure is None or (not measure.value if isinstance(measure, Fixed) else values_count)
+
+
+def _is_unconditional(terminal: t.Terminal) -> bool:
     """Whether a match depends on its own characters alone."""
 
     def is_plain(piece: patterns.Piece) -> bool:
@@ -79,12 +96,14 @@ def is_unconditional(terminal: t.Terminal) -> bool:
 def empty_repeats(survey: Survey) -> Iterator[Fault]:
     for node in survey.nodes:
         if isinstance(node, n.Repeat) and not (node.count or node.prefix) and takes_nothing(node.item):
-            follows_links = node.until and any(
-                isinstance(part, n.Placed) for part in analysis.walk(node.item)
-            )
-            if not follows_links:
+            if node.until:  # it may follow links, or end by its index
+                continue
+            if takes_nothing(node.item, values_count=False):
                 message = "the item of this repeat can match nothing, and then the repeat gets no further"
                 yield survey.fault(node, "empty-repeat", "error", message)
+            else:
+                message = "for some values the item of this repeat takes no bytes, and such a file is refused"
+                yield survey.fault(node, "empty-repeat", "warning", message)
 
 
 def _first(node: n.Node) -> list[n.Node]:

@@ -3,14 +3,17 @@
 import ast
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from formatkit.authoring.checks.survey import Site
+from formatkit.authoring.checks.survey import Fault, Site
 from formatkit.catalog.format import Format
+from formatkit.notations.construct.truth_tests import truth_tests
 from formatkit.plan.nodes import Node
 from formatkit.plan.text import Text
 
@@ -33,16 +36,29 @@ class _Mention:
 
 class Sources:
     def __init__(self, format: Format, nodes: list[Node]) -> None:
+        self.format = format
         self.texts: dict[Path, str] = {}
-        for path in _files(format, any(isinstance(node, Text) for node in nodes)):
-            with suppress(OSError, UnicodeError):
-                self.texts[path] = path.read_text(encoding="utf-8")
         self.mentions: dict[str, list[_Mention]] = {}
-        for path, text in self.texts.items():
-            for mention in _in_python(path, text) if path.suffix == ".py" else _in_grammar(path, text):
-                self.mentions.setdefault(mention.name, []).append(mention)
+        for path in dict.fromkeys(_files(format, any(isinstance(node, Text) for node in nodes))):
+            with suppress(OSError, ValueError, SyntaxError):
+                text = path.read_text(encoding="utf-8-sig")
+                for mention in _in_python(path, text) if path.suffix == ".py" else _in_grammar(path, text):
+                    self.mentions.setdefault(mention.name, []).append(mention)
+                self.texts[path] = text
+
+    def lost_expressions(self) -> Iterator[Fault]:
+        """A module that does not keep the schema in a variable may make others too, and is left alone."""
+        format = self.format
+        if format.card or any(
+            value is format or value is format.layout for value in format.namespace.values()
+        ):
+            for path, text in self.texts.items():
+                for line, advice in truth_tests(text) if path.suffix == ".py" else ():
+                    yield Fault("expression", "error", advice, Site(place=(path, line)))
 
     def locate(self, site: Site) -> tuple[str | None, int | None]:
+        if site.place:
+            return _short(site.place[0]), site.place[1]
         for path, text in self.texts.items() if site.text else ():
             if site.text in text:
                 return _short(path), text.count("\n", 0, text.index(site.text)) + 1
@@ -50,7 +66,12 @@ class Sources:
         fields = [
             m for m in self.mentions.get(site.field or "", ()) if m.is_field or m.file.suffix == ".lark"
         ]
-        found = fields or [m for m in self.mentions.get(site.variable, ()) if not m.is_field]
+        rules = (
+            [m for m in self.mentions.get(site.rule.rule, ()) if m.file.stem == site.rule.file]
+            if site.rule
+            else []
+        )
+        found = rules or fields or [m for m in self.mentions.get(site.variable, ()) if not m.is_field]
         if not found:
             return next(map(_short, self.texts), None), None
         best = max(
@@ -58,6 +79,13 @@ class Sources:
             key=lambda m: (m.variable == site.variable, len(m.company & fellows) - len(m.company - fellows)),
         )
         return _short(best.file), best.line
+
+
+def is_made_of(format: Format, file: Path) -> bool:
+    """Whether a file of the format's folder is part of its package, and not a schema of its own."""
+    others = [path for path in _files(format, True) if not path.samefile(file)]
+    named = re.compile(rf"\b{re.escape(file.stem)}\b".encode())
+    return file.name == "__init__.py" or any(named.search(path.read_bytes()) for path in others)
 
 
 def _short(path: Path) -> str:
@@ -73,6 +101,10 @@ def _files(format: Format, has_grammar: bool) -> list[Path]:
     if module and format.namespace.get("__name__") != "formatkit.catalog.loading":
         paths.append(Path(module))
         paths += sorted(Path(module).parent.glob("*.lark")) * has_grammar
+    if "" in format.namespace:  # a bare construct does not know its module
+        modules = [vars(each) for each in list(sys.modules.values()) if type(each) is ModuleType]
+        holders = [each for each in modules if any(value is format.layout for value in list(each.values()))]
+        paths += [Path(each["__file__"]) for each in holders if each.get("__file__")]
     if format.card and format.card.folder.is_dir():
         paths += [
             path for path in sorted(format.card.folder.rglob("*")) if path.suffix in (".py", ".lark", ".toml")

@@ -1,10 +1,12 @@
 """What the checks share: the nodes of a plan, and the field that each belongs to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from formatkit.catalog.format import Format
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
+from formatkit.plan.expressions import Expression
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,8 @@ class Site:
     struct: n.Struct | None = None
     field: str | None = None
     text: str = ""
+    rule: n.Site | None = None  # where a grammar has written the node
+    place: tuple[Path, int] | None = None  # the file and line, where they are known
 
     def __str__(self) -> str:
         return ".".join(part for part in (self.variable, self.field) if part) or self.text
@@ -61,16 +65,11 @@ class Survey:
         return Site(struct.name or self.sites[struct].variable, struct, field.name)
 
     def fault(self, node: n.Node, code: str, severity: n.Severity, message: str) -> Fault:
-        return Fault(code, severity, message, self.sites[node])
+        return Fault(code, severity, message, replace(self.sites[node], rule=getattr(node, "site", None)))
 
 
-def records_in(node: n.Node) -> list[n.Struct] | None:
-    """The structs whose record the node's value can be. None if it can be something that the plan hides."""
-    parts = list(analysis.within_field(node, into_lists=False))
-    if any(
-        isinstance(part, n.Foreign | n.Adapted | n.Computed | n.Coded | n.Flags | n.Repeat) for part in parts
-    ):
-        return None
-    if any(type(part).__module__.endswith(".stock") for part in parts):
-        return None
-    return [part for part in parts if isinstance(part, n.Struct) and part.result == "record"]
+def measure_of(node: n.Node) -> Expression | None:
+    """The node's size or count."""
+    if isinstance(node, n.Raw | n.Sized):
+        return node.size
+    return node.count if isinstance(node, n.Repeat | n.Numbers) else None

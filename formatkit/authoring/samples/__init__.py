@@ -10,9 +10,9 @@ from formatkit import api
 from formatkit.authoring.samples.hints import Hints
 from formatkit.authoring.samples.opaque import Stuck
 from formatkit.authoring.samples.strings import Deriver
-from formatkit.authoring.samples.values import Inventor
+from formatkit.authoring.samples.values import MOST_STEPS, Inventor
 from formatkit.catalog.format import Format
-from formatkit.errors import BuildError, PathError, SchemaError
+from formatkit.errors import BuildError, PathError, SchemaError, let_through
 from formatkit.limits import Limits
 from formatkit.notations.construct.host.contexts import from_containers
 from formatkit.notations.lark.trees.nodes import Parsed
@@ -21,7 +21,8 @@ from formatkit.plan.text import Text
 
 _TRIES = 60
 _REPAIRS = 24
-_LIMITS = Limits(decoded=1 << 22)
+_LIMITS = Limits(decoded=1 << 24)
+_EFFORT = 4 * MOST_STEPS  # the values that may be made up or built for one file
 _MOST_REPEATS = 30  # files in a row that were made before
 
 
@@ -33,6 +34,7 @@ class Sampler:
     def __init__(self, format: Format) -> None:
         self.format, self.hints = format, Hints(format)
         root = format.plan.inner if isinstance(format.plan, Text) else None
+        self.effort = 0
         self.deriver = Deriver(root) if isinstance(root, Parsed) else None
 
     def files(self, count: int, seed: int) -> Iterator[bytes]:
@@ -55,7 +57,10 @@ class Sampler:
     def file(self, random: Random, size: int) -> bytes:
         """A file without errors. As tries fail, they get smaller and keep closer to the defaults."""
         obstacles: Counter[str] = Counter()
+        self.effort = 0
         for attempt in range(_TRIES):
+            if self.effort > _EFFORT:
+                break
             try:
                 return self.attempt(random, max(size - attempt // 8, 1), 0.5 / (1 + attempt / 4))
             except Stuck as stuck:
@@ -71,8 +76,16 @@ class Sampler:
             if errors := self.errors_in(data):
                 raise Stuck(errors[0][1])
             return data
-        values = Inventor(self.hints, random, size, daring, self.format.parameters).value(self.format.plan)
-        values = from_containers(values)[0]
+        inventor = Inventor(self.hints, random, size, daring, self.format.parameters)
+        try:
+            values = from_containers(inventor.value(self.format.plan))[0]
+        except (SchemaError, Stuck):
+            raise
+        except Exception as error:  # the schema's own code has run on values that it does not expect
+            let_through(error)
+            raise Stuck(f"no values were found ({type(error).__name__}: {error})") from error
+        finally:
+            self.effort += inventor.steps
         causes: dict[str, str] = {}  # the first error at each path, before any repair there
         for _ in range(_REPAIRS):
             try:
@@ -83,6 +96,7 @@ class Sampler:
             if not errors:
                 return data
             cause = causes.setdefault(*errors[0])
+            self.effort += inventor.steps // _REPAIRS
             if not _take_out(values, errors[0][0]):
                 break
         raise Stuck(cause)

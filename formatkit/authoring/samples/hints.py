@@ -2,6 +2,7 @@
 
 import operator
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from formatkit.catalog.format import Format
@@ -23,11 +24,12 @@ _COMPARISONS = (
 
 
 class Hints:
-    """By the name of a field: whether it should be `small`, is an `offset`, and the values that it `meets`."""
+    """By a field's name: whether it should be `small`, is an `offset` or is `tested`; the values that it `meets`."""
 
     def __init__(self, format: Format) -> None:
         self.small: set[str | None] = set()
         self.offsets: set[str | None] = set()
+        self.tested: set[str | None] = set()
         self.meets: dict[str | None, list[Any]] = defaultdict(list)
         self.conditions: dict[n.Node, list[Expression]] = defaultdict(list)  # of the rules on each struct
         for node in analysis.walk(format.plan):
@@ -45,12 +47,10 @@ class Hints:
             self.meets[node.key.last_name] += node.cases
         for expression in analysis.expressions(node):
             self.compare(expression)
-            if not isinstance(node, n.Switch | n.Condition | n.Derived | n.Default | n.Check):
-                for part in expression.walk():
-                    if isinstance(part, Lookup):
-                        self.small.add(part.last_name)
-                    elif isinstance(part, Lambda) and hasattr(part.function, "__code__"):
-                        self.small.update(part.function.__code__.co_names)
+            if isinstance(node, n.Switch | n.Condition):
+                self.tested.update(_names_in(expression))
+            elif not isinstance(node, n.Derived | n.Default | n.Check):
+                self.small.update(_names_in(expression))
 
     def compare(self, expression: Expression) -> None:
         for part in expression.walk():
@@ -61,3 +61,11 @@ class Hints:
                 for lookup in part.arguments:
                     if isinstance(lookup, Lookup):
                         self.meets[lookup.last_name] += values
+
+
+def _names_in(expression: Expression) -> Iterator[str | None]:
+    for part in expression.walk():
+        if isinstance(part, Lookup):
+            yield part.last_name
+        elif isinstance(part, Lambda) and hasattr(part.function, "__code__"):
+            yield from part.function.__code__.co_names

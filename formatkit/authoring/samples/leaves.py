@@ -1,5 +1,6 @@
 """Making up single values: numbers, bytes and terminals."""
 
+import math
 import re
 import struct
 from random import Random
@@ -16,7 +17,7 @@ from formatkit.plan import text as t
 from formatkit.plan.expressions import Expression
 
 _TRIES = 12
-_LARGEST = 1 << 12  # items or bytes
+_LARGEST, _LARGEST_FIXED = 1 << 12, 1 << 24  # items or bytes
 
 
 class Misfit(Stuck):
@@ -40,7 +41,7 @@ class Leaves:
         stated = self.scope.get(expression)
         if not isinstance(stated, int) or (stated < 0 and expression is not None):
             return least + self.random.randint(0, scale * self.room)
-        if stated > _LARGEST and analysis.constant(expression) is None:
+        if stated > (_LARGEST if analysis.constant(expression) is None else _LARGEST_FIXED):
             raise Misfit(f"{expression} comes out too large")
         return stated
 
@@ -55,8 +56,9 @@ class Leaves:
         return self.random.choice(known) if known and self.random.random() < 0.75 else None
 
     def integer(self, lowest: int, highest: int) -> int | None:
-        if self.name in self.hints.offsets:
-            return None
+        if self.name in self.hints.offsets:  # a build finds it, but a test may take 0 for no block
+            is_tested = self.name in self.hints.tested
+            return min(self.random.randint(0, self.room), 1) * min(highest, 100) if is_tested else None
         value = self.met(int)
         if self.name in self.hints.small and (value is None or value > 64):
             value = self.random.randint(0, self.room + 1)
@@ -76,13 +78,17 @@ class Leaves:
                 return struct.unpack(letter, struct.pack(letter, round(self.random.uniform(-99, 99), 2)))[0]
             case n.Raw():
                 known, size = self.met(bytes), self.amount(node.size, scale=4)
+                self.steps += size >> 10
                 return known if known is not None else self.random.randbytes(size)
             case n.Numbers():
                 import numpy as np
 
                 shape = (self.amount(node.count, scale=2), *node.row)
-                cells = [self.random.randint(0, 127) for _ in range(int(np.prod(shape)))]
-                return np.array(cells, np.dtype(node.dtype).newbyteorder("=")).reshape(shape)
+                if (size := math.prod(shape)) > _LARGEST_FIXED:
+                    raise Misfit(f"an array of {size} numbers is too large")
+                self.steps += size >> 10
+                cells = np.frombuffer(self.random.randbytes(size), "u1") & 127
+                return cells.astype(np.dtype(node.dtype).newbyteorder("=")).reshape(shape)
         return word(self.random, self.amount(getattr(node, "count", None), scale=3))
 
     def terminal(self, node: t.Terminal) -> Any:

@@ -1,8 +1,10 @@
 """Values for what the plan cannot see into: codecs, adapters and foreign constructs. They are found by trial."""
 
 import io
+import sys
 from collections.abc import Callable, Iterator
-from itertools import permutations
+from contextlib import contextmanager
+from itertools import count, permutations
 from random import Random
 from typing import Any
 
@@ -13,6 +15,7 @@ from formatkit.notations.construct.host.contexts import from_containers, to_cont
 from formatkit.tree.equality import equal
 
 _TRIES = 40
+_MOST_CALLS = 5000
 
 
 class Stuck(Exception):
@@ -86,6 +89,26 @@ def _unpickles(con: Any, seen: set[int]) -> bool:
     return con is construct.Pickled or any(_unpickles(member, seen) for member in members)
 
 
+class _Endless(BaseException):
+    """It is no Exception, since construct's lists take any of those for their end."""
+
+
+@contextmanager
+def _bounded() -> Iterator[None]:
+    """construct knows no limit, and random bytes may give it a huge count of items that take none."""
+    calls, before = count(), sys.gettrace()
+
+    def called(*_: object) -> None:
+        if next(calls) > _MOST_CALLS:
+            raise _Endless
+
+    sys.settrace(called)
+    try:
+        yield
+    finally:
+        sys.settrace(before)
+
+
 def foreign_value(random: Random, size: int, con: Any, context: Any, is_small: bool) -> Any:
     """What the construct reads from random bytes, which are never unpickled; else something that it builds."""
     if con.flagbuildnone:
@@ -94,8 +117,11 @@ def foreign_value(random: Random, size: int, con: Any, context: Any, is_small: b
         highest = 3 if is_small or attempt % 2 else 255
         data = bytes(random.randint(0, highest) for _ in range(8 * size + 4 * attempt))
         try:
-            value = from_containers(con._parse(io.BytesIO(data), context, ""))[0]
+            with _bounded():
+                value = from_containers(con._parse(io.BytesIO(data), context, ""))[0]
             con._build(to_containers(value), io.BytesIO(), context, "")
+        except _Endless:
+            break
         except Exception:
             continue
         return value

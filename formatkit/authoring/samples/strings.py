@@ -10,6 +10,7 @@ from formatkit.notations.lark.trees import nodes as trees
 from formatkit.plan import patterns
 
 _PLAIN = string.ascii_letters + string.digits
+_LONGEST = 1 << 16
 _PRINTABLE = [*range(32, 127), 10, 9]
 
 
@@ -18,9 +19,9 @@ def word(random: Random, length: int) -> str:
 
 
 def matching(random: Random, pieces: patterns.Pieces, most: int, characters: str = "") -> str:
-    """Anchors and looks are passed over, so the text must be tried. A repeat adds up to `most` turns.
+    """Anchors, looks and very long repeats are passed over, so the text must be tried.
 
-    Where a pattern leaves the choice, it takes one of the `characters` if it can.
+    A repeat adds up to `most` turns. Where a pattern leaves the choice, it takes one of the `characters` if it can.
     """
     text = ""
     for piece in pieces:
@@ -30,7 +31,7 @@ def matching(random: Random, pieces: patterns.Pieces, most: int, characters: str
                 text += random.choice(allowed or _plainest(piece))
             case patterns.Either():
                 text += matching(random, random.choice(piece.options), most, characters)
-            case patterns.Loop():
+            case patterns.Loop() if piece.least * patterns.shortest(piece.body) <= _LONGEST:
                 turns = min(piece.least + random.randint(0, most), piece.most or 1 << 30)
                 fewer = max(most // 2, 1)
                 text += "".join(matching(random, piece.body, fewer, characters) for _ in range(turns))

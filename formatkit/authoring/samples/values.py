@@ -18,15 +18,17 @@ from formatkit.plan import text as t
 from formatkit.plan.expressions import Expression, Lookup
 
 _TRIES = 12
-_MOST_STEPS = 200_000
+MOST_STEPS = 100_000
 _DEEPEST = 12  # references
 
 
 class Inventor(Leaves):
+    obstacle = "it needs more values than the generator makes"  # the latest reason to try again
+
     def value(self, node: n.Node) -> Any:
         self.steps += 1
-        if self.steps > _MOST_STEPS:
-            raise Stuck("too many of the values that were tried broke a check")
+        if self.steps > MOST_STEPS:
+            raise Stuck(self.obstacle)
         match node:
             case n.Struct():
                 return self.record(node)
@@ -90,6 +92,7 @@ class Inventor(Leaves):
                 if tries_left and not all(self.scope.get(each, True) for each in self.hints.conditions[node]):
                     continue
             except Misfit as misfit:
+                self.obstacle = misfit.args[0]
                 if tries_left > _TRIES // 2 or (tries_left and not misfit.args[1:]):
                     continue
                 raise Misfit(misfit.args[0], node) from None
@@ -129,7 +132,7 @@ class Inventor(Leaves):
                     if node.count or len(items) < node.minimum:
                         raise
                     continue
-                self.scope.item, self.scope.items = item, [*items, item]
+                self.scope.item, self.scope.items = item, [*items, item] if node.until else None
                 if not node.until or not self.scope.get(node.until, len(items) >= count):
                     items += [item] * (len(items) < count)
                 elif len(items) >= count or turn > 3 * count:
@@ -149,7 +152,7 @@ class Inventor(Leaves):
             try:
                 return self.value(option)
             except Stuck:
-                if option is order[: _TRIES - 1][-1] or self.steps > _MOST_STEPS:
+                if option is order[: _TRIES - 1][-1] or self.steps > MOST_STEPS:
                     raise
                 self.scope.context.update(before)
         return None
@@ -210,6 +213,7 @@ class Inventor(Leaves):
 
     def within(self, node: n.Sized) -> Any:
         value, size = self.value(node.inner), analysis.constant(node.size)
+        size = size and self.amount(node.size)
         if size is None or not analysis.takes_the_rest(node.inner):
             return value[:size] if type(value) is bytes else value
         if type(value) is bytes:
