@@ -34,6 +34,7 @@ class FormatError(Error):
     """
 
     default_code = "syntax"
+    _is_of_one_field = False  # it is what that field holds, and the rest of the tree is sound
 
     def __init__(self, message: str, *, path: str = "", span: Span | None = None, code: str = "") -> None:
         super().__init__(message)

@@ -52,6 +52,7 @@ _DECODERS: dict[str, Any] = {
     "$float": float,
     "$array": _decode_array,
     "$opaque": Opaque,
+    "$unreadable": lambda reason: None,
 }
 
 

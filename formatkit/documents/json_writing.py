@@ -14,7 +14,8 @@ import cython
 
 from formatkit.errors import quoted
 from formatkit.tree.equality import Opaque
-from formatkit.tree.values import Items, Record, Shape
+from formatkit.tree.unreadable import is_unreadable
+from formatkit.tree.values import Deferred, Items, Record, Shape
 
 if not cython.compiled:
     from formatkit.tree.primitives import (
@@ -24,6 +25,7 @@ if not cython.compiled:
         put_range,
         resize,
         slot_float,
+        slot_get,
         slot_has_float,
         slot_has_integer,
         slot_integer,
@@ -213,7 +215,9 @@ class _Text:
         self.limit = _NONE
         if not is_short:
             self.pos = start
-            members = values if record is None else [*[record[name] for name in record], *values]
+            members = (
+                values if record is None else [*[_shown(record, at) for at in range(len(record))], *values]
+            )
             is_row = len(members) == 1 or (keys is None and not isinstance(members[0], str))
             self.lay_out(keys, values, record, depth, not (is_row and _are_scalars(members)))
         return 0
@@ -252,10 +256,17 @@ class _Text:
             elif slot_has_float(record._slots, index) and abs(slot_float(record._slots, index)) < 1e300:
                 self.put_float(slot_float(record._slots, index))
             else:
-                self.add(field_value(record, index), depth + 1)
+                self.add(_shown(record, index), depth + 1)
         if on_lines:
             self.put(margin[: depth + 1])
         return self.put_character(93 if keys is None else 125)
+
+
+@cython.cfunc
+@cython.inline
+def _shown(record: Record, slot: cython.Py_ssize_t) -> Any:
+    value = slot_get(record._slots, slot)
+    return field_value(record, slot) if type(value) is Deferred and not is_unreadable(value) else value
 
 
 @cython.cfunc
@@ -300,6 +311,8 @@ def _tagged(value: Any) -> tuple[str, Any]:
         if _PRINTABLE.fullmatch(value):
             return "$ascii", value.decode()
         return ("$hex", value.hex(" ")) if len(value) <= _SHORT else ("$base64", _base64(value))
+    if type(value) is Deferred:
+        return "$unreadable", value.stored
     if _is_numpy(value):
         return "$array", _described(value)
     return "$opaque", value.description if isinstance(value, Opaque) else quoted(value, 200)

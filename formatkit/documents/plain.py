@@ -5,7 +5,7 @@ from typing import Any
 
 from formatkit.engine.guest import running
 from formatkit.limits import DEEPEST_NESTING, Limits, current_limits
-from formatkit.tree.equality import names_of
+from formatkit.tree.equality import entry, names_of
 from formatkit.tree.stack import check_stack
 
 
@@ -19,7 +19,7 @@ def plain(value: Any) -> Any:
 def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         check_stack()
-        return {name: _plain(value[name]) for name in names_of(value)}
+        return {name: _plain(entry(value, name)) for name in names_of(value)}
     if isinstance(value, list):
         check_stack()
         return [_plain(item) for item in value]

@@ -94,25 +94,29 @@ class Parse:
                 return self.traced(origin)
             if outer is FAIL:
                 raise FormatError("the data does not match the schema")
-        except SchemaError:
-            raise
         except Exception as error:
-            let_through(error)
-            return _cut_short(self.program, r, root, _placed(error, r))
+            return _cut_short(self.program, r, root, _placed(as_format_error(error), r))
         root.value, root.done, root.end = stored_values(outer)[0], True, len(self.data)
         root.start = 0
         return Outcome(outer, r, _linked(root, r))
 
 
-def _placed(cause: Exception, r: Reader) -> FormatError:
+def as_format_error(cause: Exception) -> FormatError:
+    """The error for what a reading has raised. What is no fault of the input is raised again."""
+    if isinstance(cause, SchemaError):
+        raise cause
+    let_through(cause)
     if isinstance(cause, FormatError):
-        error = cause
-    elif isinstance(cause, RecursionError):
-        error = LimitError("structures are nested more deeply than the stack of this thread allows")
-    else:
-        reason = str(cause).rpartition("\n")[2]
-        error = FormatError(f"the schema cannot go on with these values ({type(cause).__name__}: {reason})")
-        error.__cause__ = cause
+        return cause
+    if isinstance(cause, RecursionError):
+        return LimitError("structures are nested more deeply than the stack of this thread allows")
+    reason = str(cause).rpartition("\n")[2]
+    error = FormatError(f"the schema cannot go on with these values ({type(cause).__name__}: {reason})")
+    error.__cause__ = cause
+    return error
+
+
+def _placed(error: FormatError, r: Reader) -> FormatError:
     trace = r.trace
     error.path = error.path or join_path(step for step in trace.path() if not str(step).startswith("#"))
     if error.span is None:

@@ -17,6 +17,7 @@ if not cython.compiled:
     from formatkit.tree.primitives import slot_get, slots_same
     from formatkit.tree.stack import check_stack
 
+UNCHECKED = object()  # an op gives it for a field that it has not written, and that may read back as anything
 _LOOSE = cython.declare(cython.int, 0)  # any value will do
 _WRITTEN = cython.declare(cython.int, 1)
 _EXACT = cython.declare(cython.int, 2)
@@ -81,7 +82,7 @@ def _difference(written: Any, read: Any, rigor: cython.int) -> Any:
             if found is not None:
                 return [*found, index]
         return None if len(ones) == len(others) else [_Count(len(ones)), _Count(len(others))]
-    if rigor == _LOOSE:
+    if rigor == _LOOSE or written is UNCHECKED:
         return None
     if type(read) is Deferred or type(written) is Deferred:
         return None if type(read) is type(written) and _decode_alike(written, read) else [written, read]

@@ -205,7 +205,7 @@ class Input(Reading):
             [(error.path, error.span)] = self._located(
                 outcome, [(serial, () if name.startswith("$") else (name,))]
             )
-            error.file = self.file
+        error.file = self.file
 
 
 def _cost(r: Reader) -> int:

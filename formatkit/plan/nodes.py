@@ -32,6 +32,10 @@ class Node:
         """The fields that a build sets for this node, besides that of a size, count or offset."""
         return []
 
+    def needs_whole_input(self) -> bool:
+        """Whether, as the root of a plan, it would read a part of the file otherwise than it does in the whole."""
+        return False
+
 
 @dataclass(eq=False, repr=False)
 class Wrapper(Node):

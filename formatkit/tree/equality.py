@@ -7,7 +7,7 @@ from typing import Any
 
 import cython
 
-from formatkit.errors import let_through, quoted
+from formatkit.errors import FormatError, let_through, quoted
 
 if not cython.compiled:
     from formatkit.tree.stack import check_stack
@@ -29,8 +29,13 @@ def names_of(mapping: Any) -> list[Any]:
 
 
 def entry(mapping: Any, key: object) -> Any:
-    """`get`, which a field of that name can hide."""
-    return mapping[key] if key in mapping else None  # noqa: SIM401
+    """`get`, which a field of that name can hide. One that could not be read is as good as absent."""
+    try:
+        return mapping[key] if key in mapping else None  # noqa: SIM401
+    except FormatError as error:
+        if error._is_of_one_field:
+            return None
+        raise
 
 
 def equal(one: object, other: object, leniently: cython.bint = False) -> cython.bint:

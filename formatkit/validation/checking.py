@@ -19,6 +19,7 @@ from formatkit.errors import FormatError, SchemaError, let_through
 from formatkit.limits import Limits
 from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.paths import Steps, join_path, split_path
+from formatkit.tree.unreadable import LOOP
 from formatkit.tree.values import Record, serial_of, shape_of, stored_values
 from formatkit.validation.excerpts import excerpt
 from formatkit.validation.findings import Finding
@@ -115,7 +116,8 @@ class _Checker:
         try:
             record[name]
         except FormatError as error:
-            self.findings.append(finding_of(error, self.format))
+            finding = finding_of(error, self.format)
+            self.findings.append(replace(finding, severity="info") if error.code == LOOP else finding)
 
     def apply_to_root(self, rule: Rule, term: Any, record: Any) -> None:
         if record is self.root:

@@ -6,7 +6,7 @@ It would be misled by a field named `items`, pass over arrays, and take bytes fo
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from formatkit.tree.equality import equal, names_of
+from formatkit.tree.equality import entry, equal, names_of
 
 _SCALARS = {str, int, float, bool, type(None)}
 
@@ -23,7 +23,7 @@ class Fields(Mapping[str, Any]):
         if name not in self.value:
             raise KeyError(name)
         self.met.add(name)
-        return shown(self.value[name], self.met)
+        return shown(entry(self.value, name), self.met)
 
     def __iter__(self) -> Iterator[str]:
         return iter(names_of(self.value))

@@ -322,7 +322,7 @@ class CheckOp(Op):
     def read(self, r: Reader) -> Any:
         if self.test.evaluate(r):
             return None
-        return r.reject(self.message(r) if r.tracing else "", self.node.code)
+        return r.reject(self.message(r) if r.tracing or r.recovering else "", self.node.code)
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:

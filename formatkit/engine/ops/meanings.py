@@ -69,7 +69,7 @@ class ConstantOp(WrapperOp):
         if value is FAIL or value == self.value:
             return value
         r.pos = start
-        return r.fail(self.expected, quoted(value) if r.tracing else "")
+        return r.fail(self.expected, quoted(value) if r.tracing or r.recovering else "")
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
