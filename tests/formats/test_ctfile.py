@@ -290,6 +290,13 @@ def test_rdfile_identifiers_and_data():
     assert fk.build(plain(document.root), "rdfile").count(f"{long}+\nrest".encode()) == 1
 
 
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_many_blank_lines_in_a_datum_are_read_once(end):
+    text = "$MIREG 1\n$DTYPE a\n$DATUM x" + "\n" * 20_000 + "y\n\n\n$DTYPE b\n$DATUM z\n"
+    values = fk.parse(text.replace("\n", end).encode()).view("fields")["value"].to_pylist()
+    assert values == ["x" + "\n" * 20_000 + "y", "z"]
+
+
 def test_agents_bring_their_count():
     built = fk.build({**OXIDATION, "agents": [ACETATE]}, "rxnfile")
     assert AllChem.ReactionFromRxnBlock(built.decode()).GetNumAgentTemplates() == 1
