@@ -2,7 +2,9 @@
 
 import copy
 import re
+from bisect import bisect_right
 from collections.abc import Iterable
+from difflib import SequenceMatcher
 from html import escape
 from pathlib import Path
 from tokenize import TokenError
@@ -11,6 +13,7 @@ from typing import Any
 import formatkit as fk
 
 _NOT_IN_XML = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_MOST_COMPARISONS = 1 << 20
 
 
 def table_of_columns(**columns: tuple[str, Any]) -> Any:
@@ -52,3 +55,35 @@ def with_fields(record: Any, **values: Any) -> Any:
     for name, value in changes.items():
         twin[name] = value
     return twin
+
+
+def _common_length(one: str, other: str) -> int:
+    differences = (at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(differences, min(len(one), len(other)))
+
+
+def text_changes(old: str, new: str) -> list[tuple[str, int, int, int, int]]:
+    """How one text becomes the other, as difflib's opcodes. A long change counts as one replacement."""
+    start = _common_length(old, new)
+    end = _common_length(old[start:][::-1], new[start:][::-1])
+    before, after = old[start : len(old) - end], new[start : len(new) - end]
+    middle: list[tuple[str, int, int, int, int]] = [("replace", 0, len(before), 0, len(after))]
+    if len(before) * len(after) <= _MOST_COMPARISONS:
+        middle = list(SequenceMatcher(None, before, after, autojunk=False).get_opcodes())
+    return [
+        ("equal", 0, start, 0, start),
+        *((kind, a + start, b + start, c + start, d + start) for kind, a, b, c, d in middle),
+        ("equal", len(old) - end, len(old), len(new) - end, len(new)),
+    ]
+
+
+def moved_offsets(old: str, new: str, offsets: Iterable[int]) -> list[int]:
+    """Where places in a text lie after an edit. What is inserted at one of them comes before it, except at 0."""
+    changes = text_changes(old, new)
+    starts = [change[1] for change in changes]
+
+    def moved(offset: int) -> int:
+        _, old_start, _, start, end = changes[bisect_right(starts, offset) - 1]
+        return min(start + offset - old_start, end)
+
+    return [moved(offset) if offset > 0 else 0 for offset in offsets]
