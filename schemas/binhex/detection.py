@@ -5,14 +5,16 @@ import re
 
 import formatkit as fk
 
-from .codecs import RunLength
+from .codecs import RunLength, SixBit
 
 BANNER = "(This file must be converted"  # encoders differ in the words that follow
 LONGEST_NAME = 63
 
 _HEADER_REST = 22  # bytes of the header beside the name's own
+_NEAR, _LONGEST_HEADER_TEXT = 1 << 16, 256
 _BANNER_LINE = re.compile(rb"(?:\A|[\r\n])(?:\xef\xbb\xbf)?[ \t]*" + re.escape(BANNER.encode()))
 _COLON_LINE = re.compile(rb"[\r\n][ \t]*(:)")
+_FILLED_COLON_LINE = re.compile(rb"[\r\n][ \t]*(:)\S{16}")
 _DATA_LINE = re.compile(rb"(?:\A|[\r\n])(:)(?:[!-9@-r]{63}[\r\n]|[!-9@-r]{36,63}:)")
 
 
@@ -32,19 +34,34 @@ def form_of(data: bytes) -> str:
 
 def _opening_colon(data: bytes | memoryview) -> int | None:
     banner = _BANNER_LINE.search(data)
-    found = _COLON_LINE.search(data, banner.end()) if banner else _DATA_LINE.search(data)
+    if banner:  # a mail may speak of the banner, and have a line such as ":-)" before the data
+        found = _FILLED_COLON_LINE.search(data, banner.end()) or _COLON_LINE.search(data, banner.end())
+    else:
+        found = _DATA_LINE.search(data)
     return found.start(1) if found else None
 
 
+def _has_sound_header(data: bytes) -> bool:
+    header = _expanded_header(data)
+    return bool(header) and len(header) == header[0] + _HEADER_REST and binascii.crc_hqx(header, 0) == 0
+
+
 def is_binhex(data: bytes) -> bool:
+    """Far into a text and with no banner, a line that looks like data counts only if its header is sound."""
     if form_of(data) == "hqx8":
-        header = _expanded_header(data)
-        return len(header) == header[0] + _HEADER_REST and binascii.crc_hqx(header, 0) == 0
-    return _opening_colon(data) is not None
+        return _has_sound_header(data)
+    colon = _opening_colon(data)
+    if colon is None or colon < _NEAR or _BANNER_LINE.search(data):
+        return colon is not None
+    text = data[colon + 1 : colon + _LONGEST_HEADER_TEXT].partition(b":")[0]
+    try:
+        return _has_sound_header(SixBit().decode(text, b""))
+    except fk.FormatError:
+        return False
 
 
 class Preamble(fk.Codec):
-    """All before the first colon that starts a line after the line `(This file must be converted ...`.
+    """All before the first colon that starts a line of data after the line `(This file must be converted ...`.
     With no such line, all before the first line that is a colon and a full line of data.
     """
 

@@ -1,6 +1,7 @@
 """What a controller asks of cutter data beyond its grammar."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,6 +11,7 @@ from .path import steps
 
 LONGEST_LABEL = 36
 LARGEST_COORDINATE = 999_999  # each of the formats 4.2, 3.3 and 5.1 has six digits
+_KNIFE_DOWN = re.compile(r"(?:\A|[*\n])(?:M0*14|B)[*\n]")
 _ARCS = {"clockwise_arc", "counterclockwise_arc"}
 
 
@@ -85,6 +87,37 @@ def knife_down(root: Any) -> Iterator[fk.Problem]:
         yield fk.Problem("expected M15 or A to raise the knife again, found the end", "", lowered)
 
 
+@fk.rule("gerber-cutter.late-unit", "warning", section="2.6.1")
+def late_unit(root: Any) -> Iterator[fk.Problem]:
+    """The unit is set before the first coordinate, and stays."""
+    unit = None
+    for block, machine, move in steps(root):
+        if unit not in (None, machine.unit):
+            yield fk.Problem("expected one unit for all coordinates, found a code that changes it", "", block)
+            return
+        if move and (move.x or move.y):
+            unit = machine.unit
+
+
+@fk.rule("gerber-cutter.duplicate-piece", "info", section="table 2-1")
+def duplicate_piece(root: Any) -> Iterator[fk.Problem]:
+    """Each piece has a sequence number of its own."""
+    seen = set()
+    for block in fk.find(root.blocks, "command"):
+        if block.piece is not None and block.piece in seen:
+            yield fk.Problem(f"expected a new number, found {block.piece} again", "piece", block)
+        seen.add(block.piece)
+
+
+@fk.rule("gerber-cutter.further-cuts", "warning")
+def further_cuts(root: Any) -> Iterator[fk.Problem]:
+    """No cut follows the end, as where two markers were joined. No controller makes it, and no view shows it."""
+    if _KNIFE_DOWN.search(root.trailer or ""):
+        yield fk.Problem(
+            "expected all cuts before the end, found more after it, which are not read", "trailer"
+        )
+
+
 @fk.rule("gerber-cutter.no-end", "error", section="table 2-1")
 def missing_end(root: Any) -> Iterator[fk.Problem]:
     """The data ends with M0. A file without it has probably been cut short."""
@@ -108,6 +141,9 @@ RULES = [
     arc,
     arc_center,
     knife_down,
+    late_unit,
+    duplicate_piece,
+    further_cuts,
     missing_end,
     trailing_text,
 ]

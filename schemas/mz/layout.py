@@ -2,7 +2,7 @@
 
 import sys
 from array import array
-from typing import Any
+from typing import Any, NamedTuple
 
 from construct import (
     Bytes,
@@ -15,6 +15,7 @@ from construct import (
     Int16ul,
     Int32ul,
     NullStripped,
+    Pass,
     Peek,
     Pointer,
     Rebuild,
@@ -29,11 +30,18 @@ PARAGRAPH = 16
 PAGE = 512
 FIXED_SIZE = 28
 NEW_HEADER_POINTER = 0x3C
+
+
+class NewFormat(NamedTuple):
+    name: str
+    header_size: int  # the least, with the signature
+
+
 NEW_FORMATS = {
-    b"NE": "a 16-bit Windows or OS/2 program (NE), which the format ne reads",
-    b"PE\0\0": "a Windows program (PE)",
-    b"LE": "a linear executable (LE)",
-    b"LX": "a 32-bit OS/2 program (LX)",
+    b"NE": NewFormat("a 16-bit Windows or OS/2 program (NE), which the format ne reads", 64),
+    b"PE\0\0": NewFormat("a Windows program (PE)", 24),
+    b"LE": NewFormat("a linear executable (LE)", 172),
+    b"LX": NewFormat("a 32-bit OS/2 program (LX)", 172),
 }
 
 
@@ -62,10 +70,18 @@ def _table_end(start: int, linker_data: bytes | None, relocations: Any) -> int:
     return start if linker_data is None else start + len(linker_data) + 4 * len(relocations)
 
 
+def _new_header_offset(data: bytes) -> int:
+    return int.from_bytes(data[NEW_HEADER_POINTER : NEW_HEADER_POINTER + 4], "little")
+
+
 def _leads_to(signature: bytes | None, data: bytes) -> bool:
     """Whether the pointer at 0x3C leads to the signature, if there is one."""
-    offset = int.from_bytes(data[NEW_HEADER_POINTER : NEW_HEADER_POINTER + 4], "little")
-    return signature is None or data.startswith(signature, offset)
+    return signature is None or data.startswith(signature, _new_header_offset(data))
+
+
+def _is_cut_off(signature: bytes | None, data: bytes) -> bool:
+    """Whether the file ends within the header that the signature starts."""
+    return signature is not None and len(data) < _new_header_offset(data) + NEW_FORMATS[signature].header_size
 
 
 def header_fields(size: Any, checksum: Any) -> tuple[Any, ...]:
@@ -139,6 +155,13 @@ _start = fk.size_of(this.signature, this.padding)
 _sum = fk.call(
     _checksum, this.checksum, fk.bytes_of(this.signature, this.sp), fk.bytes_of(this.ip, this.load_module)
 )
+_file = fk.bytes_of(this.signature, this.overlay)
+_cut_off = fk.Quirk(
+    Pass,
+    "mz.new-header",
+    "expected the whole header of the newer program, found the end of the file",
+    "error",
+)
 
 mz = (
     Struct(
@@ -158,10 +181,11 @@ mz = (
         If(
             fk.present(this.new_signature),
             fk.Require(
-                fk.call(_leads_to, this.new_signature, fk.bytes_of(this.signature, this.overlay)),
+                fk.call(_leads_to, this.new_signature, _file),
                 "a stub cannot change its size: the {new_signature} program after it would move",
             ),
         ),
+        If(fk.validating, If(fk.call(_is_cut_off, this.new_signature, _file), _cut_off)),
     )
     * "A DOS program."
 )

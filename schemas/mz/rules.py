@@ -24,11 +24,13 @@ def _memory_size(root: Any) -> int:
     return int(root.page_count * PAGE + (root.min_extra_paragraphs - root.header_paragraphs) * PARAGRAPH)
 
 
-@fk.rule("mz.newer-format", "info")
+@fk.rule("mz.newer-format", "warning")
 def newer_format(root: Any) -> Iterator[fk.Problem]:
-    """The file is a DOS program, and not only the stub of a newer one."""
+    """The file is a DOS program. Of a newer one only the stub is read, and the rest is not checked."""
     if root.new_signature:
-        yield fk.Problem(f"this is only the DOS stub of {NEW_FORMATS[root.new_signature]}", "signature")
+        yield fk.Problem(
+            f"only the DOS stub was checked: this is {NEW_FORMATS[root.new_signature].name}", "signature"
+        )
 
 
 @fk.rule("mz.relocation-target", "error", on=relocation, section="06")
@@ -90,6 +92,14 @@ RULES = [
         message="expected at least the minimum of {min_extra_paragraphs}, found {max_extra_paragraphs}",
         at="max_extra_paragraphs",
         section="0C",
+    ),
+    fk.Rule(
+        "mz.overlay-number",
+        "info",
+        holds=this.overlay_number == 0,
+        message="expected 0, as a root program has, found {overlay_number}: this overlay is not run by itself",
+        at="overlay_number",
+        section="1A",
     ),
     newer_format,
     relocation_target,

@@ -1,5 +1,6 @@
 """A New Executable: the stub, the information block and the tables that it leads to."""
 
+import struct
 from typing import Any
 
 from construct import (
@@ -26,7 +27,7 @@ from construct import (
 )
 
 import formatkit as fk
-from formatkit.schemas.mz.layout import header_fields, table_fields
+from formatkit.schemas.mz.layout import header_fields, program_size, table_fields
 
 from . import parts
 from .parts import bits, flag, flag_word, header, header_offset, imported_name, string, word
@@ -35,11 +36,28 @@ from .segments import MOVABLE, sector, segment
 
 CONSTANT = 0xFE
 _STUB_HEADER_SIZE = 0x40
+_CHECKSUM_OFFSET = 8
 
 
 def _movable_count(bundles: Any) -> int:
     """How many entries the bundles of movable segments have."""
     return sum(len(bundle["entries"]) for bundle in bundles or () if bundle["segment"] == MOVABLE)
+
+
+def _stated_size(stub_size: int, file_size: int, header: Any, is_old_dump: bool) -> int:
+    """The size of the stub. With a checksum it is that of the whole file, since it says how much is summed."""
+    return file_size if header and header.get("checksum") and not is_old_dump else stub_size
+
+
+def _checksum(stored: int | None, data: bytes, is_old_dump: bool) -> int:
+    """The sum of all other 32-bit words, as far as the DOS header states the size; 0 where none is stored."""
+    if not stored or is_old_dump or len(data) < _STUB_HEADER_SIZE:
+        return stored or 0
+    last_page_size, page_count, header_offset = struct.unpack_from("<2xHH54xI", data)
+    own = header_offset + _CHECKSUM_OFFSET
+    summed = (data[:own] + bytes(4) + data[own + 4 :])[: program_size(page_count, last_page_size)]
+    words = struct.iter_unpack("<I", summed + bytes(-len(summed) % 4))
+    return int(sum(word for (word,) in words) & 0xFFFFFFFF)
 
 
 def _table(offset: Any, content: Any, order: int) -> Any:
@@ -56,7 +74,9 @@ stub_program = (
 
 stub = (
     Struct(
-        *header_fields(fk.size_of(fk.outer.stub), word),
+        *header_fields(
+            fk.call(_stated_size, fk.size_of(fk.outer.stub), fk.stream_size, header, fk.old_dump), word
+        ),
         "reserved" / Default(Bytes(32), bytes(32)) * "Zeros, or a linker's own data.",
         "new_header_offset" / Default(Int32ul, _STUB_HEADER_SIZE) * "Where the information block starts.",
         "program"
@@ -67,6 +87,7 @@ stub = (
 )
 
 _byte = Default(Byte, 0)
+_sum = fk.call(_checksum, this.checksum, fk.bytes_of(fk.outer.stub, fk.outer.overlay), fk.old_dump)
 
 information_block = (
     Struct(
@@ -75,7 +96,9 @@ information_block = (
         "linker_revision" / _byte * "The linker's revision.",
         "entry_table_offset" / word * "Where the entry table starts, counted from this block.",
         "entry_table_size" / word * "Its size.",
-        "checksum" / Default(Int32ul, 0) * "Zero, or a sum of early linkers that no loader checks.",
+        "checksum"
+        / fk.Verified(Int32ul, _sum, "ne.checksum", "info")
+        * "Zero, or a sum of the file that early linkers store and no loader checks.",
         "flags"
         / flag_word(
             "is_library" / flag * "It is a library, and CS:IP its initialisation.",

@@ -9,7 +9,7 @@ from construct import len_, this
 import formatkit as fk
 
 from . import layout, segments
-from .segments import ADDRESS_SIZES, MOVABLE, data_size
+from .segments import ADDRESS_SIZES, FULL_SEGMENT, MOVABLE, data_size
 from .views import all_names, numbered_entries
 
 _END_OF_CHAIN = 0xFFFF
@@ -120,6 +120,41 @@ def duplicate_resource(table: Any, root: Any) -> Iterator[fk.Problem]:
             seen.add((group.id, resource.id))
 
 
+@fk.rule("ne.segment-kind", "warning", section="Information Block, 0Eh, 14h, 18h")
+def segment_kind(root: Any) -> Iterator[fk.Problem]:
+    """The program starts in a code segment. Its automatic data and its stack lie in data segments."""
+    kinds = ("code", "data")
+    for name, is_data in (("cs", False), ("automatic_data_segment", True), ("ss", True)):
+        number = root.header[name]
+        if 1 <= number <= len(root.segments) and root.segments[number - 1].flags.is_data != is_data:
+            message = f"expected a {kinds[is_data]} segment, found {number}, which holds {kinds[not is_data]}"
+            yield fk.Problem(message, name, root.header)
+
+
+@fk.rule("ne.data-size", "warning", section="Information Block, 10h, 12h")
+def automatic_data_size(root: Any) -> Iterator[fk.Problem]:
+    """The automatic data, the stack and the first local heap fit into one segment."""
+    header = root.header
+    if 1 <= header.automatic_data_segment <= len(root.segments):
+        size = (
+            _memory_size(root.segments[header.automatic_data_segment - 1])
+            + header.stack_size
+            + header.heap_size
+        )
+        if size > FULL_SEGMENT:
+            message = f"expected at most {FULL_SEGMENT} bytes of data, stack and heap, found {size}"
+            yield fk.Problem(message, "heap_size", header)
+
+
+@fk.rule("ne.duplicate-name", "warning", section="Resident-Name Table; Nonresident-Name Table")
+def duplicate_name(root: Any) -> Iterator[fk.Problem]:
+    """An exported name stands for one entry point. Loaders find only the first."""
+    ordinals: dict[str, int] = {}
+    for each in all_names(root):
+        if each.ordinal and ordinals.setdefault(each.name, each.ordinal) != each.ordinal:
+            yield fk.Problem(f"expected a new name, found {fk.quoted(each.name)} again", "name", each)
+
+
 def _header_rule(code: str, severity: Any, holds: Any, at: str, message: str, offset: str) -> fk.Rule:
     return fk.Rule(
         code, severity, layout.information_block, holds, message, at, f"Information Block, {offset}"
@@ -152,6 +187,22 @@ RULES = [
         "automatic_data_segment",
         "expected 0 without SINGLEDATA or MULTIPLEDATA, found {automatic_data_segment}",
         "0Eh",
+    ),
+    _header_rule(
+        "ne.stack-size",
+        "warning",
+        (this.stack_size == 0) | (this.ss == this.automatic_data_segment) | (this.ss == 0),
+        "stack_size",
+        "expected 0 for a stack outside the automatic data segment, found {stack_size}",
+        "12h",
+    ),
+    _header_rule(
+        "ne.no-start",
+        "warning",
+        _flags.is_library | (this.cs != 0) | (this.segment_count == 0),
+        "cs",
+        "expected the segment in which the program starts, found 0",
+        "14h",
     ),
     _header_rule(
         "ne.resource-segments",
@@ -221,6 +272,18 @@ RULES = [
         at="instruction",
         section="Entry Table",
     ),
+    fk.Rule(
+        "ne.reference-reserved",
+        "warning",
+        on=segments.internal_reference,
+        holds=this.reserved == 0,
+        message="expected 0 after the segment's number, found {reserved}",
+        at="reserved",
+        section="Relocation Data",
+    ),
+    segment_kind,
+    automatic_data_size,
+    duplicate_name,
     segment_number,
     entry_offset,
     movable_target,

@@ -74,6 +74,31 @@ def test_mail_text_and_line_ends_outlast_an_edit(line_end):
     assert document.build() == edited.replace(b"\n", line_end)
 
 
+MAIL = b"Subject: the file\n\n" + b"Some words: many of them, line after line.\n" * 3000
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        MAIL + SAMPLE,
+        MAIL + SAMPLE.removeprefix(BANNER),
+        BANNER + b"is what it says\n:-) Enjoy\n" + MAIL + SAMPLE,
+    ],
+    ids=["banner", "bare", "quoted"],
+)
+def test_the_data_is_found_after_a_long_mail(data, tmp_path):
+    (tmp_path / "mail").write_bytes(data)
+    assert fk.detect(tmp_path / "mail").name == "binhex"
+    assert lossless(data, "binhex").view("data") == NOTE["file"]["data"]
+    assert fk.validate(data).ok
+
+
+@pytest.mark.parametrize("end", [b"", b":" + b"-" * 63 + b"\n"])
+def test_a_long_text_is_not_taken_for_it(end):
+    with pytest.raises(fk.FormatError, match="no known format"):
+        fk.detect(MAIL + end)
+
+
 def test_the_parts_of_a_posting_are_joined():
     lines = as_text(binary_layer(data=FORK)).splitlines(keepends=True)
     lines.insert(9, b"--- end of part 1 ---\nmore to come\n---\n")

@@ -44,6 +44,16 @@ def test_the_sample_is_what_the_builder_makes():
     assert pieces == [(1, 152.4, 50.8, "POCKET 36")]
 
 
+@pytest.mark.parametrize("start", [b"X0Y0*M14*", b"X0Y0*\r\nM14\r\n", b"M15*X0Y0*B*", b"QX0Y0*M14*"])
+def test_data_without_an_identifier_or_a_piece_is_detected(start):
+    document = fk.parse(start + b"X300Y400*M15*M0*")
+    assert (document.format.name, rows(document, "pieces", "cut_length_mm")) == (CUTTER, [(127,)])
+
+
+def test_a_second_marker_after_the_end_is_named():
+    assert (f"{CUTTER}.further-cuts", "warning", "trailer") in reported(SAMPLE + SAMPLE, CUTTER)
+
+
 def test_every_code_of_the_table_has_a_name():
     numbers = [1, 14, 15, 17, 18, 19, 25, 26, 30, 40, 41, 42, 43, 44, 46, 47, 48, 51, *range(60, 71)]
     codes = ["M00", *(f"M{number:02}" for number in numbers), "D1", "D2", "D4", "G04", "G70", "G71", "G91"]
@@ -123,6 +133,8 @@ def test_the_svg_has_true_size_and_keeps_text_as_text():
         ("coordinate-range", "error", "blocks[1].y", b"H1*X1Y1000000*M0*"),
         ("knife-down", "warning", "blocks[1]", b"H1*M14*X1Y1*M0*"),
         ("knife-down", "warning", "blocks[2]", b"H1*B*N2*A*M0*"),
+        ("late-unit", "warning", "blocks[2]", b"H1*X1Y1*G71*X2Y2*M0*"),
+        ("duplicate-piece", "info", "blocks[2].piece", b"H1*N1*N1*M0*"),
         ("no-end", "error", "blocks[1]", b"H1*X1Y1*"),
         ("arc", "warning", "blocks[1]", b"H1*G02X2Y0I1J0*G02X0Y0I1J0*M0*"),
         ("unknown-code", "warning", "blocks[1].codes[0]", b"H1*M140*M0*"),

@@ -19,7 +19,7 @@ SAMPLE = fk.build(PROGRAM, "mz")
 
 def stub_of(signature, pages=1, last=0x50):
     head = struct.pack("<2s13H32xI", b"MZ", last, pages, 0, 4, 0, 0xFFFF, 0, 0, 0, 0, 0, 64, 0, 0x50)
-    return head + bytes(16) + signature + b"the real program"
+    return head + bytes(16) + signature + b"the real program".ljust(200)
 
 
 def test_the_sample_is_what_the_builder_makes():
@@ -67,12 +67,24 @@ def test_too_many_relocations_are_refused():
 def test_a_stub_names_its_newer_format_and_keeps_its_size(signature):
     data = stub_of(signature)
     (finding,) = fk.validate(data, "mz").findings
-    assert finding.code == "mz.newer-format" and f"({signature[:2].decode()})" in finding.message
+    assert (finding.code, finding.severity) == ("mz.newer-format", "warning")
+    assert (
+        "only the DOS stub was checked" in finding.message
+        and f"({signature[:2].decode()})" in finding.message
+    )
     document = lossless(data, "mz")
     assert through_json(document, plain=True).build() == data
     document.root.load_module += b"\x90"
     with pytest.raises(fk.BuildError, match="a stub cannot change its size"):
         document.build()
+
+
+@pytest.mark.parametrize(("signature", "size"), [(b"PE\0\0", 24), (b"LX", 172)])
+def test_a_newer_header_that_is_cut_off_is_an_error(signature, size):
+    assert fk.validate(stub_of(signature)[: 0x50 + size]).ok
+    data = stub_of(signature)[: 0x50 + size - 1]
+    assert [code for code, severity, _ in reported(data, "mz") if severity == "error"] == ["mz.new-header"]
+    lossless(data, "mz")
 
 
 def test_a_stub_may_state_more_than_the_file_has():
@@ -98,6 +110,7 @@ def test_a_table_after_the_module_is_read():
         ("signature", "warning", "signature", b"ZM"),
         ("checksum", "info", "checksum", b"\1"),
         ("extra-memory", "warning", "max_extra_paragraphs", b"\1\0"),
+        ("overlay-number", "info", "overlay_number", b"\1"),
         ("entry-point", "warning", "ip", b"\xff"),
         ("relocation-target", "error", "relocations[0]", b"\0\x10"),
     ],

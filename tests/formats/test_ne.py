@@ -1,5 +1,6 @@
 import re
 import shutil
+import struct
 import subprocess
 
 import pytest
@@ -162,10 +163,43 @@ def test_wrestool_lists_the_resources_of_an_edited_file(tmp_path):
     assert wrestool("-x", "--raw", "--type=NOTE") == b"Sixteen bytes..."
 
 
+def sum_of_other_words(data):
+    at = fk.parse(data).span("header.checksum").offset
+    words = data[:at] + data[at + 4 :]
+    return (
+        sum(int.from_bytes(words[start : start + 4], "little") for start in range(0, len(words), 4)) % 2**32
+    )
+
+
+def with_checksum(data):
+    data = patched(
+        data, "ne", "stub.last_page_size", struct.pack("<HH", len(data) % 512, -(-len(data) // 512))
+    )
+    return patched(data, "ne", "header.checksum", struct.pack("<I", sum_of_other_words(data)))
+
+
+@pytest.mark.parametrize(("path", "value"), [("header.heap_size", 9), ("overlay", b"x" * 701)])
+def test_a_checksum_follows_an_edit(path, value):
+    document = lossless(with_checksum(SAMPLE), "ne")
+    assert reported(document.source, "ne") == []
+    document.set(path, value)
+    data = document.build()
+    assert data == with_checksum(data) != document.source
+    document.root.header.checksum = 0
+    assert fk.parse(document.build()).root.header.checksum == 0
+
+
+def test_a_wrong_checksum_is_named_and_kept():
+    data = patched(SAMPLE, "ne", "header.checksum", b"\1")
+    assert_breach(data, "ne", "checksum", "info", "header.checksum")
+    lossless(data, "ne")
+
+
 def test_a_font_can_gain_tables_that_it_lacked():
     document = fk.parse(fk.build({"resident_names": [{"name": "EMPTY"}]}, "ne"))
     for name in ("segments", "resource_table", "modules", "entry_table", "nonresident_names"):
         document.root[name] = PROGRAM[name]
+    document.root.header.cs = 1
     assert reported(document.build(), "ne") == []
     assert contents(fk.parse(document.build())) == contents(fk.parse(SAMPLE))
 
@@ -228,6 +262,11 @@ OS2 = {"header.target_os": "os2", "resource_table": {"resources": [{"type": 1, "
         ("address-type", "warning", f"{RECORDS}[0].address_type", 4),
         ("relocation-place", "error", f"{RECORDS}[0].offset", 65534),
         ("name-ordinal", "warning", "resident_names[1].ordinal", 3),
+        ("segment-kind", "warning", "header.cs", 2),
+        ("data-size", "warning", "header.heap_size", 65521),
+        ("no-start", "warning", "header.cs", 0),
+        ("duplicate-name", "warning", "nonresident_names[1].name", "WNDPROC"),
+        ("reference-reserved", "warning", f"{RECORDS}[3].target.reserved", 1),
         ("module-name", "warning", "resident_names", []),
         ("duplicate-resource", "warning", f"{RESOURCES}[1].id", "GREETING"),
     ],
@@ -240,6 +279,12 @@ def test_rules(code, severity, path, change):
     ("code", "severity", "path", "changes"),
     [
         ("automatic-data", "warning", "header.automatic_data_segment", {"header.flags": {}}),
+        (
+            "stack-size",
+            "warning",
+            "header.stack_size",
+            {"header.flags": {}, "header.automatic_data_segment": 0, "header.stack_size": 16},
+        ),
         ("resource-segments", "error", "header.resource_segment_count", OS2),
         (
             "relocation-place",
