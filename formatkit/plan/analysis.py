@@ -324,8 +324,13 @@ def follows_others(node: n.Node) -> bool:
 
 
 @lru_cache(maxsize=4096)
+def nodes_within(node: n.Node) -> frozenset[n.Node]:
+    return frozenset(walk(node))
+
+
+@lru_cache(maxsize=4096)
 def names_within(node: n.Node) -> frozenset[str]:
-    return frozenset(part.name for part in walk(node))
+    return frozenset(part.name for part in nodes_within(node))
 
 
 def spoken(node: n.Node) -> str:
