@@ -97,6 +97,17 @@ def _any_order(place: Place, options: s.Expression) -> n.Node:
     return t.AnyOrder(choices, next(place.sites))
 
 
+def _is_given(value: object) -> bool:
+    """Whether the field has a value."""
+    return value is not None
+
+
+def _if_present(place: Place, field: s.Expression, item: s.Expression, otherwise: s.Expression) -> n.Node:
+    test = Call(_is_given, (Lookup("outer", (place.field_name(field),)),))
+    node = n.Condition(test, place.value(item, True), place.value(otherwise, True))
+    return v.Nameless(node, place.field_name(item), 0)
+
+
 def _lookahead(mode: Any, place: Place, item: s.Expression) -> n.Node:
     syntax = place.expand(item)
     inner = place.value(item, True) if v.has_value(syntax) else syntax
@@ -171,6 +182,7 @@ TEMPLATES: dict[str, Callable[..., n.Node]] = {
     "resuming": _resuming,
     "every": _every,
     "any_order": _any_order,
+    "if_present": _if_present,
     "ahead": partial(_lookahead, "require"),
     "not_ahead": partial(_lookahead, "forbid"),
     "token": _token,

@@ -7,6 +7,13 @@ import formatkit as fk
 
 XY = "\nx: INT\ny: INT"
 LIST = '?start: INT | QUOTED | list\nlist: "[" (start ("," start)*)? "]"'
+VERSIONS = """
+start: version? ":" item*
+version: "v" INT
+?item: if_present{version, new, old}
+new: INT ","
+old: INT ";"
+"""
 KEYWORDS = """
 start: "a" any_order{_options}
 _options: " X=" x | " Y=" y | other+
@@ -16,6 +23,8 @@ other: " " /[a-z]+/
 # A grammar, a text, its value, and what is built from the value if that is another text.
 CASES = [
     ('start: x "," y' + XY, "+1,-02", {"x": 1, "y": -2}, "1,-2"),
+    (VERSIONS, "v2:1,2,", {"version": 2, "item": [1, 2]}, None),
+    (VERSIONS, ":1;2;", {"version": None, "item": [1, 2]}, None),
     ('start: "X"i INT', "x5", 5, "X5"),
     ('start: /[a-z]+/ "=" INT', "a=1", {"value": "a", "int": 1}, None),
     ("start: x" + XY, "1", {"x": 1}, None),
