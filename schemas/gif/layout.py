@@ -7,11 +7,13 @@ from construct import (
     BitStruct,
     Byte,
     Bytes,
+    Computed,
     Const,
     Default,
     Enum,
     Flag,
     If,
+    IfThenElse,
     Int16ul,
     Int32ul,
     Prefixed,
@@ -44,8 +46,21 @@ def _zero(subcon: Any) -> Any:
     return Default(subcon, 0)
 
 
+def filled_up(colors: Any) -> Any:
+    """A table of 1 to 256 colours, with black added up to a power of 2."""
+    import numpy as np
+
+    if not isinstance(colors, list | tuple | np.ndarray):
+        return colors
+    if not 1 <= len(colors) <= 256:
+        raise fk.BuildError(f"expected 1 to 256 colours, found {len(colors)}")
+    missing = max(2, 1 << (len(colors) - 1).bit_length()) - len(colors)
+    return [*map(list, colors), *[[0, 0, 0]] * missing] if missing else colors
+
+
 def _color_table(flags: Any) -> Any:
-    return If(flags.has_color_table, fk.Numbers("u1", 2 << flags.color_table_bits, row=(3,)))
+    colors = fk.Numbers("u1", 2 << flags.color_table_bits, row=(3,))
+    return If(flags.has_color_table, fk.Completed(colors, filled_up))
 
 
 def extent(pixels: Any, axis: int) -> int:
@@ -133,25 +148,34 @@ image = (
     * "An image descriptor with its colours and pixels [20]."
 )
 
-graphic_control = (
-    _extension(
-        "graphic_control",
-        "size" / Const(4, Byte) * "The size of the fields up to the terminator.",
-        "flags"
-        / BitStruct(
-            "reserved" / _zero(BitsInteger(3)) * "Zero.",
-            "disposal"
-            / Enum(_zero(BitsInteger(3)), unspecified=0, keep=1, restore_background=2, restore_previous=3)
-            * "What becomes of the image once it has been shown.",
-            "waits_for_input" / Default(Flag, False) * "The user's input ends the delay.",
-            "has_transparency" / Default(Flag, False) * "The transparent index applies.",
-        )
-        * "The packed fields.",
-        "delay" / _zero(Int16ul) * "How long to show the image, in hundredths of a second.",
-        "transparent_index" / _zero(Byte) * "Pixels with this index leave the canvas as it is.",
-        _terminator,
+_control_fields = (
+    "flags"
+    / BitStruct(
+        "reserved" / _zero(BitsInteger(3)) * "Zero.",
+        "disposal"
+        / Enum(_zero(BitsInteger(3)), unspecified=0, keep=1, restore_background=2, restore_previous=3)
+        * "What becomes of the image once it has been shown.",
+        "waits_for_input" / Default(Flag, False) * "The user's input ends the delay.",
+        "has_transparency" / Default(Flag, False) * "The transparent index applies.",
     )
-    * "How the next image or plain text is shown [23]."
+    * "The packed fields.",
+    "delay" / _zero(Int16ul) * "How long to show the image, in hundredths of a second.",
+    "transparent_index" / _zero(Byte) * "Pixels with this index leave the canvas as it is.",
+)
+
+graphic_control = "How the next image or plain text is shown [23]." * _extension(
+    "graphic_control",
+    "size" / Const(4, Byte) * "The size of the fields up to the terminator.",
+    *_control_fields,
+    _terminator,
+)
+
+long_graphic_control = "A graphic control with surplus bytes, which readers pass over." * _extension(
+    "graphic_control",
+    "size" / Default(Byte, 4) * "The size of the first sub-block.",
+    *_control_fields,
+    "surplus" / Bytes(this.size - 4) * "The rest of that sub-block.",
+    "data" / _data * "Further sub-blocks, joined.",
 )
 
 comment = _extension("comment", "text" / _text * "The comment; it should be ASCII.") * "Text for people [24]."
@@ -205,6 +229,8 @@ icc_profile = (
 xmp = (
     _application(
         Const(b"XMP DataXMP"),
+        # XML has no 0, so the first one ends the search for the ramp. Ordinary sub-blocks end with one too.
+        fk.Ahead(fk.Delimited(b"\0", fk.Delimited(_XMP_RAMP[:-1]))),
         "packet"
         / fk.Text(fk.Delimited(_XMP_RAMP), "utf-8")
         * "XML, not cut into sub-blocks. The bytes 01 FF FE ... 00 after it lead other readers to the terminator.",
@@ -226,9 +252,20 @@ unknown_extension = (
     * "Any other extension, or a known one in a form that the specification does not give."
 )
 
-block = Select(
-    image, graphic_control, comment, plain_text, animation, icc_profile, xmp, application, unknown_extension
+_extensions = graphic_control, comment, plain_text, animation, icc_profile, xmp, application
+_blocks = image, *_extensions, long_graphic_control, unknown_extension
+_introducers = [Const(byte, Byte) for byte in _KINDS.values()]
+_stray_byte = IfThenElse(fk.outer.version == "87a", Byte, Const(0, Byte))
+
+stray_bytes = "Bytes before a block. 87a says to pass over any; in other files only zeros are." * Struct(
+    "kind" / Computed("stray") * "What kind of block this is.",
+    "values"
+    / fk.Repeat(_stray_byte, end=fk.Ahead(Select(*_introducers, Const(0x3B, Byte))), minimum=1)
+    * "The bytes.",
+    fk.Ahead(Select(*_blocks)),
 )
+
+block = Select(*_blocks, stray_bytes)
 
 trailer = (
     Select(
@@ -237,7 +274,7 @@ trailer = (
             Terminated, "gif.no-trailer", "expected the trailer 0x3b, found the end of the file", section="27"
         ),
         fk.Quirk(
-            fk.Ahead(Select(*(Const(byte, Byte) for byte in _KINDS.values())), matches=False),
+            fk.Ahead(Select(*_introducers, stray_bytes), matches=False),
             "gif.stray-byte",
             "expected a block or the trailer, found another byte; some readers stop here, others search on",
             section="appendix B",

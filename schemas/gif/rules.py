@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from construct import this
@@ -9,9 +10,10 @@ from construct import this
 import formatkit as fk
 
 from . import layout, lzw_rules
-from .views import color_table_of, controlled_images
+from .drawing import color_table_of, controlled_images, kind_of
 
 _screen = this._root.screen
+_CONTROLS = layout.graphic_control, layout.long_graphic_control
 
 
 def _color_count(table: Any) -> int:
@@ -61,13 +63,21 @@ def unused_control(root: Any) -> Iterator[fk.Problem]:
     """A graphic control is followed by an image or plain text before the next control or the trailer."""
     waiting = None
     for block in [*root.blocks, None]:
-        kind = "trailer" if block is None else fk.structure_name(block)
+        kind = "trailer" if block is None else kind_of(block)
         if waiting and kind in ("graphic_control", "trailer"):
             yield fk.Problem(
                 f"expected an image for it to control, found a {kind.replace('_', ' ')}", "", waiting
             )
         if kind in ("image", "plain_text", "graphic_control"):
             waiting = block if kind == "graphic_control" else None
+
+
+@fk.rule("gif.comment-position", "info", section="24")
+def comment_position(root: Any) -> Iterator[fk.Problem]:
+    """A comment does not stand between a graphic control and what that controls."""
+    for before, block in pairwise(root.blocks):
+        if (kind_of(before), kind_of(block)) == ("graphic_control", "comment"):
+            yield fk.Problem("expected the image that the control before is for, found a comment", "", block)
 
 
 @fk.rule("gif.needs-89a", "warning", section="6")
@@ -167,7 +177,7 @@ RULES = [
     fk.Rule(
         "gif.reserved-bits",
         "warning",
-        on=(layout.image, layout.graphic_control),
+        on=(layout.image, *_CONTROLS),
         holds=this.flags.reserved == 0,
         message="expected the reserved bits to be 0, found {flags.reserved}",
         at="flags.reserved",
@@ -194,7 +204,7 @@ RULES = [
     fk.Rule(
         "gif.disposal",
         "warning",
-        on=layout.graphic_control,
+        on=_CONTROLS,
         holds=fk.call(int, this.flags.disposal) <= 3,
         message="expected a disposal method from 0 to 3, found {flags.disposal}",
         at="flags.disposal",
@@ -203,7 +213,7 @@ RULES = [
     fk.Rule(
         "gif.endless-wait",
         "info",
-        on=layout.graphic_control,
+        on=_CONTROLS,
         holds=(this.flags.waits_for_input == 0) | (this.delay > 0),
         message="expected a delay beside the user input flag, found 0, so a reader may wait for ever",
         at="delay",
@@ -236,11 +246,30 @@ RULES = [
         at="label",
         section="12",
     ),
+    fk.Rule(
+        "gif.control-size",
+        "warning",
+        on=layout.long_graphic_control,
+        holds=False,
+        message="expected one sub-block of 4 bytes, found more",
+        at="size",
+        section="23",
+    ),
+    fk.Rule(
+        "gif.bytes-between-blocks",
+        "warning",
+        on=layout.stray_bytes,
+        holds=False,
+        message="expected a block, found other bytes before it; some readers stop here",
+        at="values",
+        section="5",
+    ),
     color_index,
     no_color_table,
     background_index,
     transparent_index,
     unused_control,
+    comment_position,
     needs_89a,
     reserved_in_87a,
     no_image,

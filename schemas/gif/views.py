@@ -1,67 +1,62 @@
-"""What a GIF shows, drawn as browsers draw it."""
+"""What a GIF shows."""
 
-from collections.abc import Iterator
+import warnings
 from typing import Any
 
 import numpy as np
 
 import formatkit as fk
 
-_RESTORE_BACKGROUND, _RESTORE_PREVIOUS = 2, 3
+from .drawing import Shown, controlled_images, draw, needed_for
 
 
-def controlled_images(root: Any) -> Iterator[tuple[Any, Any]]:
-    """Each image with the graphic control that applies to it, or None."""
-    control = None
-    for block in root.blocks:
-        kind = fk.structure_name(block)
-        if kind == "image":
-            yield block, control
-        if kind in ("image", "plain_text", "graphic_control"):
-            control = block if kind == "graphic_control" else None
-
-
-def color_table_of(image: Any, root: Any) -> Any:
-    return root.color_table if image.color_table is None else image.color_table
-
-
-def _rgba(table: Any, size: int) -> Any:
-    """Each colour as one 32-bit number. Indexes beyond the table are opaque black."""
-    colors = np.zeros((size, 4), np.uint8)
-    colors[:, 3] = 255
-    if table is not None:
-        colors[: len(table), :3] = table
-    return colors.view(np.uint32).ravel()
+def _whole_images(root: Any) -> list[Shown]:
+    """Without the last, if its data end too early and others come before it."""
+    shown = list(controlled_images(root))
+    if len(shown) > 1 and shown[-1].image is root.blocks[-1]:
+        try:
+            _ = shown[-1].image.pixels
+        except fk.FormatError as error:
+            if error.code != "gif.pixels-missing":
+                raise
+            warnings.warn(f"the last image is left out: {error.message}", stacklevel=2)
+            shown.pop()
+    return shown
 
 
 @fk.view("array")
 def frames(root: Any) -> Any:
     """The RGBA canvas after each image: uint8 of shape (images, height, width, 4). It starts transparent."""
-    shown, height, width = list(controlled_images(root)), root.screen.height, root.screen.width
+    shown, height, width = _whole_images(root), root.screen.height, root.screen.width
     fk.check_size(len(shown) * height * width * 4, f"{len(shown)} frames of {width} x {height} pixels")
     canvases = np.zeros((len(shown), height, width), np.uint32)
-    for index, (image, control) in enumerate(shown):
-        area = np.s_[image.top : image.top + image.height, image.left : image.left + image.width]
-        target = canvases[index][area]
-        disposal = int(control.flags.disposal) if control else 0
-        under = target.copy() if disposal == _RESTORE_PREVIOUS else 0
-        pixels = image.pixels[: target.shape[0], : target.shape[1]]
-        colors = _rgba(color_table_of(image, root), 256 if pixels.dtype == np.uint8 else 4096)
-        transparent = control.transparent_index if control and control.flags.has_transparency else -1
-        paint(target, pixels, colors, transparent)
+    for index, each in enumerate(shown):
+        restored = draw(canvases[index], each, root)
         if index + 1 < len(shown):
             canvases[index + 1] = canvases[index]
-            if disposal in (_RESTORE_BACKGROUND, _RESTORE_PREVIOUS):
-                canvases[index + 1][area] = under
+            if restored is not None:
+                canvases[index + 1][each.area] = restored
     return canvases.view(np.uint8).reshape(len(shown), height, width, 4)
 
 
-def paint(target: Any, pixels: Any, colors: Any, transparent: int) -> None:
-    rows = max(1, (1 << 15) // max(pixels.shape[1], 1))  # bands that fit the processor's cache
-    for top in range(0, len(pixels), rows):
-        band = pixels[top : top + rows]
-        where = band != transparent if transparent >= 0 else True
-        np.copyto(target[top : top + rows], colors.take(band, mode="wrap"), where=where)
+@fk.view("array")
+def frame(root: Any, *, index: int = 0) -> Any:
+    """One of `frames`, of shape (height, width, 4). Only the images that can show in it are decoded.
+
+    A negative `index` counts from the end.
+    """
+    shown, height, width = list(controlled_images(root)), root.screen.height, root.screen.width
+    if not -len(shown) <= index < len(shown):
+        have = f"its frames are 0 to {len(shown) - 1}" if shown else "it has none"
+        raise fk.FormatError(f"the file has no frame {index}: {have}")
+    fk.check_size(height * width * 4, f"a frame of {width} x {height} pixels")
+    canvas = np.zeros((height, width), np.uint32)
+    *before, last = needed_for(shown[: index % len(shown) + 1], width, height)
+    for each in before:
+        if (restored := draw(canvas, each, root)) is not None:
+            canvas[each.area] = restored
+    draw(canvas, last, root)
+    return canvas.view(np.uint8).reshape(height, width, 4)
 
 
 @fk.view(
@@ -95,4 +90,4 @@ def comments(root: Any) -> str:
     return "".join(f"{block.text}\n" for block in fk.find(root, "comment"))
 
 
-VIEWS = [frames, images, comments]
+VIEWS = [frames, frame, images, comments]

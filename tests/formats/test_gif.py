@@ -3,9 +3,11 @@ import io
 import numpy as np
 import pytest
 from checks import lossless, through_json
-from PIL import Image
+from guides import run_examples
+from PIL import Image, ImageSequence
 
 import formatkit as fk
+from formatkit.schemas.gif import from_frames
 
 RNG = np.random.default_rng(1)
 PALETTE = RNG.integers(0, 256, (256, 3), np.uint8)
@@ -14,6 +16,12 @@ FOUR = [[255, 0, 0], [0, 255, 0], [0, 0, 255], [9, 9, 9]]
 
 def gif(*blocks, **fields):
     return fk.build({"color_table": FOUR, "blocks": list(blocks), **fields}, "gif")
+
+
+def pillow_frames(data):
+    return np.stack(
+        [np.array(each.convert("RGBA")) for each in ImageSequence.Iterator(Image.open(io.BytesIO(data)))]
+    )
 
 
 @pytest.mark.parametrize("interlaced", [False, True])
@@ -88,9 +96,19 @@ def test_an_edit_of_pixels_brings_size_and_code_size_along():
     assert (image.width, image.height, image.code_size, image.pixels[1, 2]) == (3, 2, 8, 200)
 
 
-def test_a_table_that_is_no_power_of_two_is_refused():
-    with pytest.raises(fk.BuildError, match="color_table: found 3 rows"):
-        gif({"pixels": [[1]]}, color_table=FOUR[:3])
+@pytest.mark.parametrize("count", [1, 3, 5, 129, 256])
+def test_a_palette_may_have_any_length(count):
+    pixels = np.arange(count).reshape(1, -1)
+    local = gif({"pixels": pixels, "color_table": PALETTE[:count].tolist()}, color_table=None)
+    for data in gif({"pixels": pixels}, color_table=PALETTE[:count]), local:
+        assert np.array_equal(pillow_frames(data)[0, ..., :3], PALETTE[pixels])
+        assert fk.validate(data).findings == []
+
+
+@pytest.mark.parametrize("count", [0, 257])
+def test_a_palette_that_no_table_holds_is_refused(count):
+    with pytest.raises(fk.BuildError, match=f"color_table: expected 1 to 256 colours, found {count}"):
+        gif({"pixels": [[0]]}, color_table=np.zeros((count, 3), np.uint8))
 
 
 def test_missing_pixels_are_an_error_with_a_place_on_first_use():
@@ -99,3 +117,139 @@ def test_missing_pixels_are_an_error_with_a_place_on_first_use():
     with pytest.raises(fk.FormatError, match=r"blocks\[0\].pixels at offset 36.*expected 2 pixels"):
         fk.parse(data).view("frames")
     assert fk.parse(data).build() == data
+
+
+def noise(count, side=16):
+    return [{"pixels": RNG.integers(0, 4, (side, side), np.uint8)} for _ in range(count)]
+
+
+def around_images(data, before=b"", after=b""):
+    document = fk.parse(data)
+    spans = [document.span(f"blocks[{index}]") for index in range(len(document.root.blocks))]
+    images = (before + data[span.offset :][: span.length] + after for span in spans)
+    return data[: spans[0].offset] + b"".join(images) + b";"
+
+
+def test_one_frame_is_that_of_all_frames():
+    for _ in range(40):
+        blocks = []
+        for image in noise(6, 4):
+            flags = {"disposal": int(RNG.integers(4)), "has_transparency": RNG.random() < 0.5}
+            corner = {"pixels": image["pixels"][:2, :3], "left": 1} if RNG.random() < 0.5 else image
+            blocks += [{"flags": flags, "transparent_index": 1}, corner]
+        document = fk.parse(gif(*blocks, screen={"width": 4, "height": 4}))
+        assert np.array_equal(
+            [document.view("frame", index=index) for index in range(6)], document.view("frames")
+        )
+    with pytest.raises(fk.FormatError, match="no frame 6: its frames are 0 to 5"):
+        document.view("frame", index=6)
+
+
+def test_one_frame_needs_neither_the_room_nor_the_pixels_of_the_others():
+    data = bytearray(gif(*noise(30)))
+    expected = pillow_frames(data)[-1]
+    data[fk.parse(data).span("blocks[3].code_size").offset] = 99
+    document = fk.parse(data, limits=fk.Limits(decoded=5000))
+    assert np.array_equal(document.view("frame", index=-1), expected)
+    with pytest.raises(fk.LimitError):
+        document.view("frames")
+
+
+@pytest.mark.parametrize("colors", [1, 200, 256, 700])
+def test_frames_of_few_colours_are_kept_exactly(colors):
+    palette = RNG.integers(0, 256, (colors, 3), np.uint8)
+    frames = palette[np.arange(3 * 256).reshape(3, 16, 16) % colors]
+    data = from_frames(frames, delay=7, loop=2)
+    assert np.array_equal(pillow_frames(data)[..., :3], frames)
+    assert (fk.parse(data).root.color_table is None) == (colors > 256)
+    assert [Image.open(io.BytesIO(data)).info[name] for name in ("duration", "loop")] == [70, 2]
+    assert fk.validate(data).findings == []
+
+
+@pytest.mark.parametrize("shape", [(5, 6), (2, 5, 6), (5, 6, 3), (2, 5, 6, 1)])
+def test_grey_frames_and_single_pictures(shape):
+    levels = RNG.integers(0, 256, shape)
+    rgb = levels if shape[-1] == 3 else np.stack([levels] * 3, axis=-1)
+    data = from_frames(levels, loop=None)
+    assert np.array_equal(pillow_frames(data)[..., :3], rgb.reshape(-1, 5, 6, 3))
+    assert b"NETSCAPE" not in data
+
+
+def test_a_transparent_pixel_shows_no_earlier_frame():
+    frames = RNG.integers(1, 256, (3, 12, 12, 4), np.uint8)
+    frames[..., 3] = 255
+    frames[RNG.random((3, 12, 12)) < 0.3] = 0
+    data = from_frames(frames)
+    assert np.array_equal(fk.parse(data).view("frames"), frames)
+    assert np.array_equal(pillow_frames(data)[..., 3], frames[..., 3])
+
+
+def test_what_a_gif_cannot_hold_is_lost_with_a_warning():
+    rows, columns = np.mgrid[:64, :64] * 4
+    picture = np.stack([rows, columns, rows // 2, np.where(rows, 200, 10)], axis=-1)
+    with pytest.warns(UserWarning) as said:
+        shown = pillow_frames(from_frames(picture))[0].astype(int)
+    assert ["partial transparency" in str(said[0].message), "1 of 1 frames" in str(said[1].message)] == [
+        True
+    ] * 2
+    assert np.abs(shown - picture)[1:, :, :3].max() < 24
+    assert shown[:2, 0, 3].tolist() == [0, 255]
+
+
+@pytest.mark.parametrize("frames", [np.zeros((2, 2)), [[256, 0]], [1], np.zeros((1, 2, 2, 2), int), [[]]])
+def test_other_arrays_are_refused(frames):
+    with pytest.raises(fk.BuildError, match="expected"):
+        from_frames(frames)
+
+
+def test_xmp_in_ordinary_sub_blocks_is_not_searched_to_the_end_of_the_file():
+    real = gif({"packet": "<b/>"}, *noise(1, 48))
+    data = around_images(gif(*noise(60, 48)), before=b"!\xff\x0bXMP DataXMP\4<a/>\0" * 3)[:-1] + real[25:]
+    document = fk.parse(data)
+    assert np.array_equal(document.view("frames"), pillow_frames(data))
+    assert [block.packet for block in fk.find(document.root, "xmp")] == ["<b/>"]
+
+
+@pytest.mark.parametrize(("version", "stray"), [("87a", b"\0"), ("87a", b"text\r\n"), ("89a", b"\0\0")])
+def test_bytes_between_images_are_passed_over(version, stray):
+    data = around_images(gif(*noise(3), version=version), after=stray)
+    document = lossless(data, "gif")
+    assert len(document.view("frames")) == 3
+    assert np.array_equal(document.view("frames"), pillow_frames(data))
+    assert np.array_equal(through_json(document, plain=True).view("frames"), pillow_frames(data))
+
+
+@pytest.mark.parametrize("control", [b"\5\1\7\0\2x\0", b"\4\1\7\0\2\1x\0"])
+def test_a_graphic_control_with_surplus_bytes_still_applies(control):
+    data = around_images(gif({"pixels": [[1, 2]]}), before=b"!\xf9" + control)
+    document = lossless(data, "gif")
+    assert (
+        document.view("frames")[0, 0, :, 3].tolist() == pillow_frames(data)[0, 0, :, 3].tolist() == [255, 0]
+    )
+    assert document.view("images")["delay"].to_pylist() == [7]
+
+
+@pytest.mark.filterwarnings("ignore:the last image is left out")
+def test_a_file_that_is_cut_anywhere_gives_its_whole_frames():
+    control, comment = {"delay": 1}, {"label": "comment", "text": "hi"}
+    data = gif(*noise(1, 32), control, *noise(1, 32), comment, control, *noise(1, 4))
+    whole, expected = fk.parse(data), pillow_frames(data)
+    ends = [sum(whole.span(f"blocks[{index}].pixels").ranges[-1]) for index in (0, 2, 5)]
+    for size in range(ends[0], len(data)):
+        try:
+            document = fk.parse(data[:size])
+        except fk.FormatError as error:
+            document = error.partial
+        count = sum(end - 1 <= size for end in ends)  # an image needs no terminator
+        assert np.array_equal(document.view("frames"), expected[:count]), size
+
+
+def test_the_guide(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    given = run_examples("gif")
+    for name, duration in ("faster.gif", 200), ("a.gif", 50):
+        assert np.array_equal(pillow_frames((tmp_path / name).read_bytes())[..., :3], given["frames"])
+        assert Image.open(name).info["duration"] == duration
+    assert np.array_equal(np.array(Image.open("second.png")), np.load("rgba.npy")[1])
+    assert np.array_equal(given["last"][..., :3], given["frames"][2])
+    assert pillow_frames(given["flag"])[0, 0, 2].tolist() == [239, 65, 53, 255]
