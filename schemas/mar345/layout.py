@@ -1,6 +1,5 @@
 """The header, the overflows and the packed pixels of a mar345 file."""
 
-from functools import partial
 from pathlib import Path
 
 from construct import (
@@ -11,8 +10,8 @@ from construct import (
     Default,
     Enum,
     FocusedSeq,
-    FormatField,
     GreedyBytes,
+    Int32sn,
     Int32ub,
     Mapping,
     Padded,
@@ -27,13 +26,13 @@ from construct import (
 import formatkit as fk
 
 from .lines import REPEATED_FIELDS, restated
-from .numbers import FourDigits, Scaled, either_order
+from .numbers import Scaled, either_order
 from .pixels import Packed, extent, overflows_of
 
 GRAMMAR = Path(__file__).with_name("lines.lark")
 _TITLE, _END = b"mar research", b"END OF HEADER"
 
-_integer = either_order(partial(FormatField, format="l"))
+_integer = either_order(Int32sn)
 
 
 def _scaled(scale: int) -> Construct:
@@ -74,14 +73,12 @@ _lines = fk.Sized(
     pad=b" ",
 )
 
-_pairs = either_order(lambda order: fk.Numbers(f"{order}u4", this.overflow_count, row=(2,)))
+_pairs = either_order(fk.Numbers("=u4", this.overflow_count, row=(2,)))
 _overflows = fk.Delimited(
     b"\nCCP4 packed image", Rebuild(Aligned(64, _pairs), fk.call(overflows_of, this.pixels, True))
 )
 _version = Default(Select(Mapping(Const(b" V2,"), {2: b" V2,"}), Mapping(Const(b","), {1: b","})), 1)
-_width, _height = (
-    Rebuild(fk.Coded(FourDigits(), Bytes(4)), fk.call(extent, this.pixels, axis)) for axis in (1, 0)
-)
+_width, _height = (Rebuild(fk.Digits(4), fk.call(extent, this.pixels, axis)) for axis in (1, 0))
 _pixels = fk.Coded(
     Packed(),
     GreedyBytes,

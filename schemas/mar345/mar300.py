@@ -5,7 +5,6 @@ each have the size of a row: the header, the rows of 16-bit pixels, and a table 
 import math
 import struct
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from construct import (
@@ -15,8 +14,9 @@ from construct import (
     Const,
     Default,
     FixedSized,
-    FormatField,
+    Float32n,
     GreedyBytes,
+    Int32sn,
     Mapping,
     NullStripped,
     Padding,
@@ -65,9 +65,9 @@ def record_count(pair_count: int, record_size: int) -> int:
     return math.ceil(8 * pair_count / record_size)
 
 
-_integer = either_order(partial(FormatField, format="l"))
+_integer = either_order(Int32sn)
 _number = Default(_integer, 0)
-_real = Default(either_order(partial(FormatField, format="f")), 0.0)
+_real = Default(either_order(Float32n), 0.0)
 _byte_order = Peek(Select(Mapping(Const(b"\0\0"), {"big": b"\0\0"}), Computed("little")))
 _width, _height = (Rebuild(_integer, fk.call(extent, this.pixels, axis)) for axis in (1, 0))
 _row_size = 2 * this.width
@@ -83,7 +83,7 @@ _pixels = fk.Coded(
     is_big=this.byte_order == "big",
     overflows=this.overflows,
 )
-_pairs = either_order(lambda order: fk.Numbers(f"{order}u4", this.overflow_count, row=(2,)))
+_pairs = either_order(fk.Numbers("=u4", this.overflow_count, row=(2,)))
 _table = Rebuild(_pairs, fk.call(overflows_of, this.pixels, False))
 _last_record = Select(Aligned(_row_size, _table), _table)
 _overflows = fk.Placed(_row_size * (1 + this.height), _last_record)

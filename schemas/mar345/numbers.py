@@ -1,16 +1,14 @@
 """The numbers of a plate's header."""
 
-from collections.abc import Callable
 from numbers import Real
 
-from construct import Construct, IfThenElse
+from construct import Construct
 
 import formatkit as fk
 
 
-def either_order(make: Callable[[str], Construct]) -> Construct:
-    """What `make` gives for the file's byte order, which it gets as `<` or `>`."""
-    return IfThenElse(fk.outer.byte_order == "big", make(">"), make("<"))
+def either_order(number: Construct) -> Construct:
+    return fk.ByteOrder(fk.outer.byte_order != "big", number)
 
 
 class Scaled(fk.Codec):
@@ -25,17 +23,3 @@ class Scaled(fk.Codec):
         if not isinstance(value, Real) or not abs(value) * scale < 1 << 31:
             raise fk.BuildError(f"expected a number within ±{(1 << 31) // scale}, found {fk.quoted(value)}")
         return round(value * scale)
-
-
-class FourDigits(fk.Codec):
-    """A number from 0 to 9999, in decimal with leading zeros."""
-
-    def decode(self, stored: bytes, /) -> int:
-        if not stored.lstrip(b" ").isdigit():
-            raise fk.FormatError(f"expected four digits, found {fk.quoted(stored)}")
-        return int(stored)
-
-    def encode(self, value: int, /) -> bytes:
-        if not 0 <= value <= 9999:
-            raise fk.BuildError(f"expected at most 9999 pixels each way, found {value}")
-        return b"%04d" % value
