@@ -1,28 +1,37 @@
 """The names that a schema knows: those of its fields, and the keywords of a call that it reads."""
 
+import codecs
 import warnings
 from functools import lru_cache
 from typing import Any
 
 from formatkit.catalog.format import Format
-from formatkit.errors import quoted, suggestion
+from formatkit.errors import SchemaError, quoted, suggestion
 from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.plan import analysis
+from formatkit.plan.encodings import ENCODING, takes_encoding
 from formatkit.plan.expressions import Lambda, Lookup
 from formatkit.plan.nodes import Node, Struct
-
-ENCODING = "encoding"
 
 
 def parameters_for(format: Format, given: dict[str, Any], encoding: str | None = None) -> dict[str, Any]:
     """The format's parameters with those that were given. It warns of any that nothing reads."""
     given = given if encoding is None else given | {ENCODING: encoding}
+    if given.get(ENCODING) is not None and ENCODING not in format.parameters and takes_encoding(format.plan):
+        _require_text_encoding(given[ENCODING])
     for name, value in given.items():
         known = keywords_of(format)
         if known is not None and name not in known and value is not None:
             hint = suggestion(name, sorted(known)) if known else "it takes none"
             warnings.warn(f"{format.name} reads no keyword {quoted(name)}; {hint}", stacklevel=3)
     return format.parameters | given
+
+
+def _require_text_encoding(name: Any) -> None:
+    try:
+        "".encode(codecs.lookup(name).name)
+    except (LookupError, TypeError, ValueError):
+        raise SchemaError(f"no text encoding is named {quoted(name)}") from None
 
 
 @lru_cache(maxsize=256)
@@ -64,4 +73,4 @@ def keywords_of(format: Format) -> frozenset[str] | None:
             part.base in ("this", "outer", "root") and part.steps and (part.up or part.steps[0] not in fields)
         )
     }
-    return frozenset({*format.parameters, *named})
+    return frozenset({*format.parameters, *named, *[ENCODING] * takes_encoding(format.plan)})

@@ -2,18 +2,28 @@
 
 import re
 from codecs import BOM_UTF8
+from contextlib import suppress
 from typing import Any
 
 from formatkit.engine.ops.text.spelling import PUNCTUATION, SPACE, finish
 from formatkit.engine.ops.text.streams import TextStream, WideStream
+from formatkit.engine.ops.text.transcoding import (
+    StatedStream,
+    in_encoding,
+    path_of_character,
+    stated_encoding,
+)
 from formatkit.engine.ops.wrapper import WrapperOp
 from formatkit.engine.page import Page
-from formatkit.engine.program import OPS
+from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import FAIL, Reader, Trace
 from formatkit.engine.streams import Stream
 from formatkit.engine.writer import Writer
-from formatkit.errors import FormatError
+from formatkit.errors import BuildError, FormatError, quoted
+from formatkit.paths import join_path
+from formatkit.plan import analysis
 from formatkit.plan import text as t
+from formatkit.plan.encodings import ENCODING, takes_encoding
 from formatkit.tree.values import Record
 
 # Each is known by its byte-order mark, or by two characters of ASCII.
@@ -27,6 +37,8 @@ _OTHER_LINE_ENDS = {b"\n": rb"\r\n?", b"\r\n": rb"\r(?!\n)|(?<!\r)\n", b"\r": rb
 _LINE_END = re.compile(rb"\r\n?|\n")
 _NEWLINES = {newline: newline for newline in _OTHER_LINE_ENDS}
 _LEGACY = "windows-1252"
+_WITH_MARK = {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}  # a new file gets one
+_SURVEY = "text survey"  # in a reading that only looks for binary data, the key of the page that it leaves
 
 
 def wide_encoding(data: bytes) -> str | None:
@@ -41,14 +53,28 @@ class TextOp(WrapperOp):
 
     node: t.Text
 
+    def __init__(self, node: t.Text, program: Program) -> None:
+        WrapperOp.__init__(self, node, program)
+        self.program, self.takes_encoding = program, takes_encoding(program.plan)
+        self.embeds = any(type(each) is t.Embedded for each in analysis.walk(node))
+
+    def encoding_at(self, r: Reader) -> str | None:
+        """That of the text, unless it is to be taken as it comes. A byte-order mark outranks the keyword."""
+        stated = stated_encoding(r.params) if self.takes_encoding and r.page is None else None
+        found = wide_encoding(r.data) if r.pos == 0 else None
+        if found or stated is None or r.data.startswith(BOM_UTF8, r.pos):
+            return found
+        return _WITH_MARK.get(stated, stated)
+
     def usual_newline(self, outer: Page | None) -> bytes:
         return outer.newline if outer else bytes(self.node.newline, "ascii")
 
     def read(self, r: Reader) -> Any:
         parent, outer, end, logged = r.stream, r.page, r.end, len(r.log)
         text_end = r.text_end
-        encoding = wide_encoding(r.data) if r.pos == 0 else None
+        encoding = self.encoding_at(r)
         text = self.stream_of(r, encoding)
+        r.pos = 0 if encoding else r.pos
         start, r.stream, r.data, r.furthest = r.pos, text, text.data, -1
         r.text_end = r.end = len(text.data) if encoding else end
         if r.tracing and not encoding:
@@ -68,6 +94,10 @@ class TextOp(WrapperOp):
             raise
         finally:
             r.page, r.text_end = outer, text_end
+            if _SURVEY in r.shared and outer is None:
+                r.shared[_SURVEY] = page
+        if isinstance(text, StatedStream):
+            _object_to_undecoded(r, text, page.text_ranges(0, r.pos if value is not FAIL else r.furthest + 1))
         if value is not FAIL and r.tracing:
             _set_apart(r, logged)
         if value is not FAIL and (r.keeping or r.lenient):
@@ -78,20 +108,42 @@ class TextOp(WrapperOp):
         return value
 
     def stream_of(self, r: Reader, encoding: str | None) -> TextStream:
-        if encoding is None:
-            if type(r.stream) is TextStream:
-                return r.stream
-            # One index of lines serves every grammar in a stream.
-            known = r.shared if type(r.stream) is Stream else r.state
-            return known.setdefault((TextStream, r.stream), TextStream(r.stream))  # type: ignore[no-any-return]
+        if encoding is None and type(r.stream) is TextStream:
+            return r.stream
+        # One index of lines, and one conversion, serve every grammar in a stream and every reading.
+        known = r.shared if type(r.stream) is Stream else r.state
+        key = (TextStream, r.stream, *((r.pos, r.end) if encoding else ()))
+        if key not in known:
+            known[key] = self.converted(r, encoding) if encoding else TextStream(r.stream)
+        return known[key]  # type: ignore[no-any-return]
+
+    def converted(self, r: Reader, encoding: str) -> TextStream:
+        if encoding not in _WIDE:
+            if r.pos:  # each of many texts in a stream has all the rest converted
+                r.spend(r.end - r.pos)
+            return StatedStream(r.stream, r.pos, r.end, self.text_ranges(r), encoding)
         try:
-            data = r.data[: r.end].decode(encoding, "surrogatepass").encode("utf-8", "surrogatepass")
+            data = r.data[r.pos : r.end].decode(encoding, "surrogatepass").encode("utf-8", "surrogatepass")
         except UnicodeDecodeError as error:
-            span = r.stream.locate(error.start, error.end)
+            span = r.stream.locate(r.pos + error.start, r.pos + error.end)
             raise FormatError(
                 f"the text is not valid {encoding.upper()}: {error.reason}", span=span
             ) from None
-        return WideStream(r.stream, data, 2 if "16" in encoding else 4)
+        return WideStream(r.stream, data, 2 if "16" in encoding else 4, r.pos)
+
+    def text_ranges(self, r: Reader) -> list[tuple[int, int]]:
+        """Only a reading tells where binary data lies, so the file is first read with no encoding."""
+        if not self.embeds or type(r.stream) is not Stream or r.pos:
+            return [(r.pos, r.end)]
+        survey = Reader(Stream(r.data), r.limits, r.params | {ENCODING: None})
+        survey.shared[_SURVEY], survey.lenient = Page(b""), r.lenient
+        try:
+            with suppress(FormatError):  # the real reading will meet it
+                self.program.root.read(survey)
+        finally:
+            survey.release()
+        ranges: list[tuple[int, int]] = survey.shared[_SURVEY].text_ranges(0, r.end)
+        return ranges
 
     def describe(self, r: Reader, page: Page, start: int, encoding: str | None, outer: Page | None) -> None:
         """Keep how the text was saved, and warn of what other readers may trip over."""
@@ -104,7 +156,10 @@ class TextOp(WrapperOp):
         encoding = encoding or (_LEGACY if stray and not has_mark else None)
         if r.keeping:
             newline = page.newline != self.usual_newline(outer) and page.newline.decode()
-            saved = {"name": encoding, "byte_order_mark": has_mark, "newline": newline}
+            saved: dict[str, Any] = {"name": encoding, "byte_order_mark": has_mark, "newline": newline}
+            if isinstance(r.stream, StatedStream):  # the keyword names it
+                variants = {text: kept for part in parts for text, kept in r.stream.variants(*part).items()}
+                saved |= {"name": None, "variants": variants}
             if any(saved.values()):
                 r.note(self.node, "encoding", {name: value for name, value in saved.items() if value})
         if not r.lenient or outer:
@@ -114,7 +169,11 @@ class TextOp(WrapperOp):
             ("byte-order-mark", has_mark and (0, len(BOM_UTF8)), "the text starts with a byte-order mark"),
             ("encoding", stray, "this is not UTF-8, and is read as Windows-1252"),
             ("encoding", encoding in _WIDE and (0, 0), f"the text is in {str(encoding).upper()}"),
-            ("not-ascii", self.node.ascii and not stray and beyond, "expected ASCII, found UTF-8 text"),
+            (
+                "not-ascii",
+                self.node.ascii and not stray and beyond,
+                f"expected ASCII, found {(encoding or 'utf-8').upper()} text",
+            ),
             (
                 "mixed-line-ends",
                 mixed and _first(r, parts, _OTHER_LINE_ENDS[page.newline]),
@@ -129,8 +188,13 @@ class TextOp(WrapperOp):
         outer, start, saved = w.page, w.pos, w.recall(self.node, "encoding") or {}
         newline, encoding = str(saved.get("newline")).encode(), saved.get("name")
         newline = newline if newline in _OTHER_LINE_ENDS else self.usual_newline(outer)
-        w.page = Page(newline, encoding == _LEGACY)
-        if saved.get("byte_order_mark"):
+        has_mark, stated = saved.get("byte_order_mark"), None
+        if self.takes_encoding and outer is None and not encoding and not has_mark:
+            stated = stated_encoding(w.params)
+            has_mark = stated in _WITH_MARK and w.home is None
+            encoding = stated and _WITH_MARK.get(stated, stated)
+        page = w.page = Page(newline, not stated and encoding == _LEGACY)
+        if has_mark:
             w.put(BOM_UTF8)
         try:
             value = self.inner.write(w, value)
@@ -139,6 +203,8 @@ class TextOp(WrapperOp):
             w.page = outer
         if encoding in _WIDE:
             w.put(w.cut(start).decode("utf-8", "surrogatepass").encode(encoding, "surrogatepass"))
+        elif stated and encoding:
+            _convert(w, page.text_ranges(start, w.pos), encoding, saved.get("variants"), value)
         return value
 
 
@@ -162,7 +228,38 @@ class EmbeddedOp(WrapperOp):
         return None
 
     def write(self, w: Writer, value: Any) -> Any:
-        return self.inner.write(w, w.recall(self.node, "") if self.node.site else value)
+        start = w.pos
+        value = self.inner.write(w, w.recall(self.node, "") if self.node.site else value)
+        if w.params.get(ENCODING) is not None:
+            w.page.binary.append((start, w.pos))
+        return value
+
+
+def _object_to_undecoded(r: Reader, text: StatedStream, ranges: list[tuple[int, int]]) -> None:
+    for place in (place for part in ranges for place in text.undecoded(*part)):
+        byte = text.parent.data[text.parent_offset(place)]
+        message = f"expected text in {text.encoding}, found the byte 0x{byte:02x}"
+        r.notice("encoding", "error", message, text.locate(place, place + 3))
+
+
+def _convert(w: Writer, ranges: list[tuple[int, int]], encoding: str, variants: Any, value: Any) -> None:
+    """Put the text in those ranges of what was just written into the encoding."""
+    if not ranges:
+        return
+    first = done = ranges[0][0]
+    data = w.cut(first)
+    for start, end in ranges:
+        w.put(data[done - first : start - first])
+        try:
+            w.put(in_encoding(data[start - first : end - first], encoding, variants))
+        except UnicodeEncodeError as error:
+            character = error.object[error.start]
+            path = join_path((*w.path(), *(path_of_character(value, character) or ())))
+            raise BuildError(
+                f"the file is in {encoding}, which has no {quoted(character)}", path=path
+            ) from None
+        done = end
+    w.put(data[done - first :])
 
 
 def _first(r: Reader, parts: list[tuple[int, int]], pattern: bytes) -> tuple[int, int] | None:

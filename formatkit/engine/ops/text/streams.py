@@ -71,16 +71,16 @@ class TextStream(Stream):
 class WideStream(TextStream):
     """UTF-16 or UTF-32 in the parent, held here as UTF-8. `unit` is the size of a code unit there."""
 
-    def __init__(self, parent: Stream, data: bytes, unit: int) -> None:
+    def __init__(self, parent: Stream, data: bytes, unit: int, start: int) -> None:
         super().__init__(parent, data)
-        self.unit = unit
+        self.unit, self.start = unit, start
 
     @cached_property
     def _pairs(self) -> list[int]:
         return [match.start() for match in re.finditer(rb"[\xf0-\xf4]", self.data)] if self.unit == 2 else []
 
     def parent_offset(self, place: int) -> int:
-        return self.unit * (self.characters_before(place) + bisect_left(self._pairs, place))
+        return self.start + self.unit * (self.characters_before(place) + bisect_left(self._pairs, place))
 
 
 class LogicalLine(JoinedStream):
