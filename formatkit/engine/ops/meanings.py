@@ -18,6 +18,7 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import quoted, suggestion
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
+from formatkit.plan.encodings import ENCODING, is_open, takes_encoding, with_stated
 from formatkit.plan.patterns import EVERY
 from formatkit.tree.equality import equal
 from formatkit.tree.values import Record, Shape
@@ -206,10 +207,12 @@ class StringOp(WrapperOp):
     encoding: Term
     errors: str
     exact: str | None  # the one encoding, if it gives each text a single spelling
+    takes_encoding: cython.bint
 
     def __init__(self, node: n.String, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.encoding, self.errors = make_term(node.encoding), node.errors
+        self.takes_encoding = is_open(node) and takes_encoding(program.plan)
         fixed = analysis.constant(node.encoding)
         name = codecs.lookup(fixed).name if isinstance(fixed, str) and node.errors == "strict" else None
         self.exact = name if name in ("ascii", "utf-8", "iso8859-1", "utf-16-le", "utf-16-be") else None
@@ -217,7 +220,9 @@ class StringOp(WrapperOp):
     @cython.cfunc
     def encodings(self, scope: Scope) -> Any:
         given = self.encoding.evaluate(scope)
-        return (given,) if isinstance(given, str) else given
+        given = (given,) if isinstance(given, str) else given
+        stated = scope.params.get(ENCODING) if self.takes_encoding else None
+        return given if stated is None else with_stated(stated, given, self.node)
 
     @cython.cfunc
     def decode(self, data: Any, encodings: Any) -> Any:

@@ -106,3 +106,22 @@ def test_keywords_on_the_command_line(tmp_path):
     (tmp_path / "n.py").write_text("from construct import *\nn = Struct('a' / Bytes(this._params.size))\n")
     shown = formatkit("show", "-", "--schema", tmp_path / "n.py", "--parameter", "size=2", input=b"xy")
     assert "a = b'xy'" in shown.output
+
+
+@pytest.mark.parametrize(
+    ("encoding", "first", "text"),
+    [
+        (("utf-8", "latin-1"), 0, "Г©"),
+        (fk.call(lambda page: ("utf-8" if page else "cp437",), construct.this.page), 0, "Г©"),
+        (fk.call(lambda page: ("utf-8" if page else "cp437",), construct.this.page), 1, "é"),
+    ],
+    ids=["a guess", "a code page", "the file says Unicode"],
+)
+def test_in_a_binary_format_it_replaces_a_guess_or_a_code_page(encoding, first, text):
+    layout = construct.Struct(
+        "page" / construct.Byte,
+        "fixed" / fk.Text(construct.Bytes(1), "latin-1"),
+        "text" / fk.Text(construct.GreedyBytes, encoding),
+    )
+    document = lossless(bytes([first]) + b"\xe9\xc3\xa9", layout, encoding="cp1251")
+    assert (document.root.fixed, document.root.text) == ("é", text)
