@@ -1,6 +1,7 @@
 """The `format.toml` of a schema folder: what detection needs to know without importing the schema."""
 
 import codecs
+import os
 import re
 import tomllib
 from dataclasses import dataclass
@@ -11,6 +12,9 @@ from typing import Any
 from formatkit.errors import SchemaError, quoted
 
 CARD_FILE = "format.toml"
+KSY = ".ksy"
+PATH_VARIABLE = "FORMATKIT_PATH"
+_SHORTEST_MAGIC = 2  # bytes that tell a format without the help of an extension
 HEAD_SIZE = 1 << 16
 _KEYS: dict[str, type] = {
     **dict.fromkeys(["entry", "title", "signature", "probe", "impostor", "sample"], str),
@@ -47,7 +51,7 @@ class Head:
 
 @dataclass(frozen=True)
 class Card:
-    """One table of the file. `entry` and `probe` are `module:name` within the folder.
+    """One table of the file. `entry` and `probe` are `module:name` within the folder; the first may be a `.ksy` file.
 
     `signature` is a regular expression that matches at the start of the first 64 KiB, read as Latin-1 or,
     if `text`, decoded and with plain line ends. `probe` is a function of the file's bytes that confirms a
@@ -69,9 +73,16 @@ class Card:
     sample: str = ""
     package: str = ""  # the name that the folder is imported by, if it was installed as a package
     is_plugin: bool = False
+    magic_size: int | None = None  # how many bytes the signature fixes, if it was made from a .ksy file
 
-    def matches(self, head: Head) -> bool:
-        return bool(self.signature and self.pattern().match(head.text if self.text else head.binary))
+    @property
+    def goes_by_extension(self) -> bool:
+        """Whether its signature, if it has one, says too little."""
+        return self.magic_size is not None and self.magic_size < _SHORTEST_MAGIC
+
+    def matches(self, head: Head, extension: str = "") -> bool:
+        is_asked = extension in self.extensions if self.goes_by_extension else self.signature
+        return bool(is_asked and self.pattern().match(head.text if self.text else head.binary))
 
     def pattern(self) -> re.Pattern[str]:
         try:
@@ -80,8 +91,26 @@ class Card:
             raise SchemaError(f"{self.folder / CARD_FILE}: the signature of {self.name}: {error}") from None
 
 
+def ksy_files(folder: Path) -> list[Path]:
+    """Those in a folder and two levels below it, apart from any beside a `format.toml`."""
+    found = [path for depth in range(3) for path in sorted(folder.glob("[!.]*/" * depth + f"*{KSY}"))]
+    return [path for path in found if not os.path.exists(path.with_name(CARD_FILE))]
+
+
+def ksy_card(path: Path) -> Card:
+    from formatkit.notations.kaitai.language import about
+    from formatkit.notations.kaitai.language.declarations import top_type
+    from formatkit.notations.kaitai.language.entries import read_entries
+
+    top = top_type(read_entries(path))
+    (signature, size), extensions = about.signature_of(top), about.extensions_of(top)
+    return Card(top.name, path.parent, path.name, about.title_of(top), extensions, signature, magic_size=size)
+
+
 def read_cards(folder: Path) -> list[Card]:
     path = folder / CARD_FILE
+    if not os.path.exists(path) and (files := ksy_files(folder)):
+        return [ksy_card(file) for file in files]
     try:
         tables = tomllib.loads(path.read_text(encoding="utf-8"))
         cards = [_card(name, folder, table) for name, table in tables.items()]

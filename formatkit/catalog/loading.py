@@ -13,8 +13,9 @@ from typing import Any
 
 import construct
 
-from formatkit.catalog.cards import CARD_FILE, Card, read_cards
+from formatkit.catalog.cards import CARD_FILE, KSY, Card, read_cards
 from formatkit.catalog.format import Format
+from formatkit.catalog.kaitai import load_ksy, load_ksy_card
 from formatkit.compilation import SCHEMAS
 from formatkit.errors import SchemaError, let_through, quoted, suggestion
 from formatkit.notations.lark.objects import is_lark
@@ -77,7 +78,7 @@ def load_entry(card: Card, entry: str) -> Any:
 
 
 def load_card(card: Card) -> Format:
-    found = load_entry(card, card.entry)
+    found = load_ksy_card(card) if card.entry.endswith(KSY) else load_entry(card, card.entry)
     if not isinstance(found, Format):
         raise SchemaError(f"{card.folder / CARD_FILE}: {card.entry} is no formatkit.Format")
     found.card, found._reloading = card, (load_card, (card,))
@@ -85,7 +86,7 @@ def load_card(card: Card) -> Format:
 
 
 def load_schema(path: str | PathLike[str]) -> Format:
-    """The format of a schema folder, a .lark file, or a .py file.
+    """The format of a schema folder, a .ksy file, a .lark file, or a .py file.
 
     Of a .py file that is its last Format or, if it has none, its last construct or Lark. `PATH:NAME` picks
     another variable of a .py file, or another format of a folder.
@@ -103,8 +104,12 @@ def _loaded(path: Path, name: str) -> Format:
         if name and name not in cards:
             raise SchemaError(f"{path}: it has no format {quoted(name)}; {suggestion(name, cards)}")
         return load_card(cards[name or next(iter(cards))])
-    if not path.is_file() or path.suffix not in (".py", ".lark"):
-        raise SchemaError(f"{path}: expected a .py file, a .lark file or a folder with a {CARD_FILE}")
+    if not path.is_file() or path.suffix not in (".py", ".lark", KSY):
+        raise SchemaError(
+            f"{path}: expected a .py file, a .lark file, a .ksy file or a folder with a {CARD_FILE}"
+        )
+    if path.suffix == KSY:
+        return load_ksy(path)
     if path.suffix == ".lark":
         return _grammar(path)
     return _format_among(_variables(path), path, name)

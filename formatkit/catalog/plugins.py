@@ -1,6 +1,6 @@
 """Finding other people's schemas: in the folders of FORMATKIT_PATH, and through entry points.
 
-Only their `format.toml` is read. One that is broken is reported and left out.
+Only their `format.toml` or their `.ksy` file is read. One that is broken is reported and left out.
 """
 
 import os
@@ -13,10 +13,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from formatkit.catalog.cards import CARD_FILE, Card, read_cards
+from formatkit.catalog.cards import CARD_FILE, KSY, PATH_VARIABLE, Card, ksy_card, ksy_files, read_cards
 from formatkit.errors import SchemaError
 
-PATH_VARIABLE = "FORMATKIT_PATH"
 ENTRY_POINT_GROUP = "formatkit.formats"
 
 
@@ -44,9 +43,13 @@ def _sources(search_path: str) -> Iterator[Callable[[], list[Card]]]:
             if os.path.exists(folder / CARD_FILE)
             else sorted(folder.glob(f"*/{CARD_FILE}"))
         )
-        if not paths:
-            report(f"{PATH_VARIABLE} names {entry}, but there is no {CARD_FILE} in it or in a folder of it")
+        files = ksy_files(folder)
+        if not paths and not files:
+            report(
+                f"{PATH_VARIABLE} names {entry}, but there is no {CARD_FILE} in it or in a folder of it, and no {KSY}"
+            )
         yield from (partial(read_cards, path.parent) for path in paths)
+        yield from (partial(_ksy_cards, file) for file in files)
     if _may_have_entry_points():
         from importlib.metadata import distributions
 
@@ -54,6 +57,10 @@ def _sources(search_path: str) -> Iterator[Callable[[], list[Card]]]:
             with suppress(ValueError, TypeError):  # the damaged metadata of some other package
                 points = distribution.entry_points.select(group=ENTRY_POINT_GROUP)
                 yield from (partial(_entry_point_cards, point) for point in points)
+
+
+def _ksy_cards(file: Path) -> list[Card]:
+    return [ksy_card(file)]
 
 
 def _may_have_entry_points() -> bool:

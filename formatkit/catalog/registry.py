@@ -1,18 +1,20 @@
 """The formats that are known by name, and telling a file's format from its content."""
 
+import math
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import construct
 
-from formatkit.catalog.cards import CARD_FILE, Card, Head, read_cards
+from formatkit.catalog.cards import CARD_FILE, PATH_VARIABLE, Card, Head, read_cards
 from formatkit.catalog.format import Format
 from formatkit.catalog.loading import load_card, load_entry
-from formatkit.catalog.plugins import PATH_VARIABLE, plugin_cards, report
+from formatkit.catalog.plugins import plugin_cards, report
 from formatkit.compilation import SCHEMAS
 from formatkit.errors import FormatError, SchemaError, let_through, quoted, suggestion
 from formatkit.notations.lark.objects import is_lark
@@ -38,6 +40,8 @@ def _cards(search_path: str, import_path: tuple[str, ...]) -> dict[str, Card]:
         card.name: card for path in sorted(SCHEMAS.glob(f"*/{CARD_FILE}")) for card in read_cards(path.parent)
     }
     for card in plugin_cards(search_path):
+        if card.magic_size is not None and card.name in found and not found[card.name].is_plugin:
+            card = replace(card, name=f"{card.name}-ksy")
         if card.name not in found and _answer(card, card.pattern):
             found[card.name] = card
         elif card.name in found and found[card.name].folder.resolve() != card.folder.resolve():
@@ -101,13 +105,14 @@ def _bare_format(schema: Any) -> Format:
 
 
 def identify(data: bytes, name: str | None = None, whole: Callable[[], bytes] | None = None) -> Card:
-    """The card of the format that the data has. The extension of the file's `name` only breaks ties.
+    """The card of the format that the data has. The extension of the file's `name` breaks ties, and
+    tells those `.ksy` formats that start with no constant.
 
     Where `data` is only the start of the file, `whole` gives all of it, in case a probe needs that.
     """
     head, extension = Head(data), PurePath(name or "").suffix.lower()
-    matches = [card for card in cards().values() if card.matches(head)]
-    for card in sorted(matches, key=lambda card: (-card.priority, extension not in card.extensions)):
+    matches = [card for card in cards().values() if card.matches(head, extension)]
+    for card in sorted(matches, key=partial(_rank, extension)):
         if card.probe and whole:
             data, whole = whole(), None
         if (not card.probe or _answer(card, partial(_ask, card, card.probe, data))) and _loads(card):
@@ -130,6 +135,11 @@ def identify(data: bytes, name: str | None = None, whole: Callable[[], bytes] | 
     raise error
 
 
+def _rank(extension: str, card: Card) -> tuple[bool, int, bool, float]:
+    size = math.inf if card.magic_size is None else card.magic_size
+    return card.goes_by_extension, -card.priority, extension not in card.extensions, -size
+
+
 def _ask(card: Card, entry: str, data: bytes) -> Any:
     return load_entry(card, entry)(data)
 
@@ -137,10 +147,12 @@ def _ask(card: Card, entry: str, data: bytes) -> Any:
 def envelope_around(data: bytes, format: Format, *, insists: bool = False) -> Format | None:
     """The wrapping format, such as a compression, that the data must be taken out of to be read as `format`.
 
-    A bare construct or an envelope may describe the wrapping itself, so it has one only if the caller `insists`.
+    A bare construct, a `.ksy` without a signature or an envelope may describe the wrapping itself, so it has one only
+    if the caller `insists`.
     """
     head = Head(data)
-    if not insists and (format.envelope or "" in format.namespace):
+    is_vague = "" in format.namespace or (format.card and format.card.goes_by_extension)
+    if not insists and (format.envelope or is_vague):
         return None
     for card in cards().values():
         if card.envelope and card.matches(head) and _loads(card):
