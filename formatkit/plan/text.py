@@ -38,6 +38,7 @@ class Terminal(n.Node):
     pattern: str
     kind: Kind
     spoken: str = ""  # what a message calls it if it has no name
+    takes_numbers: bool = False  # a build writes a number as its text
 
 
 @dataclass(eq=False, repr=False)

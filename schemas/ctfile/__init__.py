@@ -11,7 +11,6 @@ from . import reaction_views, rules, views
 from .clipboard import framed
 from .conversion import as_molfile, as_rxnfile, as_sdfile, between_versions
 from .drawing import svg
-from .shorthand import with_numbers_as_text
 
 _STRUCTURE_VIEWS = [views.atoms, views.bonds, views.molecules, svg]
 _REACTION_VIEWS = [reaction_views.atoms, reaction_views.bonds, reaction_views.molecules, svg]
@@ -50,7 +49,6 @@ SDFILE = _format(
     [*between_versions(".sdf", ".sd"), as_molfile],
     rules=[*rules.STRUCTURE_RULES, *rules.ITEM_RULES],
     views=[*_STRUCTURE_VIEWS, views.records, views.fields],
-    shorthand=with_numbers_as_text,
     records="records",
     independent_records=True,
 )
@@ -60,7 +58,6 @@ RDFILE = _format(
     [*between_versions(".rdf", ".rd"), as_sdfile, as_molfile, as_rxnfile],
     rules=[*rules.STRUCTURE_RULES, *rules.RDFILE_RULES],
     views=[*_REACTION_VIEWS, reaction_views.records, views.fields],
-    shorthand=with_numbers_as_text,
     records="records",
     independent_records=True,
 )
@@ -70,7 +67,6 @@ DATFILE = _format(
     [],
     rules=[*rules.ITEM_RULES, *rules.DATFILE_RULES],
     views=[views.data_items],
-    shorthand=with_numbers_as_text,
     records="fields",
 )
 MDLCT = _format(

@@ -228,7 +228,7 @@ def test_a_data_value_may_be_a_number(number, text):
     sdfile.root.records[0].fields[0].value = number
     assert sdfile.build() == sample("sdfile").replace(b"78.4", text.encode())
     rdfile.root.records[0].fields[0].lines[0] = number
-    rdfile.root.records[0].fields.append({"name": "new", "lines": number})
+    rdfile.root.records[0].fields.append({"name": "new", "lines": [number]})
     assert rdfile.view("fields")["value"].to_pylist() == [text, text]
     assert fk.build({"fields": [{"name": "a", "value": number}]}, "datfile") == f"> <a>\n{text}\n\n".encode()
 

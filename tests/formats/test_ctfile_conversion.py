@@ -139,7 +139,7 @@ def test_one_molecule_of_several_is_chosen_by_index():
 
 
 RECORDS = [
-    {"kind": "molecule", "external_registry_number": "a", "molfile": ETHANOL, "fields": [{"name": "n", "lines": 1}]},
+    {"kind": "molecule", "external_registry_number": "a", "molfile": ETHANOL, "fields": [{"name": "n", "lines": [1]}]},
     {"kind": "reaction", "rxnfile": OXIDATION, "fields": [{"name": "base", "molfile": ACETATE}]},
 ]  # fmt: skip
 

@@ -156,15 +156,27 @@ def _line_limit(place: Place, item: s.Expression, width: s.Expression, *words: s
     )
 
 
-def _typed(kind: t.Kind | None, place: Place, terminal: s.Expression) -> n.Node:
+def _altered(place: Place, terminal: s.Expression, alter: Callable[[t.Terminal], None]) -> n.Node:
     def retype(node: n.Node) -> n.Node:
         leaf = node.inner if isinstance(node, t.Spaced) else node
         if not isinstance(leaf, t.Terminal) or not isinstance(place.expand(terminal), v.Nameless):
             raise place.definition.error("expected a terminal or a regular expression as an argument")
-        leaf.kind, leaf.pattern = (kind, leaf.pattern) if kind else (leaf.kind, f"(?:{leaf.pattern})?")
+        alter(leaf)
         return node
 
     return _wrapped(place, terminal, retype)
+
+
+def _typed(kind: t.Kind, place: Place, terminal: s.Expression) -> n.Node:
+    return _altered(place, terminal, lambda leaf: setattr(leaf, "kind", kind))
+
+
+def _or_empty(place: Place, terminal: s.Expression) -> n.Node:
+    return _altered(place, terminal, lambda leaf: setattr(leaf, "pattern", f"(?:{leaf.pattern})?"))
+
+
+def _or_number(place: Place, terminal: s.Expression) -> n.Node:
+    return _altered(place, terminal, lambda leaf: setattr(leaf, "takes_numbers", True))
 
 
 def _layout(canonical: str, place: Place) -> n.Node:
@@ -196,7 +208,8 @@ TEMPLATES: dict[str, Callable[..., n.Node]] = {
     "decimal": partial(_typed, "decimal"),
     "number": partial(_typed, "number"),
     "trimmed": partial(_typed, "trimmed"),
-    "or_empty": partial(_typed, None),
+    "or_empty": _or_empty,
+    "or_number": _or_number,
     "_end": _end,
     "_break": partial(_layout, "\n"),
     "_space": partial(_layout, " "),

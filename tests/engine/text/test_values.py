@@ -87,6 +87,14 @@ def test_value_and_canonical_form(rules, text, value, canonical):
     assert fk.build(value, format).decode() == (canonical or text)
 
 
+def test_text_takes_a_number_only_where_the_grammar_says_so():
+    format = grammar('start: x "," y\nx: or_number{/[^,]+/}\ny: WORD')
+    assert fk.build({"x": 1.5, "y": "a"}, format) == b"1.5,a"
+    for values in ({"x": True, "y": "a"}, {"x": "a", "y": 1.5}):
+        with pytest.raises(fk.BuildError, match="expected text"):
+            fk.build(values, format)
+
+
 COUNTED = """
 start: count _EOL items
 count: I3

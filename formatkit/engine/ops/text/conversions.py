@@ -49,6 +49,11 @@ def value_of(text: str, kind: str) -> Any:
     return text
 
 
+def is_number(value: Any) -> bool:
+    """Whether it is finite, and no bool."""
+    return taken_as(float(value) if isinstance(value, Decimal) else value, "number") is not None
+
+
 def taken_as(value: Any, kind: str) -> Any:
     """The value as a terminal of that kind would read it back; None if it is of another kind."""
     if kind not in NOUNS:

@@ -79,6 +79,8 @@ class ValueOp(Op):
             self.is_integer and type(value) is int and abs(value) < 1e18
         ):
             return value
+        if self.is_text and getattr(self.node, "takes_numbers", False) and conversions.is_number(value):
+            return str(value)
         return conversions.taken_as(value, self.kind)
 
     def encoded(self, w: Writer, text: str) -> bytes:
