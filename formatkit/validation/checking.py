@@ -19,6 +19,7 @@ from formatkit.errors import FormatError, SchemaError, let_through
 from formatkit.limits import Limits
 from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.paths import Steps, join_path, split_path
+from formatkit.plan.encodings import ENCODING
 from formatkit.tree.unreadable import LOOP
 from formatkit.tree.values import Record, serial_of, shape_of, stored_values
 from formatkit.validation.excerpts import excerpt
@@ -35,6 +36,20 @@ def _full_code(code: str, format: Format | None) -> str:
     return code if "." in code or format is None else f"{format.name}.{code}"
 
 
+def notices_of(format: Format, input: Input, outcome: Outcome) -> list[Finding]:
+    """What a lenient reading has found by itself, with the places."""
+    if not any(type(entry) is Notice for entry in outcome.reader.log):
+        return []
+    traced = outcome if outcome.trace else input.traced_around(input.places.touched_items())
+    return [_noticed(entry, format) for entry in traced.reader.log if type(entry) is Notice]
+
+
+def _noticed(notice: Notice, format: Format) -> Finding:
+    path = join_path(step for step in notice.trace.path() if not str(step).startswith(("#", "$")))
+    span = notice.span or notice.trace.span()
+    return Finding(_full_code(notice.code, format), notice.severity, notice.message, path, span)  # type: ignore[arg-type]
+
+
 def check(
     format: Format, data: bytes, limits: Limits, parameters: dict[str, Any], rules: Iterable[Rule] = ()
 ) -> list[Finding]:
@@ -45,15 +60,7 @@ def check(
             format, Parse(format.program, data, limits, parameters, lenient=True), None
         )
         checker = _Checker(format, [*format.rules, *rules_for(format, rules)], document._input, outcome)
-        if any(type(entry) is Notice for entry in outcome.reader.log):
-            traced = (
-                outcome
-                if outcome.trace
-                else document._input.traced_around(document._input.places.touched_items())
-            )
-            checker.findings += [
-                checker.noticed(entry) for entry in traced.reader.log if type(entry) is Notice
-            ]
+        checker.findings += notices_of(format, document._input, outcome)
         if outcome.error:
             checker.findings.append(finding_of(outcome.error, format))
         checker.run()
@@ -64,7 +71,7 @@ def check(
     for index, finding in enumerate(findings):
         if finding.span and (finding.code, finding.severity) not in shown:
             shown.add((finding.code, finding.severity))
-            findings[index] = replace(finding, excerpt=excerpt(data, finding.span))
+            findings[index] = replace(finding, excerpt=excerpt(data, finding.span, parameters.get(ENCODING)))
     return findings
 
 
@@ -95,11 +102,6 @@ class _Checker:
         places = self.input.locate([(record, at) for _, record, at in self.unplaced]) if self.unplaced else []
         for (index, _, _), (path, span) in zip(self.unplaced, places, strict=True):
             self.findings[index] = replace(self.findings[index], path=path, span=span)
-
-    def noticed(self, notice: Notice) -> Finding:
-        path = join_path(step for step in notice.trace.path() if not str(step).startswith(("#", "$")))
-        span = notice.span or notice.trace.span()
-        return Finding(_full_code(notice.code, self.format), notice.severity, notice.message, path, span)  # type: ignore[arg-type]
 
     def actions(self, shape: Any) -> list[Callable[[Any], None]]:
         actions: list[Callable[[Any], None]] = []

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from codecs import BOM_UTF8
+from contextlib import suppress
+from typing import Any
 
 from formatkit.spans import Span
 
@@ -18,13 +21,15 @@ def inert(text: str) -> str:
     return "".join(each if each.isprintable() else each.encode("unicode_escape").decode() for each in text)
 
 
-def excerpt(data: bytes, span: Span) -> str:
+def excerpt(data: bytes, span: Span, encoding: Any = None, in_file: Span | None = None) -> str:
+    """Where the data is a slice of a file, the labels count as the span does `in_file`."""
+    in_file = in_file or span
     if span.line is not None and span.decoded_offset is None:
-        return _line(data, span)
-    return _rows(data, span) if data else ""
+        return _line(data, span, encoding, in_file.line)
+    return _rows(data, span, in_file.offset - span.offset) if data else ""
 
 
-def _rows(data: bytes, span: Span) -> str:
+def _rows(data: bytes, span: Span, shift: int) -> str:
     start = max(min(span.offset, len(data)), 0)
     end = min(max(span.end, start + 1), max(len(data), start + 1))
     first = min(start, len(data) - 1) // _ROW * _ROW
@@ -37,17 +42,20 @@ def _rows(data: bytes, span: Span) -> str:
             "^^" if any(low <= place < high for low, high in pieces or [(start, end)]) else "  "
             for place in range(offset, offset + _ROW + (start == offset + _ROW))
         ]
-        label = f"{offset:08x}"
+        label = f"{offset + shift:08x}"
         lines += [f"{label} | {row.hex(' '):{3 * _ROW}} {letters}", f"{' ' * len(label)} | {' '.join(marks)}"]
     if end > first + _MOST_ROWS * _ROW:
         lines[-1] += f"  ... {span.length} bytes in all"
     return "\n".join(line.rstrip() for line in lines)
 
 
-def _line(data: bytes, span: Span) -> str:
+def _line(data: bytes, span: Span, stated: Any, number: int | None) -> str:
     from formatkit.engine.ops.text.edges import wide_encoding
 
     encoding, start = wide_encoding(data) or "utf-8", span.offset
+    with suppress(LookupError, TypeError):  # a schema may have a meaning of its own for the keyword
+        if encoding == "utf-8" and not data.startswith(BOM_UTF8):
+            encoding = "".encode(stated).decode(stated) or stated
     end = start + min(span.length, _REACH)
     before, marked, after = (
         data[low:high].decode(encoding, "backslashreplace").replace("\r", "\n").replace("\t", " ")
@@ -59,7 +67,7 @@ def _line(data: bytes, span: Span) -> str:
     if len(before) > _MOST_CHARACTERS:
         before = "..." + before[-_MOST_CHARACTERS:]
     before, marked, after = inert(before), inert(_cut(marked)), inert(_cut(after))
-    label = f"{span.line:4}"
+    label = f"{number:4}"
     carets = " " * _width(before) + "^" * max(_width(marked), 1)
     return f"{label} | {before}{marked}{after}".rstrip() + f"\n{' ' * len(label)} | {carets}"
 
