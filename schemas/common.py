@@ -2,6 +2,7 @@
 
 import copy
 import re
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable
 from difflib import SequenceMatcher
@@ -29,6 +30,17 @@ def table_of_rows(rows: Iterable[tuple[Any, ...]], **types: str) -> Any:
     return table_of_columns(
         **{name: (kind, values) for (name, kind), values in zip(types.items(), columns, strict=True)}
     )
+
+
+def text_width(text: str) -> float:
+    """About how wide the text is in a sans-serif font, in font sizes. It rather errs on the wide side."""
+    return sum(map(_letter_width, text))
+
+
+def _letter_width(letter: str) -> float:
+    if letter in "MWmw%@" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.0
+    return 0.33 if letter in " !'(),-./:;I[]fijlrt" else 0.75 if letter.isupper() else 0.6
 
 
 def xml_text(text: str, substitute: str = "\ufffd") -> str:

@@ -1,6 +1,6 @@
 """The entities in the order that a reader meets them: through the jumps, and without the erased ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import formatkit as fk
@@ -26,6 +26,20 @@ def live_record(root: Any, table: str, index: int | None) -> Any:
     if index is None or not 0 <= index < len(records) or records[index].flags.is_erased:
         return None
     return records[index]
+
+
+def with_vertices(entities: Iterable[Any]) -> Iterator[tuple[Any, list[Any]]]:
+    """Each entity but the vertices, with those that follow it."""
+    head, vertices = None, []
+    for entity in entities:
+        if fk.structure_name(entity) == "vertex":
+            vertices.append(entity)
+            continue
+        if head is not None:
+            yield head, vertices
+        head, vertices = entity, []
+    if head is not None:
+        yield head, vertices
 
 
 class Drawing:
@@ -75,6 +89,14 @@ class Drawing:
             taken.add(entity.address)
             section, index = self.places[target]
             entities = self.root[section]
+
+    def spaces(self) -> tuple[list[Any], list[Any]]:
+        """The entities of model space, and those of paper space."""
+        model: list[Any] = []
+        paper: list[Any] = []
+        for entity in self.walk():
+            (paper if entity.get("space") else model).append(entity)
+        return model, paper
 
     def definitions(self) -> dict[int, list[Any]]:
         """By block index: the block entity and those that follow it, without the endblk."""

@@ -5,15 +5,19 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from formatkit.schemas.common import text_width
+
 from .geometry import Frame, Segment, arc, bulged, flat, turn
 from .lettering import plain_text
 
-_CLOSED, _SPLINE_FIT, _IN_SPACE, _MESH, _CLOSED_ALONG_N, _POLYFACE = 1, 4, 8, 16, 32, 64
+_CLOSED, SPLINE_FIT, _IN_SPACE, MESH, _CLOSED_ALONG_N, POLYFACE = 1, 4, 8, 16, 32, 64
+FACE_CORNERS = ("first_vertex", "second_vertex", "third_vertex", "fourth_vertex")
 _ON_SPLINE_FRAME = 16
 _BACKWARD, _UPSIDE_DOWN = 2, 4
 _ANCHORS = {"center": "middle", "middle": "middle", "right": "end"}
+_SHARES = {"start": 0, "middle": 0.5, "end": 1}  # of the text that lies before its anchor
 _BASELINES = {"bottom": 1 / 3, "middle": -1 / 2, "top": -1.0}  # above the alignment point, in text heights
-_LETTER_WIDTH = 0.8  # a guess, in text heights; the fonts are not in the drawing
+CAPITAL_HEIGHT = 0.72  # in font sizes, of the font that stands in for those of the drawing
 
 
 class Outline(NamedTuple):
@@ -37,8 +41,8 @@ class Label(NamedTuple):
     length: float | None
 
     def points(self) -> list[complex]:
-        length = self.length or _LETTER_WIDTH * len(self.text)
-        left = -length * {"start": 0, "middle": 0.5, "end": 1}[self.anchor]
+        length = self.length or text_width(self.text) / CAPITAL_HEIGHT
+        left = -length * _SHARES[self.anchor]
         return [self.frame.at(complex(x, y)) for x in (left, left + length) for y in (-0.3, 1)]
 
 
@@ -94,6 +98,14 @@ def _viewport(entity: Any, frame: Frame) -> Iterator[Figure]:
         )
 
 
+def _stored_length(entity: Any, text: str, anchor: str, stretch: float) -> float | None:
+    """The length that the way from its start to its alignment point gives text, unless that start is out of date."""
+    way = (flat(entity.alignment_point) - flat(entity.insertion)) * turn(entity.rotation).conjugate()
+    length = abs(way.real / stretch) / _SHARES[anchor] if stretch and anchor != "start" else 0
+    guess = text_width(text) / CAPITAL_HEIGHT
+    return length if guess / 2 < length < guess * 2 else None
+
+
 def lettered(entity: Any, frame: Frame, text: str | None = None) -> Iterator[Figure]:
     """The entity's text, or other text in its place."""
     text = plain_text(entity.text if text is None else text)
@@ -107,6 +119,7 @@ def lettered(entity: Any, frame: Frame, text: str | None = None) -> Iterator[Fig
         rise = _BASELINES.get("middle" if across == "middle" else entity.vertical_alignment, 0)
         if rise or across in _ANCHORS:
             origin, anchor = flat(entity.alignment_point), _ANCHORS.get(across, "start")
+            length = _stored_length(entity, text, anchor, stretch)
     generation = entity.generation or 0
     scales = (
         -stretch if generation & _BACKWARD else stretch,
@@ -119,20 +132,21 @@ def lettered(entity: Any, frame: Frame, text: str | None = None) -> Iterator[Fig
         yield Label(text, Frame(own.at(rise * 1j), own.x, own.y + lean), anchor, length)
 
 
-def polyline(entity: Any, vertices: list[Any], frame: Frame) -> Iterator[Figure]:
+def polyline(entity: Any, vertices: list[Any], frame: Frame, with_spline_frame: bool) -> Iterator[Figure]:
     flags = entity.polyline_flags or 0
     located = [vertex for vertex in vertices if vertex.location is not None]
-    shown = [vertex for vertex in located if not (vertex.vertex_flags or 0) & _ON_SPLINE_FRAME] or located
-    if not flags & (_IN_SPACE | _MESH | _POLYFACE):
+    shown = [vertex for vertex in located if not (vertex.vertex_flags or 0) & _ON_SPLINE_FRAME]
+    shown = located if with_spline_frame or not shown else shown
+    if not flags & (_IN_SPACE | MESH | POLYFACE):
         yield from _plane_polyline(
             entity, shown + shown[:1] if flags & _CLOSED else shown, frame.plane_of(entity)
         )
         return
     points = [frame.at(flat(vertex.location), vertex.elevation) for vertex in shown]
-    if flags & _POLYFACE:
+    if flags & POLYFACE:
         yield from _polyface(vertices, points)
-    elif flags & _MESH:
-        across = (entity.n_density if flags & _SPLINE_FIT else entity.n_count) or 1
+    elif flags & MESH:
+        across = (entity.n_density if flags & SPLINE_FIT else entity.n_count) or 1
         for start in range(0, len(points), across):
             yield _ring(points[start : start + across], flags & _CLOSED_ALONG_N)
         for start in range(min(across, len(points))):
@@ -147,7 +161,7 @@ def _ring(points: list[complex], is_closed: int) -> Outline:
 
 def _polyface(vertices: list[Any], points: list[complex]) -> Iterator[Figure]:
     for face in vertices:
-        numbers = face.first_vertex, face.second_vertex, face.third_vertex, face.fourth_vertex
+        numbers = [face[name] for name in FACE_CORNERS]
         corners = [number for number in numbers if number and abs(number) <= len(points)]
         for start, end in pairwise(corners + corners[:1]):
             if start > 0:

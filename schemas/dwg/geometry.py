@@ -4,6 +4,8 @@ import cmath
 import math
 from typing import Any, NamedTuple
 
+FARTHEST = 1e100  # beyond it a coordinate is junk, and sums of them may overflow
+
 Vector = tuple[float, float, float]
 Segment = tuple[complex, ...]  # a line's end, or a cubic curve's two control points and end
 

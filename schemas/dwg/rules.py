@@ -2,6 +2,7 @@
 
 import graphlib
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,12 +11,15 @@ from construct import this
 import formatkit as fk
 
 from . import entities, tables
-from .drawing import SECTIONS, Drawing, is_erased, is_jump, live_record
+from .drawing import SECTIONS, Drawing, is_erased, is_jump, live_record, with_vertices
+from .figures import FACE_CORNERS, MESH, POLYFACE, SPLINE_FIT
 from .framing import BYBLOCK_LTYPE, BYLAYER_LTYPE
 from .header import header
 from .layout import trailer
 
 _MEMBERS = {"polyline": "vertex", "insert": "attrib"}
+_NAMED_TABLES = ("block", "layer", "style", "ltype", "view", "ucs", "appid", "dimstyle")
+_NAME = re.compile(r"\*?(?:[\w$|-]|[^\x00-\x7f])+")
 _XDATA_TABLES = {"appid_index": "appid", "layer_index": "layer"}
 
 
@@ -240,7 +244,7 @@ def handle(root: Any) -> Iterator[fk.Problem]:
 @fk.rule("dwg.duplicate-name", "warning", section="Tables")
 def duplicate_name(root: Any) -> Iterator[fk.Problem]:
     """Names are unique in their table, but for anonymous blocks, files of shapes and viewports."""
-    for table in ("block", "layer", "style", "ltype", "view", "ucs", "appid", "dimstyle"):
+    for table in _NAMED_TABLES:
         seen = set()
         for record in _live_records(root, table):
             name = record.name.upper()
@@ -264,6 +268,38 @@ def xdata_structure(entity: Any, root: Any) -> Iterator[fk.Problem]:
             depth += 1 if item.value == "open" else -1
     if depth:
         yield fk.Problem("expected a closing brace after each opening one, but they do not match", "xdata")
+
+
+@fk.rule("dwg.mesh", "warning", section="Entities")
+def mesh(root: Any) -> Iterator[fk.Problem]:
+    """A mesh has as many vertices as it states, and a face of a polyface names vertices that it has."""
+    for run in _runs(Drawing(root)):
+        for entity, vertices in with_vertices(run):
+            flags = entity.get("polyline_flags") or 0
+            count = sum(vertex.location is not None for vertex in vertices) if flags else 0
+            if (
+                flags & MESH
+                and not flags & SPLINE_FIT
+                and count != (entity.m_count or 0) * (entity.n_count or 0)
+            ):
+                message = f"expected {entity.m_count} by {entity.n_count} vertices, found {count}"
+                yield fk.Problem(message, "m_count", entity)
+            for face in vertices if flags & POLYFACE else ():
+                for name in FACE_CORNERS:
+                    if abs(face[name] or 0) > count:
+                        yield fk.Problem(
+                            f"expected a vertex from 1 to {count}, found {face[name]}", name, face
+                        )
+
+
+@fk.rule("dwg.name", "warning", section="Tables")
+def name_characters(root: Any) -> Iterator[fk.Problem]:
+    """A name has letters, digits, `$`, `-` and `_`. AutoCAD's own start with `*`, and `|` marks an external one."""
+    for table in _NAMED_TABLES:
+        for record in _live_records(root, table):
+            if not _NAME.fullmatch(record.name) and not record.flags.get("is_shape_file"):
+                message = f"expected letters, digits, $, - and _, found {fk.quoted(record.name)}"
+                yield fk.Problem(message, "name", record)
 
 
 def _rule(code: str, on: Any, holds: Any, message: str, at: str, section: str) -> fk.Rule:
@@ -312,6 +348,22 @@ RULES = [
         "Entities",
     ),
     _rule(
+        "text-height",
+        (entities.text_entity, entities.attdef, entities.attrib),
+        fk.call(is_erased, this.kind) | ((this.height > 0) & (this.height < math.inf)),
+        "expected a height above 0, found {height}",
+        "height",
+        "Entities",
+    ),
+    _rule(
+        "scale",
+        entities.insert,
+        fk.call(is_erased, this.kind) | ((this.x_scale != 0) & (this.y_scale != 0) & (this.z_scale != 0)),
+        "expected scales other than 0, found one that flattens the block",
+        "",
+        "Entities",
+    ),
+    _rule(
         "unknown-entity",
         entities.unknown_entity,
         False,
@@ -333,4 +385,6 @@ RULES = [
     handle,
     duplicate_name,
     xdata_structure,
+    mesh,
+    name_characters,
 ]

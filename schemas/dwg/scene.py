@@ -1,12 +1,12 @@
 """The figures of a drawing with their pens: blocks are inserted, and layers that are not shown are left out."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import formatkit as fk
 
-from .drawing import Drawing, live_record
+from .drawing import Drawing, live_record, with_vertices
 from .figures import FIGURES, Figure, lettered, polyline
 from .framing import BYBLOCK_LTYPE, BYLAYER_LTYPE
 from .geometry import Frame, flat
@@ -27,28 +27,20 @@ def _copies(entity: Any) -> tuple[int, int]:
     return (entity.column_count or 1, entity.row_count or 1) if entity.kind == "insert" else (1, 1)
 
 
-def _with_vertices(entities: Iterable[Any]) -> Iterator[tuple[Any, list[Any]]]:
-    head, vertices = None, []
-    for entity in entities:
-        if fk.structure_name(entity) == "vertex":
-            vertices.append(entity)
-            continue
-        if head is not None:
-            yield head, vertices
-        head, vertices = entity, []
-    if head is not None:
-        yield head, vertices
-
-
 class Scene:
-    def __init__(self, drawing: Drawing, entities: list[Any]) -> None:
+    draws_what_is_hidden = False  # layers that are off, the points of dimensions, the frames of splines
+
+    def __init__(self, drawing: Drawing, entities: list[Any], frame: Frame) -> None:
         self.root, self.blocks = drawing.root, drawing.definitions()
         self.figures: list[tuple[Figure, Pen]] = []
         self.left_out = Counter[str]()
         self._weights: dict[int, tuple[int, int]] = {}
         count, _ = self._weigh(entities, 0)
         fk.check_size(count * _BYTES_PER_ENTITY, "the drawing, with all its blocks inserted,")
-        self._draw(entities, Frame(), None)
+        self._draw(entities, frame, None)
+
+    def add(self, figure: Figure, pen: Pen, entity: Any, frame: Frame) -> None:
+        self.figures.append((figure, pen))
 
     def _weigh(self, entities: list[Any], depth: int) -> tuple[int, int]:
         """How many entities these make once their blocks are inserted, and how deep those blocks go."""
@@ -82,21 +74,21 @@ class Scene:
         return Pen(index, color or outer.color, outer.ltype_index if ltype == BYBLOCK_LTYPE else ltype)
 
     def _draw(self, entities: list[Any], frame: Frame, inserted: Pen | None) -> None:
-        for entity, vertices in _with_vertices(entities):
+        for entity, vertices in with_vertices(entities):
             if "unknown_fields" in entity or entity.kind == "shape":
                 self.left_out[str(entity.kind).upper()] += 1
                 continue
             pen = self._pen(entity, inserted)
             layer = live_record(self.root, "layer", pen.layer_index)
             # Dimensions keep their definition points on a layer that is never plotted.
-            if layer and (layer.flags.is_frozen or (entity.kind == "point" and layer.name == "DEFPOINTS")):
+            is_hidden = layer and (layer.color < 0 or (entity.kind == "point" and layer.name == "DEFPOINTS"))
+            if layer and layer.flags.is_frozen:
                 continue
             if "block_index" in entity:
                 self._insert(entity, frame, pen)
-            elif not layer or layer.color >= 0:
-                self.figures += [
-                    (figure, pen) for figure in _figures(entity, vertices, frame, inserted is not None)
-                ]
+            elif not is_hidden or self.draws_what_is_hidden:
+                for figure in self._figures(entity, vertices, frame, inserted is not None):
+                    self.add(figure, pen, entity, frame)
 
     def _insert(self, entity: Any, frame: Frame, pen: Pen) -> None:
         members = self.blocks.get(entity.block_index)
@@ -115,13 +107,12 @@ class Scene:
                 origin = scaled.at(-flat(members[0].base_point), -(members[0].elevation or 0))
                 self._draw(members, scaled._replace(origin=origin), pen)
 
-
-def _figures(entity: Any, vertices: list[Any], frame: Frame, is_in_block: bool) -> Iterable[Figure]:
-    if entity.kind == "polyline":
-        return polyline(entity, vertices, frame)
-    if entity.kind == "attdef" and not is_in_block:
-        return lettered(entity, frame, entity.tag)
-    if entity.kind in ("attdef", "attrib"):
-        has_value = entity.kind == "attrib" or entity.attribute_flags & _CONSTANT
-        return lettered(entity, frame) if has_value and not entity.attribute_flags & _INVISIBLE else ()
-    return FIGURES[entity.kind](entity, frame) if entity.kind in FIGURES else ()
+    def _figures(self, entity: Any, vertices: list[Any], frame: Frame, is_in_block: bool) -> Iterable[Figure]:
+        if entity.kind == "polyline":
+            return polyline(entity, vertices, frame, self.draws_what_is_hidden)
+        if entity.kind == "attdef" and not is_in_block:
+            return lettered(entity, frame, entity.tag)
+        if entity.kind in ("attdef", "attrib"):
+            has_value = entity.kind == "attrib" or entity.attribute_flags & _CONSTANT
+            return lettered(entity, frame) if has_value and not entity.attribute_flags & _INVISIBLE else ()
+        return FIGURES[entity.kind](entity, frame) if entity.kind in FIGURES else ()

@@ -7,12 +7,13 @@ import formatkit as fk
 from formatkit.schemas.common import xml_text
 
 from .drawing import Drawing, live_record
-from .figures import Label, Outline
+from .figures import CAPITAL_HEIGHT, Label, Outline
+from .geometry import FARTHEST, Frame
 from .scene import WHITE, Scene
 
 _SIZE, _MARGIN = 1200, 20  # pixels
-_FARTHEST = 1e100  # beyond it a coordinate is junk, and sums of them may overflow
-_FONT_SIZE, _CAPITAL_HEIGHT = 100, 72
+_FONT_SIZE = 100
+_CAPITAL_HEIGHT = _FONT_SIZE * CAPITAL_HEIGHT
 _FIRST_COLORS = (
     "ffffff",
     "ff0000",
@@ -51,7 +52,7 @@ class _Page:
         xs, ys = [point.real for point in points] or [0], [point.imag for point in points] or [0]
         self.corner = complex(min(xs), max(ys))
         width, height = max(xs) - min(xs), max(ys) - min(ys)
-        self.scale = (_SIZE - 2 * _MARGIN) / max(width, height) if max(width, height) > 1 / _FARTHEST else 1
+        self.scale = (_SIZE - 2 * _MARGIN) / max(width, height) if max(width, height) > 1 / FARTHEST else 1
         self.width, self.height = (round(side * self.scale) + 2 * _MARGIN for side in (width, height))
 
     def at(self, point: complex) -> str:
@@ -82,7 +83,7 @@ class _Page:
     def dashes(self, ltype: Any, scale: float) -> str:
         pattern = ltype.dashes[: ltype.dash_count] if ltype else []
         lengths = [abs(dash * scale) * self.scale for dash in pattern]
-        if not 2 < sum(lengths) < _FARTHEST or min(pattern) >= 0:  # finer dashes would only blur
+        if not 2 < sum(lengths) < FARTHEST or min(pattern) >= 0:  # finer dashes would only blur
             return ""
         pairs = (
             f"{_number(size)} 0" if dash >= 0 else f"0 {_number(size)}"
@@ -92,7 +93,7 @@ class _Page:
 
 
 def _is_finite(points: list[complex]) -> bool:
-    return all(abs(point.real) < _FARTHEST and abs(point.imag) < _FARTHEST for point in points)
+    return all(abs(point.real) < FARTHEST and abs(point.imag) < FARTHEST for point in points)
 
 
 @fk.view("svg")
@@ -103,11 +104,8 @@ def svg(root: Any, *, paper_space: bool = False, light: bool = False) -> str:
     other files; the picture's description counts what was left out.
     """
     drawing = Drawing(root)
-    model: list[Any] = []
-    paper: list[Any] = []
-    for entity in drawing.walk():
-        (paper if "space" in entity and entity.space else model).append(entity)
-    scene = Scene(drawing, paper if paper_space or not model else model)
+    model, paper = drawing.spaces()
+    scene = Scene(drawing, paper if paper_space or not model else model, Frame())
     shown, points = [], []
     for figure, pen in scene.figures:
         if _is_finite(reach := figure.points()):

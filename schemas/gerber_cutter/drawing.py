@@ -1,13 +1,16 @@
 """The marker as SVG."""
 
+import cmath
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
-from formatkit.schemas.common import xml_text
+from formatkit.schemas.common import text_width, xml_text
 
 from .path import Move, Point, bounds, steps
 
+_LINE_HEIGHT = 1.2
 _COLOURS = ("#1f5fa8", "#b3451e", "#1d7a4b", "#7a3fa0", "#8a6d00", "#0f7b8a")
 
 
@@ -35,11 +38,22 @@ class _Outline:
         return "".join(self.commands)
 
 
+def _angle(label: Any) -> float:
+    return math.atan2(label.angle.y - label.y, label.angle.x - label.x) if label.angle else 0.0
+
+
+def _corners(label: Any, place: Point, line: int, size: float) -> Iterator[Point]:
+    for x in (0, text_width(label.text)):
+        for y in (1, -0.3):
+            corner = complex(x, y - line * _LINE_HEIGHT) * cmath.rect(size, _angle(label))
+            yield place[0] + corner.real, place[1] + corner.imag
+
+
 def _label(block: Any, place: Point, line: int, size: float) -> str:
-    angle = math.degrees(math.atan2(block.angle.y - block.y, block.angle.x - block.x)) if block.angle else 0
+    angle = math.degrees(_angle(block))
     text = xml_text(block.text, " ")
     transform = f"translate({_pair(place)}) rotate({0.0 - angle:.1f})"
-    return f'<text transform="{transform}" y="{line * size * 1.2:.2f}">{text}</text>'
+    return f'<text transform="{transform}" y="{line * size * _LINE_HEIGHT:.2f}">{text}</text>'
 
 
 def draw(root: Any) -> str:
@@ -61,6 +75,11 @@ def draw(root: Any) -> str:
     # A marker can be many times as long as it is wide, so marks are sized by its area.
     extent = max(math.sqrt((right - left) * (top - bottom)), (right - left + top - bottom) / 20, 10)
     margin, stroke, size = extent / 50, min(extent / 700, 2), min(extent / 40, 14)
+    texts = [
+        (block, place, line, size) for place, blocks in labels.items() for line, block in enumerate(blocks)
+    ]
+    reach = [corner for text in texts for corner in _corners(*text)]
+    left, bottom, right, top = bounds([(left, bottom), (right, top), *reach])
     width, height = right - left + 2 * margin, top - bottom + 2 * margin
     corner = (left - margin, top + margin)
     lines = [
@@ -80,6 +99,5 @@ def draw(root: Any) -> str:
         f'<circle stroke="black" cx="{x:.2f}" cy="{0.0 - y:.2f}" r="{4 * stroke:.3f}"/>' for x, y in holes
     ]
     lines += ["</g>", f'<g font-family="sans-serif" font-size="{size:.2f}">']
-    for place, blocks in labels.items():
-        lines += [_label(block, place, line, size) for line, block in enumerate(blocks)]
+    lines += [_label(*text) for text in texts]
     return "\n".join([*lines, "</g>", "</svg>", ""])

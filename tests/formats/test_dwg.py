@@ -148,7 +148,7 @@ def test_views():
 )
 def test_longer_text_leaves_the_rest_unchanged(path):
     doc = fk.parse(SAMPLE)
-    doc.set(path, "a good deal longer than it was")
+    doc.set(path, "a_good_deal_longer_than_it_was")
     data = doc.build()
     assert without_places(fk.parse(data).root) == without_places(doc.root)
     assert codes(data) == []
@@ -272,6 +272,23 @@ BREACHES = [
     ("radius", "entities[0].radius", lambda: made({"kind": "circle", "center": xy(0, 0), "radius": -1})),
     ("unknown-entity", "entities[0].kind", lambda: patched(made(line()), "entities[0].kind", b"\x15")),
     ("unknown-entity", "entities[0].kind", lambda: patched(made(line()), "entities[0].options", b"\1")),
+    ("text-height", "entities[0].height", lambda: made(text("a", height=0))),
+    ("scale", "entities[0]", lambda: made(insert(y_scale=0), **blocks(B=[line()]))),
+    ("name", "layer_records[0].name", lambda: made(layer_records=[{"name": "two words"}])),
+    (
+        "mesh",
+        "entities[0].m_count",
+        lambda: made(*polyline((0, 0, None), polyline_flags=16, m_count=2, n_count=2)),
+    ),
+    (
+        "mesh",
+        "entities[1].first_vertex",
+        lambda: made(
+            {"kind": "polyline", "polyline_flags": 64},
+            {"kind": "vertex", "first_vertex": -1},
+            {"kind": "seqend"},
+        ),
+    ),
     ("spare-bytes", "entities[0].unknown", lambda: made(line(unknown=b"\7"))),
     ("layer-index", "entities[0].layer_index", lambda: made(line(layer_index=1))),
     ("block-index", "entities[0].block_index", lambda: made(insert())),
@@ -391,6 +408,17 @@ def test_svg_arcs_and_bulges_go_counter_clockwise():
     arc = {"kind": "arc", "center": xy(5, 5), "radius": 2, "start_angle": math.pi, "end_angle": 0}
     for path in drawn(arc, *polyline((3, 5, 1), (7, 5, None))):
         assert points(path)[::6] == [(3, 5), (5, 3), (7, 5)]
+
+
+@pytest.mark.parametrize(("start", "width"), [(-7.5, 15), (0, 16.7)], ids=["stored", "out-of-date"])
+def test_svg_is_as_wide_as_its_centered_text(start, width):
+    placed = {"insertion": xy(start, -3), "alignment_point": xy(0, 0), "horizontal_alignment": "middle"}
+    data = made(
+        {"kind": "circle", "center": xy(0, 0), "radius": 5}, text("NUM", height=6, width_factor=0.8, **placed)
+    )
+    picture = ElementTree.fromstring(fk.parse(data).view("svg"))
+    across, up = (int(picture.get(side)) - 40 for side in ("width", "height"))
+    assert across / up == pytest.approx(width / 10, abs=0.01)
 
 
 def test_svg_mirrors_what_is_extruded_downward():

@@ -124,6 +124,13 @@ def test_the_svg_has_true_size_and_keeps_text_as_text():
     assert svg.find(".//{*}text").text == "<b>& "
 
 
+def test_the_svg_has_room_for_a_label_at_its_edge():
+    svg = ElementTree.fromstring(fk.parse(b"H1*B*X200Y100*A*X200Y0M31*" + b"W" * 30 + b"*M0*").view("svg"))
+    left, _, width, _ = map(float, svg.get("viewBox").split())
+    font_size = float(svg.findall("{*}g")[-1].get("font-size"))
+    assert left + width > 50.8 + 30 * 0.94 * font_size  # the width of a W in Arial
+
+
 @pytest.mark.parametrize(
     ("code", "severity", "path", "data"),
     [
