@@ -3,16 +3,21 @@
 Blocks that were read keep their sequence, and move only as far as what lies before them has grown, shrunk or
 gone. Bytes that no field claimed stay between their neighbours. Blocks that shared bytes go on sharing them
 while they agree. A block that no longer does, or a new one, follows the last block whose `order` is not higher.
+
+A cover lies over blocks and gaps. Its two edges are laid out as empty blocks, and so follow what lies between them.
 """
 
 import heapq
 import math
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 from formatkit.errors import BuildError
 from formatkit.limits import current_limits
+
+FROM_END = 1 << 70  # about the order of a block whose place counts from the end of the stream
 
 
 @dataclass(eq=False)
@@ -25,6 +30,7 @@ class Block:
     data: bytes = b""
     was: tuple[int, int] | None = None  # its offset and size when it was read
     pinned: int | None = None
+    stated: int | None = None  # the offset that it was given, although it is free to move
     align: int = 1
     order: int = 0
     is_gap: bool = False
@@ -36,6 +42,19 @@ class Block:
 
 
 @dataclass(eq=False)
+class Cover(Block):
+    """A range of `size` bytes over other blocks. Its data counts only where there is none of those."""
+
+    size: int = 0
+    is_rigid: bool = False
+    is_disturbed: bool = False  # something within it has moved against the rest, or has changed its size
+
+
+class _Edge(Block):
+    """Where a cover starts or ends. It moves by multiples of `align`."""
+
+
+@dataclass(eq=False)
 class Canvas:
     """A stream under construction. `outer` leads on to the stream that its pieces are written into."""
 
@@ -43,6 +62,9 @@ class Canvas:
     blocks: list[Block] = field(default_factory=list)
     data: bytes = b""
     outer: Any = None
+    moved_gaps: list[Block] = field(
+        default_factory=list
+    )  # those that have more than zeros, and lie in no cover
 
 
 def arrange(canvas: Canvas, gaps: Any) -> bytes:
@@ -50,14 +72,31 @@ def arrange(canvas: Canvas, gaps: Any) -> bytes:
     first, *others = canvas.blocks
     if not others and not gaps:
         return first.data
+    covers = [
+        block for block in others if isinstance(block, Cover) and (block.was or block.pinned is not None)
+    ]
+    others = [
+        block
+        for block in others
+        if not isinstance(block, Cover) or not (block.was or block.pinned is not None)
+    ]
+    edges = {cover: _edges(cover) for cover in covers if cover.was and cover.size}
+    bare, covered = _gaps_under(canvas, gaps, list(edges))
     known = [block for block in others if block.was]
-    known += [Block(canvas, None, data=data, was=(offset, len(data)), is_gap=True) for offset, data in gaps]
+    known += [*bare, *covered, *(edge for pair in edges.values() for edge in pair)]
     known.sort(key=_old_place)
+    fixed = [cover for cover in covers if cover not in edges]
+    for cover in fixed:
+        cover.offset = cover.was[0] if cover.was else cover.pinned or 0
+        for block in others if cover.size else ():
+            if not block.was and block.stated is not None and 0 <= block.stated - cover.offset < cover.size:
+                block.pinned = block.stated
+    painted = [cover for cover in fixed if cover.data]
     pinned = [block for block in others if block.pinned is not None]
     for block in pinned:
         block.offset = block.pinned or 0
 
-    sweep = _Sweep(first, floor=max((block.end for block in pinned), default=0))
+    sweep = _Sweep(first, floor=max((block.end for block in [*painted, *pinned]), default=0))
     for block in others:
         if not block.was and block.pinned is None:
             sweep.postpone(block)
@@ -65,15 +104,61 @@ def arrange(canvas: Canvas, gaps: Any) -> bytes:
     for block, lowest_order in zip(known, reversed(list(accumulate(orders, min))), strict=True):
         sweep.keep(block, lowest_order)
     sweep.add_waiting(below=math.inf)
-    if pinned:  # a gap that follows one may have come to lie on a block that grew
-        for block in [first, *(block for block in others if block.pinned is None), *pinned]:
+    if pinned or painted:  # a gap that follows one may have come to lie on a block that grew
+        for block in [*painted, first, *(block for block in others if block.pinned is None), *pinned]:
             sweep.put(block)
+    for cover, (start, end) in edges.items():
+        _measure(cover, start, end, known)
+    canvas.moved_gaps = [gap for gap in bare if _shift(gap) and any(gap.data)]
     return bytes(sweep.image)
 
 
-def _old_place(block: Block) -> tuple[int, bool, int, int]:
+def _old_place(block: Block) -> tuple[int, bool, int, int, int]:
+    """Of the empty blocks at one place, the start of a cover is last; but the widest steps are taken first."""
     offset, size = block.was or (0, 0)
-    return offset, size > 0, -size, block.order
+    is_start = type(block) is _Edge and block.key
+    return offset, size > 0, -size, FROM_END - block.align if is_start else 0, block.order
+
+
+def _shift(block: Block) -> int:
+    return block.offset - block.was[0] if block.was else 0
+
+
+def _edges(cover: Cover) -> tuple[Block, Block]:
+    """Their order keeps new blocks from coming between them."""
+    offset, size = cover.was or (0, 0)
+    start = _Edge(cover.canvas, cover.key, was=(offset, 0), align=cover.align, order=-FROM_END)
+    return start, _Edge(cover.canvas, None, was=(offset + size, 0), order=-FROM_END)
+
+
+def _gaps_under(canvas: Canvas, gaps: Any, covers: list[Cover]) -> tuple[list[Block], list[Block]]:
+    """The gaps, cut at the edges of covers: those that lie in none, and the others with what their cover has there."""
+    places = [(cover.was[0], cover.data) for cover in covers if cover.was]
+    cuts = sorted({edge for start, data in places for edge in (start, start + len(data))})
+    pieces: dict[int, bytes] = {}
+    for offset, data in gaps:
+        inner = cuts[bisect_right(cuts, offset) : bisect_left(cuts, offset + len(data))]
+        for start, end in pairwise([offset, *inner, offset + len(data)]):
+            pieces[start] = data[start - offset : end - offset]
+    starts, shown = sorted(pieces), dict[int, bytes]()
+    for offset, data in places:
+        for start in starts[bisect_left(starts, offset) : bisect_left(starts, offset + len(data))]:
+            part = data[start - offset : start - offset + len(pieces[start])]
+            shown[start] = part if part != pieces[start] else shown.get(start, part)
+    bare, covered = (
+        [Block(canvas, None, data=data, was=(start, len(data)), is_gap=True) for start, data in part.items()]
+        for part in ({start: data for start, data in pieces.items() if start not in shown}, shown)
+    )
+    return bare, covered
+
+
+def _measure(cover: Cover, start: Block, end: Block, known: list[Block]) -> None:
+    first, last = (bisect_left(known, _old_place(edge), key=_old_place) for edge in (start, end))
+    inside = [block for block in known[first:last] if block.was and block.was[1]]
+    cover.offset, cover.size = start.offset, end.offset - start.offset
+    cover.is_disturbed = _shift(end) != _shift(start) or any(
+        _shift(block) != _shift(start) or (block.was and block.was[1] != len(block.data)) for block in inside
+    )
 
 
 def _rounded_up(offset: int, align: int) -> int:
@@ -111,7 +196,12 @@ class _Sweep:
             self.add_waiting(below=lowest_order)
         if block.pinned is None:
             wanted = offset + self.moved if is_shared else self.end
-            block.offset = offset if wanted == offset else _rounded_up(wanted, block.align)
+            if is_shared and block.order > FROM_END // 2:
+                wanted = offset + self.end - self.old_end
+            if type(block) is _Edge:
+                block.offset = wanted if is_shared else offset + _rounded_up(wanted - offset, block.align)
+            else:
+                block.offset = offset if wanted == offset else _rounded_up(wanted, block.align)
             if is_shared and not self.agrees(block):
                 self.postpone(block)
                 return

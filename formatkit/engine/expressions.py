@@ -317,7 +317,7 @@ def make_term(expression: Any) -> Any:
     """The runnable form of an expression; None for None."""
     if expression is None:
         return None
-    if isinstance(expression, e.Lookup):
+    if type(expression) is e.Lookup:
         is_field = expression.steps and expression.base in ("this", "root", "outer")
         return (Field if is_field else Ambient)(expression)
     if isinstance(expression, e.Operation):

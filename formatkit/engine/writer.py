@@ -145,6 +145,12 @@ class Writer(Scope):
             return kept[LAST_ITEM] if self.frame.is_last else None
         return kept
 
+    def recall_place(self, node: Node) -> Any:
+        """The offset and size that the block in hand had, unless that was in another file."""
+        place = self.recall(node, "place")
+        is_foreign = self.is_abroad() and self.block.canvas is self.canvases[0]
+        return None if place is None or is_foreign else tuple(place)
+
     def is_abroad(self) -> cython.bint:
         """Whether the spelling in hand comes from another file than the one that is being written."""
         return self.frame.origin is not None and self.frame.origin.reading is not self.home
@@ -187,6 +193,11 @@ class Writer(Scope):
         for step in path:
             steps = steps.setdefault(step, {})
         self.learn(path, value)
+
+    def settle_on(self, path: tuple[Any, ...], written: Any, value: Any) -> None:
+        """Solve a field, unless it was given that value."""
+        if written != value or path in self.unset:
+            self.solve(path, value)
 
     def learn(self, key: Any, value: Any) -> None:
         """Leave something in `solved` for the next pass, and have one made if it is news."""

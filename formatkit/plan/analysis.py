@@ -104,6 +104,8 @@ def fixed_size(node: n.Node) -> int | None:
     match node:
         case n.Nothing() | n.End() | n.Computed() | n.Check() | n.Ahead() | n.Placed():
             return 0
+        case n.Node() if getattr(node, "takes_no_room", False):
+            return 0
         case n.Integer() | n.Float():
             return node.size
         case n.BitField():
@@ -313,6 +315,7 @@ def may_read_back_changed(node: n.Node) -> bool:
     """Whether a field can rightly read back as another value than it was given."""
     return any(
         isinstance(part, n.Computed | n.Ahead | n.Adapted | n.Foreign)
+        or getattr(part, "is_loose", False)
         or (isinstance(part, n.Coded) and part.content is None)
         for part in within_field(node)
     )
@@ -361,8 +364,16 @@ def unknown_of(expression: Expression | None, *, first: bool = False) -> Lookup 
         return None
     lookup = found[0]
     if isinstance(lookup, Lookup) and lookup.base in ("this", "root", "outer") and lookup.steps:
-        return lookup if isinstance(lookup.steps[-1], str) else None
+        last = lookup.steps[-1]
+        return (
+            lookup if isinstance(last, str) or is_index(last) or (first and isinstance(last, int)) else None
+        )
     return None
+
+
+def is_index(step: object) -> bool:
+    """Whether a lookup's step is the position in the nearest list."""
+    return isinstance(step, Lookup) and step.base == "index"
 
 
 def _terms(expression: Expression) -> Iterator[Expression]:

@@ -15,6 +15,7 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import quoted, suggestion
 from formatkit.plan import nodes as n
 from formatkit.plan.analysis import own_field
+from formatkit.plan.offsets import optional_block
 from formatkit.plan.patterns import EVERY
 from formatkit.tree.values import Record
 
@@ -88,11 +89,16 @@ class ConditionOp(Op):
     test: Term
     then: Op
     otherwise: Op
+    block: Op | None  # where the test only asks whether a block's offset is null: that block
+    offset: Any
+    null: Any
 
     def __init__(self, node: n.Condition, program: Program) -> None:
         Op.__init__(self, node)
         self.test = make_term(node.test)
         self.then, self.otherwise = program.op(node.then), program.op(node.otherwise)
+        block, offset, self.null = optional_block(node) or (None, None, None)
+        self.block, self.offset = program.op(block), make_term(offset)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -100,7 +106,20 @@ class ConditionOp(Op):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
+        if self.block is not None and (value is not None or not self.block.fits(None)):
+            return self.write_block(w, self.block, value)
         return self.then.write(w, value) if self.test.evaluate(w) else self.otherwise.write(w, value)
+
+    @cython.cfunc
+    def write_block(self, w: Writer, block: Op, value: Any) -> Any:
+        """The value says whether the block is there, and the offset follows."""
+        stated = self.offset.evaluate(w)
+        if value is None:
+            w.settle_on(self.offset.path(w), stated, self.null)
+            return None
+        if stated == self.null:
+            w.unset.add(self.offset.path(w))
+        return block.write(w, value)
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:

@@ -111,7 +111,9 @@ class CodedOp(Op):
     @cython.cfunc
     def follows(self, r: Reader, stored: Any, value: Any) -> cython.bint:
         """Whether encoding the value is known to give what was stored."""
-        if self.lazy or self.stored is None:
+        if self.lazy or (
+            self.stored is None and type(value) is not int
+        ):  # compressors change with their version
             return False
         if self.codec.exact:
             return True

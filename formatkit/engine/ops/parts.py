@@ -18,6 +18,7 @@ from formatkit.engine.ops.meanings import labels_of
 from formatkit.engine.program import Program
 from formatkit.engine.reader import Reader, Trace
 from formatkit.engine.scope import Frame
+from formatkit.engine.tables import with_solved
 from formatkit.engine.writer import Writer
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
@@ -174,6 +175,9 @@ class MemberOp(Op):
         if self.is_hidden and (kept := w.recall(frame.record._shape.node, "value")) is not None:
             value = kept
         is_solved: cython.bint = self.is_solvable and frame.solved is not None and w.path() in w.solved
+        if self.is_solvable and frame.solved is not None and not is_solved:
+            steps = frame.solved if frame.step() is None else frame.solved.get(frame.step())
+            value = with_solved(w, self.node, value, steps, frame.is_assigned) if steps else value
         frame.measured, frame.pinned = self.measured, False
         frame.is_assigned = frame.is_assigned and not self.is_hidden
         written = self.inner.write(w, w.solved[w.path()] if is_solved else value)

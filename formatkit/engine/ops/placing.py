@@ -1,11 +1,12 @@
 """Streams with offsets of their own, and the blocks that are found through those offsets."""
 
+import operator
 from functools import partial
 from typing import Any
 
 import cython
 
-from formatkit.engine.blocks import Block
+from formatkit.engine.blocks import FROM_END, Block
 from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op
 from formatkit.engine.ops.wrapper import WrapperOp
@@ -16,8 +17,10 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError, counted
 from formatkit.paths import join_path
 from formatkit.plan import nodes as n
-from formatkit.plan.analysis import unknown_of_node
-from formatkit.plan.expressions import Measure
+from formatkit.plan.analysis import spoken, unknown_of_node
+from formatkit.plan.expressions import Expression, Measure, Operation
+from formatkit.plan.offsets import Searched
+from formatkit.plan.patterns import byte_table
 from formatkit.tree.values import origin_of, spelling_of
 
 
@@ -92,6 +95,9 @@ class PlacedOp(WrapperOp):
     unknown: Any
     floats: cython.bint  # no field points to it: it lies where its neighbour ends
     is_last: cython.bint  # it lies after all that was read before it
+    is_from_end: cython.bint
+    search: cython.Py_ssize_t
+    peek: Any
 
     if not cython.compiled:
         node: n.Placed
@@ -100,15 +106,21 @@ class PlacedOp(WrapperOp):
         WrapperOp.__init__(self, node, program)
         self.offset, self.align = make_term(node.offset), make_term(node.align)
         self.unknown = unknown_of_node(node)
+        self.peek = program.op(n.Ahead(node.inner, "peek") if isinstance(node, Searched) else None)
         measures: list[str] = [part.kind for part in node.offset.walk() if isinstance(part, Measure)]
         self.is_last = "blocks_end" in measures
-        self.floats = node.free and ("offset_of" in measures or self.is_last)
+        self.is_from_end, self.search = _counts_from_end(node.offset), getattr(node, "search", 0)
+        self.floats = node.free and ("offset_of" in measures or self.is_last or self.is_from_end)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
         offset = max(r.pos, r.extents.get(r.stream, 0)) if self.is_last else self.offset.evaluate(r)
         if offset < 0 and not self.node.free:  # construct counts these from the end
             offset += r.end
+        if self.search and offset <= len(r.data):
+            offset = self.found_before(r, offset)
+            if offset is FAIL:
+                return FAIL
         if not 0 <= offset <= len(r.data):
             r.starved = True
             return r.fail(f"an offset within the {len(r.data)} bytes of the data", offset, "offset")
@@ -129,6 +141,25 @@ class PlacedOp(WrapperOp):
         return value
 
     @cython.cfunc
+    def found_before(self, r: Reader, last: Any) -> Any:
+        """The highest offset up to `last` at which the block matches."""
+        start: cython.Py_ssize_t
+        data: bytes = r.data
+        starts: bytes = byte_table(self.inner.first_bytes())
+        pos, end, found, first = r.pos, r.end, FAIL, max(last - self.search, 0)
+        r.end = len(data)
+        for start in range(max(min(last, r.end - 1), -1), first - 1, -1):
+            r.pos = start
+            if starts[data[start]] and self.peek.read(r) is not None:
+                found = start
+                break
+        r.pos, r.end = pos, end
+        if found is FAIL:
+            where = f"at offset {max(last, 0)} or within {counted(self.search, 'byte')} before it"
+            return r.reject(f"expected {spoken(self.node.inner)} {where}, found none", "truncated")
+        return found
+
+    @cython.cfunc
     def claim(self, r: Reader, start: cython.Py_ssize_t) -> None:
         r.stream.has_blocks = True
         r.extents[r.stream] = max(r.pos, r.extents.get(r.stream, 0))
@@ -145,17 +176,20 @@ class PlacedOp(WrapperOp):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        path, outer, was = w.path(), w.block, w.recall(self.node, "place")
-        block = Block(outer.canvas, (path, self.node), w.pos, was=was and tuple(was), order=self.node.order)
+        path, outer, was = w.path(), w.block, w.recall_place(self.node)
+        block = Block(outer.canvas, (path, self.node), w.pos, was=was, order=self.node.order)
         block.align = max(self.align.evaluate(w), 1)
         try:
             stated = None if self.is_last else self.offset.evaluate(w)
         except (TypeError, LookupError):  # its field comes later and has no value yet
             stated = None
         equation = self.offset.equation(w, self.unknown)
-        moves = equation and (self.node.free or equation[0] in w.unset or equation[0] in w.solved)
-        if moves or (equation and was and was[0] == stated):
+        is_open = equation and (stated is None or equation[0] in w.unset or equation[0] in w.solved)
+        if is_open or (equation and (self.node.free or (was and was[0] == stated))):
+            block.stated = None if is_open else stated
             w.placements.append(partial(_follow, block, stated, equation, path))
+        elif stated is not None and (self.is_from_end if self.node.free else stated < 0):
+            block.order = FROM_END + stated
         elif stated is not None and stated >= 0 and not self.floats:
             block.pinned = stated
         outer.canvas.blocks.append(block)
@@ -169,6 +203,12 @@ class PlacedOp(WrapperOp):
         return value
 
 
+def _counts_from_end(offset: Expression) -> bool:
+    if isinstance(offset, Operation):
+        return offset.function is operator.sub and _counts_from_end(offset.arguments[0])
+    return isinstance(offset, Measure) and offset.kind == "stream_size"
+
+
 def _follow(block: Block, stated: Any, equation: Any, path: Any, w: Writer) -> None:
     """Have the offset field lead to where its block has come to lie."""
     field, solve = equation
@@ -180,4 +220,4 @@ def _follow(block: Block, stated: Any, equation: Any, path: Any, w: Writer) -> N
         w.unsettled.append(BuildError(message, path=join_path(path)))
 
 
-OPS.register(PlacedOp, n.Placed)
+OPS.register(PlacedOp, n.Placed, Searched)

@@ -17,14 +17,16 @@ from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import Reader, Trace
 from formatkit.engine.routes import Route, Stop
 from formatkit.engine.scope import Frame
+from formatkit.engine.tables import fit_tables
 from formatkit.engine.writer import Writer
 from formatkit.errors import counted
 from formatkit.plan import analysis, text_analysis
 from formatkit.plan import nodes as n
+from formatkit.plan.offsets import tables_of
 from formatkit.plan.patterns import EVERY, byte_table
 from formatkit.tree import places
 from formatkit.tree.places import Places
-from formatkit.tree.values import Deferred, Items
+from formatkit.tree.values import Deferred, Items, changes_of
 
 if not cython.compiled:
     from formatkit.engine.ops.copying import setting_of
@@ -51,6 +53,7 @@ class RepeatOp(Op):
     count: Term | None
     until: Term | None
     tokens: Tokens | None
+    tables: list[Any] | None  # the lists that have an entry for each item; None until one is written
     implied_end: Any
     end_starts: bytes | None  # for each byte, whether the terminator can start with it
     item_size: cython.Py_ssize_t  # 0 unless it is fixed
@@ -72,6 +75,7 @@ class RepeatOp(Op):
         self.count, self.until = make_term(node.count), make_term(node.until)
         self.implied_end = node.end and analysis.implied_value(node.end)
         self.end_starts = None
+        self.tables = None
         self.lenient, self.minimum = node.lenient, node.minimum
         self.runs_out = analysis.takes_the_rest(node)
         self.can_stop = program.has_foreign
@@ -337,9 +341,12 @@ class RepeatOp(Op):
             value = ()
         elif not self.fits(value):
             raise w.wrong("a list", value)
-        if self.count is not None:
-            self.require(w, self.count, len(value), "items")
-        elif self.prefix is not None:
+        stated = None if self.count is None else self.require(w, self.count, len(value), "items")
+        if self.tables is None:
+            self.tables = [make_term(table) for table in tables_of(self.node.item)]
+        if self.tables:
+            fit_tables(w, self.tables, len(value), self.has_new_count(value, stated))
+        if self.prefix is not None:
             self.prefix.write_part(w, "$count", len(value))
         if len(value) < self.minimum:
             w.object(f"expected at least {counted(self.minimum, 'item')}, found {len(value)}")
@@ -356,6 +363,13 @@ class RepeatOp(Op):
             self.end.write(w, self.implied_end if kept is None else kept)
             w.frame.label, w.frame.is_assigned = label, is_assigned
         return items
+
+    @cython.cfunc
+    def has_new_count(self, items: Any, stated: Any) -> cython.bint:
+        if self.count is not None:
+            return stated != len(items)  # type: ignore[no-any-return]
+        changes = changes_of(items) if type(items) is Items else None
+        return changes is not None and len(changes.before) != len(items)
 
     @cython.cfunc
     def write_items(self, w: Writer, value: Any, items: Items) -> cython.bint:

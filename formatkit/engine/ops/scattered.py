@@ -5,7 +5,7 @@ FAIL; `scatter(w, data, canvas)` writes the stream's bytes as pieces.
 """
 
 from bisect import bisect_right
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 from formatkit.engine.blocks import Canvas
@@ -14,16 +14,22 @@ from formatkit.engine.ops.placing import read_stream
 from formatkit.engine.ops.wrapper import WrapperOp
 from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import FAIL, Reader
-from formatkit.engine.streams import ChunkedStream
+from formatkit.engine.streams import ChunkedStream, JoinedStream
 from formatkit.engine.writer import Writer
+from formatkit.errors import SchemaError
 from formatkit.plan import nodes as n
-from formatkit.plan.analysis import fixed_size
+from formatkit.plan import offsets
+from formatkit.plan.analysis import fixed_size, spoken
 
 
 class ScatteredOp(WrapperOp):
     def __init__(self, node: n.Scattered, program: Program) -> None:
         super().__init__(node, program)
         self.pieces: Any = program.op(node.pieces)
+        if not hasattr(self.pieces, "join"):
+            raise SchemaError(
+                f"expected pieces, such as Chunks or a list of bytes, found {spoken(node.pieces)}"
+            )
 
     def read(self, r: Reader) -> Any:
         stream = self.pieces.join(r)
@@ -131,5 +137,49 @@ class ChunksOp(Op):
             self.length.write(w, 0)
 
 
+class PieceOp(Op):
+    """It tells its `PiecesOp` where the bytes lay."""
+
+    def __init__(self, node: offsets.Piece, program: Program) -> None:
+        super().__init__(node)
+        self.bytes: Op = program.op(n.Raw(node.size))
+
+    def read(self, r: Reader) -> Any:
+        start, data = r.pos, self.bytes.read(r)
+        r.state[self.node].append((start, r.pos - start))
+        return data
+
+    def write(self, w: Writer, value: Any) -> Any:
+        return self.bytes.write(w, value)
+
+
+class PiecesOp(WrapperOp):
+    node: offsets.Pieces
+
+    def cuts(self, total: int, unit: int) -> list[int]:
+        whole, rest = divmod(total, unit)
+        return [unit] * whole + [rest] * (rest > 0 or not whole)
+
+    def join(self, r: Reader) -> Any:
+        places = r.state[self.node.piece] = []
+        anchor, pieces = r.pos, self.inner.read_part(r, "$pieces")
+        if pieces is FAIL:
+            return FAIL
+        sizes = [len(piece) for piece in pieces]
+        if r.keeping and sizes != self.cuts(sum(sizes), self.node.largest):
+            r.note(self.node, "cuts", sizes)
+        return JoinedStream(r.stream, places[: len(pieces)], anchor)
+
+    def scatter(self, w: Writer, data: bytes, canvas: Canvas) -> None:
+        """A stream of a new size is cut as its largest piece was, if it had several."""
+        sizes = w.recall(self.node, "cuts")
+        if sizes is None or sum(sizes) != len(data):
+            sizes = self.cuts(len(data), (len(sizes or ()) > 1 and max(sizes)) or self.node.largest)
+        edges = pairwise([0, *accumulate(sizes)])
+        self.inner.write_part(w, "$pieces", [data[start:end] for start, end in edges])
+
+
+OPS.register(PieceOp, offsets.Piece)
+OPS.register(PiecesOp, offsets.Pieces)
 OPS.register(ScatteredOp, n.Scattered)
 OPS.register(ChunksOp, n.Chunks)

@@ -1,7 +1,9 @@
 """Constructs that say where things lie."""
 
+import operator
+import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from construct import GreedyBytes
@@ -9,8 +11,11 @@ from construct import GreedyBytes
 from formatkit.errors import SchemaError
 from formatkit.notations.construct.added.base import Native
 from formatkit.notations.construct.added.expressions import Measured
+from formatkit.notations.construct.lower.lists import chain, pieces_of
 from formatkit.notations.construct.lower.walk import Lowering
+from formatkit.plan import analysis, offsets
 from formatkit.plan import nodes as n
+from formatkit.plan.expressions import Lookup, Measure, Operation
 
 
 @dataclass(eq=False, repr=False)
@@ -27,17 +32,58 @@ class Placed(Declared):
 
     A build moves it when something before it grows, and sets the leftmost field in `offset` to match.
     It starts at a multiple of `align`. A new block follows the last one whose `order` is not higher.
-    With None for `offset` it lies after all that was read before it; give it the highest `order`.
+    With None for `offset` it lies after all that was read before it; give it the highest `order`. One that is
+    measured from `stream_size` stays at the end. With `search`, it may start up to that many bytes before `offset`.
+
+    With `within`, the offset counts in the bytes of that field, such as a string table. A build leaves those where
+    they are. It finds a changed value among them, or else appends it.
     """
 
     offset: Any
     subcon: Any
     align: Any = 1
     order: int = 0
+    _: KW_ONLY
+    search: int = 0
+    within: Any = None
 
     def lower(self, lower: Lowering) -> n.Node:
         offset = lower.expression(Measured("blocks_end") if self.offset is None else self.offset)
-        return n.Placed(lower(self.subcon), offset, lower.expression(self.align), self.order)
+        inner = lower(self.subcon)
+        if self.within is None:
+            placing = inner, offset, lower.expression(self.align), self.order
+            return offsets.Searched(*placing, search=self.search) if self.search else n.Placed(*placing)
+        table = lower.expression(self.within)
+        if not isinstance(table, Lookup) or not table.steps or table.base not in ("this", "root", "outer"):
+            raise SchemaError(f"expected a field for `within`, found {table}")
+        if not analysis.is_self_contained(inner) or analysis.may_be_container(inner):
+            raise SchemaError(
+                f"expected a plain value within {table}, which looks at no field, such as a CString"
+            )
+        end = Operation(operator.add, (Measure("offset_of", (table,)), Measure("size_of", (table,))))
+        return offsets.Within(inner, offset, table, end)
+
+
+@dataclass(eq=False, repr=False)
+class Region(Declared):
+    """The `size` bytes at `offset`, which other fields may hold too; or None if they lie outside the stream.
+
+    Those fields own their bytes, and a build has `offset` and `size` follow them. The region moves by multiples of
+    `align`. If it `is_rigid`, an edit that would move or resize anything within it is refused. In a build from
+    values it lies at the given offset, and so do the blocks whose given offsets lie in it.
+    """
+
+    offset: Any
+    size: Any
+    _: KW_ONLY
+    align: Any = 1
+    is_rigid: Any = False
+
+    def lower(self, lower: Lowering) -> n.Node:
+        offset, size, align, is_rigid = map(
+            lower.expression, (self.offset, self.size, self.align, self.is_rigid)
+        )
+        return offsets.Region(offset, size, align, is_rigid)
 
 
 @dataclass(eq=False, repr=False)
@@ -69,6 +115,9 @@ class Repeat(Declared):
 
     It goes on until `end` matches, `until` holds for the newest item (`obj_`), or the bytes run out.
     `resume` matches a bad item from its start, so that a validation can go on after it.
+
+    With `link`, the list is a chain: `subcon` is `Placed` at the first offset, and that field of each item, such as
+    `obj_.next`, has the offset of the next. The offset `null` ends the chain.
     """
 
     subcon: Any
@@ -76,8 +125,17 @@ class Repeat(Declared):
     until: Any = None
     resume: Any = None
     minimum: int = 0
+    _: KW_ONLY
+    link: Any = None
+    null: int = 0
 
     def lower(self, lower: Lowering) -> n.Node:
+        if self.link is not None:
+            if any(part is not None for part in (self.end, self.until, self.resume)) or self.minimum:
+                raise SchemaError(
+                    "a chain ends at its `null`, so it takes no `end`, `until`, `resume` or `minimum`"
+                )
+            return chain(lower(self.subcon), lower.expression(self.link, of_item=True), self.null)
         until = None if self.until is None else lower.expression(self.until, of_item=True)
         end, resume = (None if part is None else lower(part) for part in (self.end, self.resume))
         return n.Repeat(lower(self.subcon), until=until, end=end, resume=resume, minimum=self.minimum)
@@ -96,13 +154,21 @@ class Ahead(Declared):
 
 @dataclass(eq=False, repr=False)
 class Scattered(Declared):
-    """`subcon`, read from the stream that `pieces` make when they are joined."""
+    """`subcon`, read from the stream that `pieces` make when they are joined.
+
+    `pieces` is `Chunks`, a `Chain`, or a list whose items read as bytes, such as a `FocusedSeq` of the data in a
+    record. A build cuts the items of a list at `largest`, or at what their `Prefixed` or fixed size can hold.
+    """
 
     pieces: Any
     subcon: Any = GreedyBytes
+    _: KW_ONLY
+    largest: int = sys.maxsize
 
     def lower(self, lower: Lowering) -> n.Node:
-        return n.Scattered(lower(self.subcon), lower(self.pieces))
+        pieces = lower(self.pieces)
+        is_list = isinstance(pieces, n.Wrapper | n.Repeat | n.Struct)
+        return n.Scattered(lower(self.subcon), pieces_of(pieces, self.largest) if is_list else pieces)
 
 
 @dataclass(eq=False, repr=False)

@@ -7,7 +7,7 @@ from formatkit.catalog.sections import (
     bits_of,
 )
 from formatkit.errors import counted
-from formatkit.plan import analysis
+from formatkit.plan import analysis, offsets
 from formatkit.plan import nodes as n
 from formatkit.plan.words import Phrase, Piece, Word, code, literal, phrase
 
@@ -57,8 +57,27 @@ def of_frames(d: "Describer", node: n.Node, into: "Description") -> Phrase | Non
             aligned = (
                 () if analysis.constant(node.align) == 1 else phrase(", aligned to ", d.formula(node.align))
             )
-            into.when.append(phrase("at offset ", d.formula(node.offset), aligned))
+            search = (
+                f" or up to {counted(node.search, 'byte')} before it"
+                if isinstance(node, offsets.Searched)
+                else ""
+            )
+            into.when.append(phrase("at offset ", d.formula(node.offset), search, aligned))
             return d.within(node.inner, into)
+        case offsets.Linked():
+            link = code(".".join(node.link))
+            into.notes.append(
+                phrase("The offset is that of the first; each has that of the next in ", link, ".")
+            )
+            return d.within(node.inner, into)
+        case offsets.Within():
+            into.when.append(phrase("at offset ", d.formula(node.offset), " in ", d.formula(node.table)))
+            return d.within(node.inner, into)
+        case offsets.Region():
+            into.when.append(phrase("at offset ", d.formula(node.offset), ", over other fields"))
+            return d.byte_count(node.size)
+        case offsets.Pieces():
+            return phrase("pieces: ", d.type_of(node.inner))
         case n.Scattered():
             pieces = replace(into, when=[])
             words = framed(" in ", d.within(node.pieces, pieces))
