@@ -32,6 +32,7 @@ class Block:
     pinned: int | None = None
     stated: int | None = None  # the offset that it was given, although it is free to move
     align: int = 1
+    must_align: bool = False  # even where nothing moves it, since its offset has got a larger unit
     order: int = 0
     is_gap: bool = False
     offset: int = 0
@@ -201,7 +202,8 @@ class _Sweep:
             if type(block) is _Edge:
                 block.offset = wanted if is_shared else offset + _rounded_up(wanted - offset, block.align)
             else:
-                block.offset = offset if wanted == offset else _rounded_up(wanted, block.align)
+                stays = wanted == offset and not block.must_align
+                block.offset = offset if stays else _rounded_up(wanted, block.align)
             if is_shared and not self.agrees(block):
                 self.postpone(block)
                 return

@@ -204,6 +204,15 @@ def test_a_font_can_gain_tables_that_it_lacked():
     assert contents(fk.parse(document.build())) == contents(fk.parse(SAMPLE))
 
 
+@pytest.mark.parametrize("path", ["header.sector_shift", "resource_table.alignment_shift"])
+def test_a_larger_unit_moves_what_is_counted_in_it(path):
+    document = fk.parse(SAMPLE)
+    document.set(path, 9)
+    assert reported(document.build(), "ne") == []
+    assert document.view("resource", type="NOTE").rstrip(b"\0") == b"Sixteen bytes..."
+    assert contents(fk.parse(document.build()))[1:] == contents(fk.parse(SAMPLE))[1:]
+
+
 def test_the_fast_load_area_follows_its_segment():
     start = fk.parse(SAMPLE).root.segments[0].sector
     data = patched(SAMPLE, "ne", "header.other_flags", bytes([8, start, 0, 4, 0]))

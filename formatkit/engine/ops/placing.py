@@ -179,6 +179,7 @@ class PlacedOp(WrapperOp):
         path, outer, was = w.path(), w.block, w.recall_place(self.node)
         block = Block(outer.canvas, (path, self.node), w.pos, was=was, order=self.node.order)
         block.align = max(self.align.evaluate(w), 1)
+        block.must_align = (block.key, "aligned") in w.solved
         try:
             stated = None if self.is_last else self.offset.evaluate(w)
         except (TypeError, LookupError):  # its field comes later and has no value yet
@@ -212,6 +213,8 @@ def _counts_from_end(offset: Expression) -> bool:
 def _follow(block: Block, stated: Any, equation: Any, path: Any, w: Writer) -> None:
     """Have the offset field lead to where its block has come to lie."""
     field, solve = equation
+    if block.offset != stated and block.offset % block.align and w.solved.get(field) == solve(block.offset):
+        w.learn((block.key, "aligned"), True)
     # A solution that did not fit its field was written as a placeholder, which may happen to be right.
     if block.offset != stated or field in w.unset or field in w.solved:
         w.solve(field, solve(block.offset))
