@@ -10,7 +10,7 @@ from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.tree.values import Items, changes_of
 
-_LENGTH = "$entries"  # the step from a table to the number of entries that it is to have
+_LENGTH = -1  # the step from a table to the number of entries that it is to have
 
 
 def fit_tables(w: Writer, tables: Iterable[Field], count: int, has_changed: bool) -> None:
@@ -28,7 +28,7 @@ def with_solved(w: Writer, node: n.Node, table: Any, steps: Iterable[Any], is_as
     """The value in hand, with the entries that have been solved at `steps` if it is a table."""
     path = w.path()
     solved = {step: w.solved[*path, step] for step in steps if (*path, step) in w.solved}
-    if not any([type(step) is int or step == _LENGTH for step in solved]):
+    if not any([type(step) is int for step in solved]):
         return table
     entries = [] if table is None else list(table)
     changes = changes_of(table) if type(table) is Items else None
@@ -40,7 +40,7 @@ def with_solved(w: Writer, node: n.Node, table: Any, steps: Iterable[Any], is_as
         w.object(f"it follows from other fields: it has {counted(count, 'item')}, not {len(entries)}")
     written = entries[:count] + [0] * (count - len(entries))
     for index, entry in solved.items():
-        if type(index) is int and index < count:
+        if type(index) is int and 0 <= index < count:
             written[index] = entry
             if index < len(entries) and (is_assigned or olds[index] != entries[index]):
                 w.hold_to(entries[index], entry)
