@@ -9,6 +9,7 @@ from construct import this
 import formatkit as fk
 
 from . import cells, layout, tables
+from .outline import DEEPEST_LEVEL, are_parents, levels_of
 from .parts import code_page_of, encoding_of
 
 _NAME_TABLES = ("panel_names", "global_names")
@@ -18,7 +19,6 @@ _TOPIC_FIELDS = {
     "footnote_link": ["topic"],
     "index_entry": ["topic"],
     "child_pages": ["parent", "children"],
-    "search_record": ["topics"],
     **{name: ["topics"] for name in ("panel_numbers", *_NAME_TABLES)},
 }
 
@@ -41,6 +41,35 @@ def topic_number(root: Any) -> Iterator[fk.Problem]:
     for record in fk.find(root, *_TOPIC_FIELDS):
         for name in _TOPIC_FIELDS[fk.structure_name(record)]:
             yield from _beyond(record, name, root.topics, "topics")
+
+
+@fk.rule("os2help.search-topic", "warning", on=tables.search_record, section="Other tables")
+def search_topic(record: Any, root: Any) -> Iterator[fk.Problem]:
+    """A search record lists topics that exist. IBM's compiler leaves other numbers at times, which find nothing."""
+    yield from _beyond(record, "topics", root.topics, "topics")
+
+
+@fk.rule("os2help.outline", "warning", section="Contents")
+def outline(root: Any) -> Iterator[fk.Problem]:
+    """A heading is at most one level below the one before, and has children if the next one is below it."""
+    levels, before = levels_of(root.topics), 0
+    if max(levels, default=0) > DEEPEST_LEVEL:
+        return
+    for topic, level, is_parent in zip(root.topics, levels, are_parents(levels), strict=True):
+        if level > before + 1:
+            yield fk.Problem(f"expected a level up to {before + 1}, found {level}", "flags.level", topic)
+        elif topic.flags.has_children != is_parent:
+            found = "a deeper topic follows" if is_parent else "no deeper topic follows"
+            yield fk.Problem(f"expected {is_parent}, since {found}", "flags.has_children", topic)
+        before = level or before
+
+
+@fk.rule("os2help.footnote-link", "warning", section="Escapes")
+def footnote_link(root: Any) -> Iterator[fk.Problem]:
+    """A link to a footnote leads to a topic of level 0."""
+    for link in fk.find(root.cells, "footnote_link"):
+        if link.topic < len(root.topics) and (level := root.topics[link.topic].flags.level):
+            yield fk.Problem(f"expected a footnote, found a topic of level {level}", "topic", link)
 
 
 @fk.rule("os2help.cell-number", "error", section="Contents")
@@ -131,10 +160,19 @@ RULES = [
         "os2help.level",
         "warning",
         on=tables.topic,
-        holds=this.flags.level <= 6,
+        holds=this.flags.level <= DEEPEST_LEVEL,
         message="expected a level up to 6, found {flags.level}",
         at="flags.level",
         section="Contents",
+    ),
+    fk.Rule(
+        "os2help.index-level",
+        "warning",
+        on=tables.index_entry,
+        holds=fk.one_of(this.flags.level, 1, 2),
+        message="expected the level 1 or 2, found {flags.level}",
+        at="flags.level",
+        section="Other tables",
     ),
     fk.Rule(
         "os2help.word-list-size",
@@ -172,6 +210,9 @@ RULES = [
         section="Header",
     ),
     topic_number,
+    search_topic,
+    outline,
+    footnote_link,
     cell_number,
     word_number,
     text_byte,

@@ -163,7 +163,10 @@ def test_what_does_not_fit_is_refused(path, value, message):
         ("topic-number", "error", "index[0].topic", 2),
         ("topic-number", "error", "panel_numbers.topics[1]", 2),
         ("topic-number", "error", "child_pages[0].children[0]", 2),
-        ("topic-number", "error", "search_table[3].topics[0]", 2),
+        ("search-topic", "warning", "search_table[3].topics[0]", 10798),
+        ("outline", "warning", "topics[1].flags.level", 3),
+        ("outline", "warning", "topics[0].flags.has_children", False),
+        ("index-level", "warning", "index[0].flags.level", 3),
         ("cell-number", "error", "topics[1].cells[1]", 3),
         ("word-number", "error", "cells[1].words[0]", 6),
         ("word-number", "error", "panel_names.words[0]", 6),
@@ -185,6 +188,11 @@ def test_rules(code, severity, path, value):
     ("code", "path", "changes"),
     [
         ("no-controls", "extended_header.controls_size", {"controls": None}),
+        (
+            "footnote-link",
+            "cells[1].text[0].arguments.topic",
+            {"cells[1].text[0]": escape("footnote_link", topic=0)},
+        ),
         ("word-list-size", "cells[0].word_count", {"header.most_cell_words": 4}),
         (
             "bits-per-pixel",
