@@ -51,6 +51,11 @@ def dump(format: str, root: object, spelling: object, parameters: dict[str, Any]
     return _Text(not plain, True).of(top)
 
 
+def value_text(value: object) -> str:
+    """A part of a tree as a dump has it, without spelling."""
+    return _Text(False, True).of(value)
+
+
 def as_text(data: object) -> str:
     """The same layout for data that has only the types of JSON."""
     return _Text(False, False).of(data)

@@ -11,6 +11,7 @@ from formatkit.engine.streams import Stream
 from formatkit.errors import FormatError, LimitError, SchemaError, let_through
 from formatkit.limits import Limits
 from formatkit.paths import join_path
+from formatkit.plan.omissions import OMITS
 from formatkit.tree.origin import Origin
 from formatkit.tree.places import Places
 from formatkit.tree.values import Record, restore, serial_of, stored_values
@@ -57,7 +58,10 @@ class Parse:
         """The record that holds the root, or FAIL."""
         with running(self.limits):
             try:
-                return read_file(r, self.program.root)
+                outer = read_file(r, self.program.root)
+                if r.pos < r.end and not r.stream.has_blocks:
+                    self.shared[OMITS] = True
+                return outer
             finally:
                 r.release()
 

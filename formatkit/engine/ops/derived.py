@@ -21,6 +21,7 @@ from formatkit.engine.scope import Frame, Scope
 from formatkit.engine.writer import Writer
 from formatkit.errors import FormatError, let_through, quoted
 from formatkit.plan import nodes as n
+from formatkit.plan.omissions import OMITS, is_omission
 from formatkit.tree.values import Items, Record, changes_of, restore, shape_of, stored_values
 
 if not cython.compiled:
@@ -338,6 +339,7 @@ class CheckOp(Op):
 @cython.final
 @cython.cclass
 class QuirkOp(TransparentOp):
+    omits: cython.bint
     is_error: cython.bint
 
     if not cython.compiled:
@@ -345,12 +347,14 @@ class QuirkOp(TransparentOp):
 
     def __init__(self, node: n.Quirk, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
-        self.is_error = node.severity == "error"
+        self.is_error, self.omits = node.severity == "error", is_omission(node)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
         start: cython.Py_ssize_t = r.pos
         value = self.inner.read(r)
+        if self.omits and value is not FAIL:
+            r.shared[OMITS] = True
         if value is not FAIL and (r.lenient or self.is_error):
             span = r.stream.locate(start, r.pos) if self.node.in_text else None
             r.notice(self.node.code, self.node.severity, self.node.message, span)

@@ -12,7 +12,7 @@ class Seek(Node):
 
     at: Expression
     whence: Expression
-    is_foreign = True
+    is_foreign = moves_about = True
 
 
 @dataclass(eq=False, repr=False)
@@ -23,3 +23,5 @@ class Seekable(Wrapper):
 @dataclass(eq=False, repr=False)
 class RawCopy(Wrapper):
     """A record of the content's `value`, its stored `data`, and their `offset1`, `offset2` and `length`."""
+
+    moves_about = True
