@@ -182,6 +182,15 @@ def shortest(pieces: Pieces) -> int:
     return total
 
 
+def classes_in(pieces: Pieces, *, in_looks: bool = True) -> Iterator[Characters]:
+    for piece in pieces:
+        if isinstance(piece, Characters):
+            yield piece
+        elif not isinstance(piece, Anchor) and (in_looks or not isinstance(piece, Look)):
+            for inner in piece.options if isinstance(piece, Either) else [piece.body]:
+                yield from classes_in(inner, in_looks=in_looks)
+
+
 def width_range(pattern: str) -> tuple[int, int]:
     """The least and the greatest length of a match, as Python's `re` counts them."""
     pieces_of(pattern)

@@ -50,6 +50,7 @@ class Column(n.Node):
     kind: Kind
     decimals: int = 0
     optional: bool = False
+    right: bool = False  # a build puts text at the right, as it does numbers
 
 
 @dataclass(eq=False, repr=False)
@@ -116,6 +117,7 @@ class Meaning(n.Wrapper):
 
     is_plain_syntax = True
     value: typing.Any
+    exact: bool = False  # 1 will not do for True, nor False for None
 
 
 # Layout

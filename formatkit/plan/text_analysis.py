@@ -6,11 +6,13 @@ from formatkit.errors import quoted
 from formatkit.plan import nodes as n
 from formatkit.plan import patterns
 from formatkit.plan import text as t
-from formatkit.plan.analysis import children, constant
+from formatkit.plan.analysis import children, constant, within_field
+from formatkit.plan.naming import name_words, terminal_words
 from formatkit.plan.patterns import EVERY, LINE_END, pieces_of
 
 _BLANKS = 1 << 9 | 1 << 32
 _NOUNS = {"integer": "an integer", "decimal": "a number", "number": "a number", "trimmed": "text"}
+_NOUNS |= {"quoted": "text in quotes", "escaped": "text in quotes"}
 _TRANSPARENT = (t.Text, t.Member, t.Meaning, t.Filler, t.Spaced, t.Continued, n.Quirk, n.Derived, n.Default)
 
 
@@ -129,6 +131,21 @@ def fixed_start(node: n.Node) -> str:
     return ""
 
 
+def ends_in_any_blank(node: n.Node) -> bool:
+    """Whether the last thing in a match is a single character, which may be a line end or a blank."""
+    match node:
+        case t.Terminal():
+            ending = pieces_of(node.pattern)[-1:]
+            return any(
+                isinstance(each, patterns.Characters) and each.has(10) and each.has(32) for each in ending
+            )
+        case t.Sequence(parts=[*_, last]) | n.Struct(body=n.Node() as last):
+            return ends_in_any_blank(last)
+        case n.Choice():
+            return any(map(ends_in_any_blank, node.options))
+    return isinstance(node, _TRANSPARENT) and ends_in_any_blank(node.inner)
+
+
 def usual_text(node: n.Node) -> str:
     """Text that the node is certain to match whole, with no value or finding; empty if none is known."""
     match node:
@@ -142,7 +159,7 @@ def usual_text(node: n.Node) -> str:
 
 
 def expectations(node: n.Node) -> list[str]:
-    """What the node can start with, in the words of the grammar."""
+    """What the node can start with, in words for a message."""
     match node:
         case t.Literal():
             return [quoted(node.text)]
@@ -154,16 +171,18 @@ def expectations(node: n.Node) -> list[str]:
             if node.pattern == r"\Z":
                 return ["the end of the file"]
             noun = _NOUNS.get(node.kind) if node.kind != "trimmed" else None
-            return [noun or _spoken(node.name or node.spoken) or f"/{node.pattern}/"]
+            return [noun or terminal_words(node.pattern, node.name or node.spoken, node.doc)]
         case n.Ahead(mode="forbid") | t.Between() | n.Check():
             return []
         case n.Struct() | n.Choice() | n.Reference() if node.name:
-            return [_spoken(node.name)]
+            return [name_words(node.name)]
         case n.Choice():
             return option_words(node)
     words = [word for child in leading(node) for word in expectations(child)]
     return (
-        list(dict.fromkeys(words)) if words or isinstance(node, t.Sequence) else [node.name or "other data"]
+        list(dict.fromkeys(words))
+        if words or isinstance(node, t.Sequence)
+        else [name_words(node.name) or "other data"]
     )
 
 
@@ -171,10 +190,6 @@ def option_words(choice: n.Choice) -> list[str]:
     return list(
         dict.fromkeys(word for each in choice.options if not is_quirk(each) for word in expectations(each))
     )
-
-
-def _spoken(name: str) -> str:
-    return name.lstrip("_").partition("__")[0]
 
 
 def parts_of(node: n.Node) -> list[n.Node]:
@@ -283,3 +298,15 @@ def can_be_none(node: n.Node) -> bool:
         case t.Sequence():
             return node.focus is None or can_be_none(node.parts[node.focus])
     return isinstance(node, _TRANSPARENT) and can_be_none(node.inner)
+
+
+def can_be_false(node: n.Node) -> bool:
+    """Whether False is a value of the node. Elsewhere a build takes it for an absent one."""
+    return any(
+        isinstance(part, t.Meaning) and part.value is False for part in within_field(node, into_lists=False)
+    )
+
+
+def truths(node: n.Node) -> frozenset[str]:
+    """The fields in a part of a rule's body that can be False."""
+    return frozenset(member.field for member in members(node) if can_be_false(member.inner))

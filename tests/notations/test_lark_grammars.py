@@ -190,3 +190,13 @@ def test_a_faulty_file_is_a_schema_error(tmp_path):
     (tmp_path / "bad.lark").write_text("start: missing\n")
     with pytest.raises(fk.SchemaError, match="missing"):
         fk.load_schema(tmp_path / "bad.lark")
+
+
+def test_no_blank_is_put_inside_a_new_string():
+    parser = lark.Lark(
+        'start: pair*\npair: KEY "is" string\nstring: "\'" CHARS "\'"\nKEY: /[a-z]+/\nCHARS: /[^\']+/\n%ignore " "',
+        parser="lalr",
+    )
+    document = fk.parse(b"a is 'x'", parser)
+    document.root.start.append({"pair": [{"KEY": "b"}, {"string": [{"CHARS": "y"}]}]})
+    assert parser.parse(document.build().decode()) == parser.parse("a is 'x' b is 'y'")

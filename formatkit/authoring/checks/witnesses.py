@@ -80,18 +80,9 @@ def telling_characters(*nodes: n.Node) -> str:
     """One character of each kind that the nodes' terminals tell apart."""
     parts = [part for node in nodes for part in islice(analysis.walk(node), _MOST_NODES)]
     terminals = [patterns.pieces_of(part.pattern) for part in parts if isinstance(part, t.Terminal)]
-    classes = {each for pieces in terminals for each in _classes(pieces)}
+    classes = {each for pieces in terminals for each in patterns.classes_in(pieces)}
     classes |= {
         patterns.Characters(((ord(part.text[0]),) * 2,)) for part in parts if isinstance(part, t.Literal)
     }
     kinds = {frozenset(kind for kind in classes if kind.has(ord(each))): each for each in _CHARACTERS}
     return "".join(kinds.values())
-
-
-def _classes(pieces: patterns.Pieces) -> Iterator[patterns.Characters]:
-    for piece in pieces:
-        if isinstance(piece, patterns.Characters):
-            yield piece
-        elif not isinstance(piece, patterns.Anchor):
-            for inner in piece.options if isinstance(piece, patterns.Either) else [piece.body]:
-                yield from _classes(inner)

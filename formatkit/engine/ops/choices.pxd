@@ -17,7 +17,7 @@ cdef class Option:
     cdef Py_ssize_t index
     cdef bytes starts, opening
     cdef tuple slots, names, needed
-    cdef object core
+    cdef object core, truths
     cdef bint is_constant, is_quirk, is_leaf, is_nothing
     cdef bint may_match(self, Reader r) except -1
     cdef object attempt(self, Reader r)
@@ -26,7 +26,7 @@ cdef class Option:
 
 
 cdef class OptionsOp(Op):
-    cdef object program
+    cdef object program, truths
     cdef Option first
     cdef list options, preferred
     cdef tuple names
@@ -34,4 +34,4 @@ cdef class OptionsOp(Op):
     cdef Option prepare(self)
 
 
-cdef Py_ssize_t count_given(tuple names, object fields) except -1
+cdef Py_ssize_t count_given(tuple names, object fields, object truths) except -1

@@ -24,6 +24,7 @@ from formatkit.errors import BuildError
 from formatkit.plan import analysis, text_analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
+from formatkit.plan.naming import OTHER_TEXT, name_words
 from formatkit.plan.patterns import EVERY, byte_table
 from formatkit.tree.values import Record
 
@@ -47,6 +48,7 @@ class Option:
         core = self.core = text_analysis.core_of(node) if in_text else node
         body = core.body if in_text and isinstance(core, n.Struct) and core.body else node
         self.names = tuple(dict.fromkeys([member.field for member in text_analysis.members(body)]))
+        self.truths = text_analysis.truths(body)
         self.needed = tuple(text_analysis.needed_fields(body)) if in_text else ()
         self.is_constant, self.is_nothing = isinstance(core, t.Meaning), type(node) is n.Nothing
         self.is_quirk, self.is_leaf = text_analysis.is_quirk(node), in_text and text_analysis.is_leaf(node)
@@ -78,19 +80,19 @@ class Option:
 
     def holds(self, value: Any, present: cython.Py_ssize_t) -> cython.bint:
         """`present` is the number of members in the whole choice that have a value."""
-        return (not present or count_given(self.names, value) == present) and self.op.fits(value)
+        return (not present or count_given(self.names, value, self.truths) == present) and self.op.fits(value)
 
     def lacks(self, value: Any) -> cython.Py_ssize_t:
-        return len(self.needed) - count_given(self.needed, value)
+        return len(self.needed) - count_given(self.needed, value, self.truths)
 
 
-def count_given(names: tuple[Any, ...], fields: Any) -> cython.Py_ssize_t:
-    """How many of the names have a value among the fields."""
+def count_given(names: tuple[Any, ...], fields: Any, truths: Any) -> cython.Py_ssize_t:
+    """How many of the names have a value among the fields. False is one only for the `truths`."""
     count: cython.Py_ssize_t = 0
     if names and (type(fields) is Record or type(fields) is dict or isinstance(fields, Mapping)):
         for name in names:
             value = given(fields, name)
-            count += value is not None and value is not False
+            count += value is not None and (value is not False or name in truths)
     return count
 
 
@@ -116,6 +118,7 @@ class OptionsOp(Op):
         for option in options[: len(options) - 1]:
             option.following = options[option.index + 1]
         self.names = tuple(dict.fromkeys([member.field for member in text_analysis.members(self.node)]))
+        self.truths = text_analysis.truths(self.node)
         self.preferred = sorted(options, key=_preference)  # the order in which a build tries them
         self.options, self.first = options, options[0] if options else None
         return self.first  # type: ignore[return-value]
@@ -187,7 +190,7 @@ class ChoiceOp(OptionsOp):
         r.furthest = r.pos
         if self.words is None:
             words = text_analysis.option_words(self.node)
-            self.words = [self.node.name or VAGUE] if not 0 < len(words) <= _MOST_WORDS else words
+            self.words = [name_words(self.node.name) or VAGUE] if not 0 < len(words) <= _MOST_WORDS else words
         r.expected[:] = [word for word in dict.fromkeys([*r.expected, *self.words]) if word != VAGUE]
         return r.expected[0] if r.expected else VAGUE
 
@@ -198,7 +201,7 @@ class ChoiceOp(OptionsOp):
         With `looks_inside`, a list counts against an option whose items cannot be its first one.
         """
         option: Option
-        present: cython.Py_ssize_t = count_given(self.names, value)
+        present: cython.Py_ssize_t = count_given(self.names, value, self.truths)
         if kept is not None and kept.holds(value, present) and not kept.lacks(value):
             return kept
         for option in self.options if value is None else ():
@@ -290,14 +293,14 @@ class ChoiceOp(OptionsOp):
         if type(value) is Record or isinstance(value, Mapping):
             kind = given(value, "kind")
             ranks = [
-                (kind == option.core.name, count_given(option.names, value), -option.index)
+                (_is_of_kind(option, kind), count_given(option.names, value, option.truths), -option.index)
                 for option in self.options
             ]
             option = self.options[-max(ranks)[2]]
-            if self.names and max(ranks)[1] < count_given(self.names, value):
+            if self.names and max(ranks)[1] < count_given(self.names, value, self.truths):
                 names = [name for name in self.names if given(value, name) is not None]
                 raise w.error(f"the fields {' and '.join(names)} cannot stand together")
-            if max(ranks)[1]:
+            if max(ranks)[0] or max(ranks)[1]:
                 return option
         open_ones = [option for option in self.options if value is None or not option.is_constant]
         if value is None or len(open_ones) == 1:
@@ -308,10 +311,16 @@ class ChoiceOp(OptionsOp):
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
         option: Option | None = self.prepare() if self.first is None else self.first
-        present: cython.Py_ssize_t = count_given(self.names, value)
+        present: cython.Py_ssize_t = count_given(self.names, value, self.truths)
         while option is not None and not option.holds(value, present):
             option = option.following
         return option is not None
+
+
+def _is_of_kind(option: Option, kind: object) -> bool:
+    """Whether the option is the alternative with that alias, or a choice that has it."""
+    parts = analysis.within_field(option.core, into_lists=False)
+    return any([analysis.is_record(part) and part.name == kind for part in parts])
 
 
 def _unless_zero(count: Any) -> Any:
@@ -359,7 +368,8 @@ class AheadOp(WrapperOp):
             if node.in_text
             else analysis.spoken(node.inner)
         )
-        self.expected = words if self.requires else f"something other than {words}"
+        other = "something else" if OTHER_TEXT in words else f"something other than {words}"
+        self.expected = words if self.requires else other
 
     def first_bytes(self) -> int:
         return self.inner.first_bytes() if self.requires else EVERY

@@ -27,7 +27,6 @@ from formatkit.plan.text_analysis import can_be_empty, leading, members
 
 Templates = Mapping[str, Callable[..., n.Node]]
 _DEEPEST_EXPANSION = 40
-_LONGEST_SHOWN = 12  # a message names a longer pattern after its rule
 
 
 def lower_grammar(
@@ -157,7 +156,7 @@ class Place:
                 keeps = "!" in self.definition.modifiers
                 return v.Nameless(t.Meaning(literal, expression.text), "value", 0) if keeps else literal
             case s.Regexp(pattern):
-                spoken = self.definition.name if len(pattern) > _LONGEST_SHOWN else ""
+                spoken = "" if self.definition.name.startswith("_") else self.definition.name
                 return v.Nameless(self.terminal(t.Terminal(pattern, "text", spoken)), "value", 0)
             case s.Series(parts):
                 return self.series(parts)

@@ -16,6 +16,7 @@ from formatkit.plan.expressions import Call, Expression, Fixed, Lookup
 from formatkit.plan.text_analysis import core_of, members
 
 _MOST_IN_ANY_ORDER = 64
+_CONSTANTS = {"_true": True, "_false": False, "_null": None}
 
 
 def _length(items: Sized | None) -> int:
@@ -134,7 +135,31 @@ def _default(place: Place, item: s.Expression, value: s.Expression) -> n.Node:
 
 
 def _means(place: Place, item: s.Expression, value: s.Expression) -> n.Node:
-    return v.Nameless(t.Meaning(_valueless(place, item), _string(place, value)), "value", 0)
+    use, written = place.resolved(value)
+    constant = written.lookup(use) if isinstance(use, s.Name) else None
+    if constant and constant.module.library == "bff" and constant.name in _CONSTANTS:
+        meaning = t.Meaning(_valueless(place, item), _CONSTANTS[constant.name], exact=True)
+    else:
+        meaning = t.Meaning(_valueless(place, item), _string(place, value))
+    return v.Nameless(meaning, "value", 0)
+
+
+def _constant(place: Place) -> n.Node:
+    raise place.definition.error("_true, _false and _null stand only as the last argument of means")
+
+
+def _keyword(place: Place, item: s.Expression) -> n.Node:
+    ending = t.Terminal(r"(?!\w)", "none", "the end of the word")
+    return t.Sequence([place.expand(item), n.Ahead(ending, "require", in_text=True)])
+
+
+def _right(place: Place, column: s.Expression) -> n.Node:
+    def aligned(node: n.Node) -> n.Node:
+        if not isinstance(node, t.Column) or node.kind != "trimmed":
+            raise place.definition.error("expected a column of text, such as A4, as an argument")
+        return replace(node, right=True)
+
+    return _wrapped(place, column, aligned)
 
 
 def _continued(place: Place, item: s.Expression, joint: s.Expression, width: s.Expression) -> n.Node:
@@ -210,6 +235,11 @@ TEMPLATES: dict[str, Callable[..., n.Node]] = {
     "trimmed": partial(_typed, "trimmed"),
     "or_empty": _or_empty,
     "or_number": _or_number,
+    "quoted": partial(_typed, "quoted"),
+    "escaped": partial(_typed, "escaped"),
+    "right": _right,
+    "keyword": _keyword,
+    **dict.fromkeys(_CONSTANTS, _constant),
     "_end": _end,
     "_break": partial(_layout, "\n"),
     "_space": partial(_layout, " "),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from formatkit.errors import SchemaError
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
-from formatkit.plan.text_analysis import members, parts_of
+from formatkit.plan.text_analysis import can_be_false, members, parts_of
 
 
 @dataclass(eq=False, repr=False)
@@ -87,6 +87,9 @@ def _unwrapped(syntax: n.Node) -> n.Node:
 
 def choice(options: list[n.Node], site: n.Site | None) -> n.Node:
     """Ignored text before a choice of terminals is passed over once, not once for each."""
+    absent = [option for option in options if isinstance(option, t.Meaning) and option.value is None]
+    for option in absent if absent and any(map(can_be_false, options)) else ():
+        option.exact = True
     spaced = [option for option in options if isinstance(option, t.Spaced) and not option.name]
     if len(spaced) == len(options):
         return replace(

@@ -159,8 +159,8 @@ def test_a_float_is_rounded_only_where_there_is_no_room():
         ("start: I3", 1000, "expected an integer in 3 columns, found 1000"),
         ("start: I3", "a", "expected an integer in 3 columns"),
         ("start: DECIMAL", float("nan"), "expected a number"),
-        ("start: WORD", "a b", "expected what /"),
-        ("start: TEXT _EOL", "a\nb", "expected what /"),
+        ("start: WORD", "a b", "the format does not allow"),
+        ("start: TEXT _EOL", "a\nb", "the format does not allow"),
         ("start: A3", " a", "would read back as 'a'"),
         ('start: x y' + XY, {"x": 1, "y": 2}, "would not read back"),
         ('start: x " " y' + XY, {"x": 1}, "y: expected an integer, but no value"),
@@ -225,3 +225,9 @@ def test_continuation_lines():
     document.root.insert(0, {"first": "a", "rest": "0123456789"})
     assert document.build().decode() == "> a 0123456-\r\n> 789\r\n" + text
     assert plain(document.root)[0] == {"first": "a", "rest": "0123456789"}
+
+
+def test_a_bad_value_is_blamed_within_a_nested_choice():
+    format = grammar('?start: other | inner\nother: "o" a -> other\n?inner: "p" a -> p | "q" a -> q\na: UINT')
+    with pytest.raises(fk.BuildError, match=r"^a: .* -1"):
+        fk.build({"kind": "q", "a": -1}, format)

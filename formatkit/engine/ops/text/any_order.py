@@ -131,7 +131,7 @@ class AnyOrderOp(OptionsOp):
                 left.append(len(items) if isinstance(items, (list, tuple)) else 0)
             else:
                 was_empty = not option.needed and type(kept) is list and option.index in kept
-                left.append(min(count_given(option.names, fields) + was_empty, 1))
+                left.append(min(count_given(option.names, fields, option.truths) + was_empty, 1))
         order = []
         for index in kept if type(kept) is list else ():
             if type(index) is int and 0 <= index < len(left) and left[index]:
@@ -174,7 +174,7 @@ class AnyOrderOp(OptionsOp):
                 raise w.wrong("a list", value[member.field])
             slot_set(record._slots, member.slot, written[index])
         for name in self.names:
-            if value[name] is False:
+            if value[name] is False and name not in self.truths:
                 slot_set(record._slots, record._shape.slots[name], None)
         return None
 

@@ -14,6 +14,8 @@ from formatkit.engine.page import LEGACY
 _STRAY_BYTES = {0xDC00 + byte: LEGACY[byte] for byte in range(128, 256)}
 _INTEGER = re.compile(r"[+-]?[0-9]{1,4000}")
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
+_FORM = re.compile(r"[+-]?[0-9]*\.([0-9]*)([eE].*|)")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _MOST_DECIMALS = 12
 
 NOUNS = {"integer": "an integer", "decimal": "a number", "number": "a number"}
@@ -40,10 +42,10 @@ def value_of(text: str, kind: str) -> Any:
     if kind == "trimmed":
         return "\n".join(line.rstrip(" \t") for line in text.split("\n"))
     if kind == "quoted":
-        return text[1:-1].replace('""', '"')
+        return text[1:-1].replace(2 * text[-1:], text[-1:]) if len(text) > 1 else None
     if kind == "escaped":
         try:
-            return json.loads(text, strict=False)
+            return json.loads(text, strict=False) if text.startswith('"') else None
         except ValueError:
             return None
     return text
@@ -68,17 +70,29 @@ def taken_as(value: Any, kind: str) -> Any:
     return float(value) if kind != "integer" and isinstance(value, Real) and math.isfinite(value) else None
 
 
-def spellings(value: Any, kind: str, width: int) -> Iterator[str]:
-    """Ways to write a value, the plainest first. `width` is the least that the terminal takes."""
+def spellings(value: Any, kind: str, shortest: str) -> Iterator[str]:
+    """Ways to write a value, the plainest first. `shortest` is the least that the terminal takes."""
+    width = len(shortest)
     if kind == "quoted":
-        yield '"' + value.replace('"', '""') + '"'
+        yield shortest[:1] + value.replace(shortest[-1:], 2 * shortest[-1:]) + shortest[-1:]
     elif kind == "escaped":
-        yield json.dumps(value, ensure_ascii=False)
+        yield from (json.dumps(value, ensure_ascii=plain) for plain in (bool(_SURROGATE.search(value)), True))
     elif kind not in NOUNS:
         yield value
     else:
         for digits in _digits(value, kind):
             yield from (digits, digits.zfill(width), f"+{digits}".zfill(width), digits.rjust(width))
+
+
+def in_form_of(old: str, value: float) -> Iterator[str]:
+    """The number with the decimals of an old one, and in its notation, if that is exact. With more if it must."""
+    if form := _FORM.fullmatch(old.strip(" \t")):
+        letter = form[2][:1] or "f"
+        for decimals in range(len(form[1]), max(len(form[1]), _MOST_DECIMALS) + 1):
+            text = f"{value:#.{decimals}{letter}}"
+            if float(text) == value and len(text) <= len(old) + _MOST_DECIMALS:
+                yield from (text, f"+{text}", text.rjust(len(old)), text.zfill(len(old)))
+                return
 
 
 def _digits(value: Any, kind: str) -> Iterator[str]:

@@ -5,6 +5,7 @@ from codecs import BOM_UTF8
 from contextlib import suppress
 from typing import Any
 
+from formatkit.engine.op import Op
 from formatkit.engine.ops.text.spelling import PUNCTUATION, SPACE, finish
 from formatkit.engine.ops.text.streams import TextStream, WideStream
 from formatkit.engine.ops.text.transcoding import (
@@ -24,6 +25,7 @@ from formatkit.paths import join_path
 from formatkit.plan import analysis
 from formatkit.plan import text as t
 from formatkit.plan.encodings import ENCODING, takes_encoding
+from formatkit.plan.text_analysis import ends_in_any_blank
 from formatkit.tree.values import Record
 
 # Each is known by its byte-order mark, or by two characters of ASCII.
@@ -56,6 +58,7 @@ class TextOp(WrapperOp):
     def __init__(self, node: t.Text, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.program, self.takes_encoding = program, takes_encoding(program.plan)
+        self.ends_in_any_blank = ends_in_any_blank(node.inner)
         self.embeds = any(type(each) is t.Embedded for each in analysis.walk(node))
 
     def encoding_at(self, r: Reader) -> str | None:
@@ -70,6 +73,18 @@ class TextOp(WrapperOp):
         return outer.newline if outer else bytes(self.node.newline, "ascii")
 
     def read(self, r: Reader) -> Any:
+        """A grammar takes a CR and an LF for one line end. Where it ends in them, the LF may be the next field's."""
+        first = None if r.page or _is_root(r) else _LINE_END.search(r.data, r.pos, r.end)
+        if first is None or not (first[0] == b"\r" or self.ends_in_any_blank):
+            return self.read_text(r)
+        trial = _Trial(self, first)
+        value = trial.attempt(r)
+        if trial.end is not None:
+            end, r.end = r.end, trial.end
+            value, r.end = self.read_text(r), end
+        return value
+
+    def read_text(self, r: Reader) -> Any:
         parent, outer, end, logged = r.stream, r.page, r.end, len(r.log)
         text_end = r.text_end
         encoding = self.encoding_at(r)
@@ -86,7 +101,7 @@ class TextOp(WrapperOp):
         page = r.page = Page(_NEWLINES[first[0]] if first else self.usual_newline(outer))
         try:
             value = self.inner.read(r)
-            if value is not FAIL and r.pos < r.end and len(r.records()) == 1:
+            if value is not FAIL and r.pos < r.end and outer is None and _is_root(r):
                 value = r.mismatch("the end of the file")
         except FormatError as error:
             if error.span and error.span.line and error.span.column and outer is None:
@@ -206,6 +221,28 @@ class TextOp(WrapperOp):
         elif stated and encoding:
             _convert(w, page.text_ranges(start, w.pos), encoding, saved.get("variants"), value)
         return value
+
+
+class _Trial(Op):
+    """Fails, and tells the right `end`, if a text ends in a CRLF although its `first` line end is another."""
+
+    def __init__(self, text: TextOp, first: re.Match[bytes]) -> None:
+        Op.__init__(self, text.node)
+        self.text, self.first = text, first
+        self.end: int | None = None
+
+    def read(self, r: Reader) -> Any:
+        value = self.text.read_text(r)
+        is_usual = self.first[0] == b"\r\n" and self.first.end() < r.pos
+        if value is FAIL or is_usual or not r.data.endswith(b"\r\n", self.first.start(), r.pos):
+            return value
+        self.end = r.pos - 1
+        return FAIL
+
+
+def _is_root(r: Reader) -> bool:
+    records = r.records()
+    return len(records) == 1 and records[0][1] is None  # and in no list
 
 
 class EmbeddedOp(WrapperOp):

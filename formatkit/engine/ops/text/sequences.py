@@ -78,10 +78,11 @@ class SequenceOp(Op):
 @cython.cclass
 class MeaningOp(WrapperOp):
     value: Any
+    is_exact: cython.bint
 
     def __init__(self, node: t.Meaning, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
-        self.value = node.value
+        self.value, self.is_exact = node.value, node.exact
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -105,11 +106,17 @@ class MeaningOp(WrapperOp):
     def write(self, w: Writer, value: Any) -> Any:
         if value is not None and not self.fits(value):
             raise w.wrong(quoted(self.value), value)
+        if value is None and self.is_exact and self.value is not None:
+            w.missing("True or False")
         self.inner.write(w, None)
         return new_items(None, 0) if type(self.value) is list else self.value
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
+        if self.is_exact:  # numpy's truth values are as good as Python's
+            return value is self.value or (
+                getattr(value, "dtype", None) == "bool" and value.tolist() is self.value
+            )
         if self.value is None:
             return value is None or value is False
         return (value is None and self.value == []) or equal(value, self.value)

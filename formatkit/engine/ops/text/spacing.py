@@ -1,12 +1,14 @@
 # cython: wraparound=False
 """Text that only lays values out: filler, ignored text, separators and continuation lines."""
 
+import re
 from typing import Any
 
 import cython
 
 from formatkit.engine import reader
 from formatkit.engine.ops.parts import MemberOp
+from formatkit.engine.ops.text.conversions import decoded
 from formatkit.engine.ops.text.lines import LinePart
 from formatkit.engine.ops.text.matcher import Matcher
 from formatkit.engine.ops.text.spelling import SPACE, finish
@@ -24,7 +26,7 @@ from formatkit.plan.patterns import byte_table
 from formatkit.plan.text_analysis import can_be_empty, canonical_text, expectations, first_bytes, usual_text
 
 if not cython.compiled:
-    from formatkit.engine.ops.text.characters import at_line_end, character_end, line_end
+    from formatkit.engine.ops.text.characters import at_line_end, character_end, character_start, line_end
     from formatkit.engine.ops.text.spelling import (
         keep,
         label,
@@ -35,6 +37,7 @@ if not cython.compiled:
     )
 
 FAIL = cython.declare(object, reader.FAIL)
+_CONTEXT = 512  # the bytes on either side of a new joint that its pattern gets to see
 
 
 @cython.final
@@ -226,19 +229,25 @@ class BetweenOp(WrapperOp):
 @cython.final
 @cython.cclass
 class ContinuedOp(WrapperOp):
-    """The joints, each an offset in the whole line and its text, are spelling while the line keeps its size."""
+    """The joints, each an offset in the whole line and its text, are spelling while the line keeps its size.
+
+    Where they are bare line ends at regular places, the width of the lines is all the spelling, and lasts.
+    """
 
     joint: Matcher
     starts: bytes
     canonical: str
     room: cython.Py_ssize_t  # for characters before a joint
+    wraps: cython.bint
+    pattern: Any
 
     def __init__(self, node: t.Continued, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         pieces = patterns.pieces_of(node.joint)
         self.joint, self.canonical = Matcher(node.joint), patterns.sample(pieces)
         self.starts = byte_table(patterns.first_bytes(pieces, 0))
-        self.room = node.width - self.canonical.find("\n")
+        self.room, self.wraps = node.width - self.canonical.find("\n"), self.canonical == "\n"
+        self.pattern = None
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
@@ -262,7 +271,8 @@ class ContinuedOp(WrapperOp):
             value = self.inner.read(r)
             r.end = end
             if r.keeping and value is not FAIL and stop - _line_start(data, start) > self.room:
-                r.note(self.node, "", {"size": r.pos - start, "joints": [], "blanks": ""})
+                unbroken = {"size": r.pos - start, "joints": [], "blanks": ""}
+                r.note(self.node, "", {"width": 0} if self.wraps else unbroken)
         else:
             value = self.read_joined(r, joints, stop)
         if value is FAIL:
@@ -293,10 +303,19 @@ class ContinuedOp(WrapperOp):
         for low, high in () if isinstance(value, (str, int, float)) else joints:
             r.mark(SPACE, low, high)
         if r.keeping:
-            texts = [r.data[low:high].decode("latin-1") for low, high in joints]
-            kept = [list(pair) for pair in zip(line.starts[1:], texts, strict=True)]
-            r.note(self.node, "", {"size": size, "joints": kept, "blanks": blanks.decode("latin-1")})
+            kept = [(at, r.data[low:high]) for at, (low, high) in zip(line.starts[1:], joints, strict=True)]
+            self.keep(r, line.data[:size], blanks, r.data[_line_start(r.data, start) : start], kept)
         return value
+
+    @cython.cfunc
+    def keep(self, r: Reader, line: bytes, blanks: bytes, before: bytes, joints: Any) -> None:
+        width = len(decoded(before + line[: joints[0][0]]))
+        if self.wraps and not blanks and self.breaks(line, before, width, r.page.newline) == joints:
+            if width != self.room:
+                r.note(self.node, "", {"width": width})
+        else:
+            texts = [[at, text.decode("latin-1")] for at, text in joints]
+            r.note(self.node, "", {"size": len(line), "joints": texts, "blanks": blanks.decode("latin-1")})
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
@@ -307,11 +326,14 @@ class ContinuedOp(WrapperOp):
         finish(w, since)
         line: bytes = w.cut(min(start, w.pos))
         kept = w.recall(self.node, "")
-        if kept is not None and kept["size"] == len(line):
+        if kept is not None and kept.get("size") == len(line):
             line += kept["blanks"].encode("latin-1")
             joints = [(offset, text.encode("latin-1")) for offset, text in kept["joints"]]
         else:
-            joints = self.breaks(line, w.pos - _line_start(w.buffer, w.pos), page.encode(self.canonical))
+            kept = kept or (w.recall_layout(self.node) if self.wraps else None)
+            room = kept.get("width", self.room) if kept else self.room
+            before = bytes(w.buffer[_line_start(w.buffer, w.pos) : w.pos])
+            joints = self.breaks(line, before, room, page.encode(self.canonical))
         done = 0
         for offset, joint in joints:
             w.put(line[done:offset] + joint)
@@ -320,15 +342,48 @@ class ContinuedOp(WrapperOp):
         return written
 
     @cython.cfunc
-    def breaks(self, line: bytes, column: cython.Py_ssize_t, joint: bytes) -> list[Any]:
-        joints = []
-        pos: cython.Py_ssize_t = 0
-        while pos < len(line):
-            if column >= self.room:
-                joints.append((pos, joint))
-                column = len(self.canonical.rpartition("\n")[2])
-            pos, column = character_end(line, pos, len(line)), column + 1
+    def breaks(self, line: bytes, before: bytes, room: cython.Py_ssize_t, joint: bytes) -> list[Any]:
+        """`before` is what stands on the first line already. With a `room` of 0, no line is broken."""
+        joints: list[Any] = []
+        start: cython.Py_ssize_t = 0
+        pos: cython.Py_ssize_t
+        column: cython.Py_ssize_t
+        while room > 0 and len(before) + len(line) - start > room:
+            pos, column = start, len(decoded(before))
+            while pos < len(line) and (column < room or (pos == start and len(joints) > 0)):
+                pos, column = character_end(line, pos, len(line)), column + 1
+            pos = self.nearest_break(line, before, start, pos)
+            if pos == len(line):
+                break
+            joints.append((pos, joint))
+            start, before = pos, self.canonical.rpartition("\n")[2].encode()
         return joints
+
+    @cython.cfunc
+    def nearest_break(
+        self, line: bytes, before: bytes, start: cython.Py_ssize_t, full: cython.Py_ssize_t
+    ) -> cython.Py_ssize_t:
+        """The last place up to `full` where a joint reads back as one; else the first after it, or the end."""
+        pos: cython.Py_ssize_t = full
+        while start < pos < len(line) and not self.can_break(line, before, start, pos):
+            pos = character_start(line, pos, start)
+        if pos > start:
+            return pos
+        pos = full
+        while pos < len(line) and (start == pos > 0 or not self.can_break(line, before, start, pos)):
+            pos = character_end(line, pos, len(line))
+        return pos
+
+    @cython.cfunc
+    def can_break(
+        self, line: bytes, before: bytes, start: cython.Py_ssize_t, pos: cython.Py_ssize_t
+    ) -> cython.bint:
+        self.pattern = self.pattern or re.compile(self.node.joint, re.ASCII | re.MULTILINE)
+        head = decoded(before + line[max(start, pos - _CONTEXT) : pos])
+        match = self.pattern.search(
+            head + self.canonical + decoded(line[pos : pos + _CONTEXT]), len(head) - 1
+        )
+        return match is not None and match.span() == (len(head), len(head) + len(self.canonical))
 
 
 def _line_start(data: Any, pos: Any) -> Any:

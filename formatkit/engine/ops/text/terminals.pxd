@@ -28,8 +28,10 @@ cdef class ValueOp(Op):
 cdef class TerminalOp(ValueOp):
     cdef readonly Matcher matcher
     cdef bint has_value, starts_line
-    cdef object width
+    cdef object width, shortest
     cpdef object read(self, Reader r)
     cdef object text_of(self, object value)
+    cdef object first_taken(self, object texts)
+    cdef object refusal(self, object value)
     cpdef object write(self, Writer w, object value)
     cpdef bint fits(self, object value) except *

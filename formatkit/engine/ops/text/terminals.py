@@ -99,6 +99,7 @@ class TerminalOp(ValueOp):
         ValueOp.__init__(self, node, program)
         pieces = patterns.pieces_of(node.pattern)
         self.matcher, self.has_value = Matcher(node.pattern), node.kind != "none"
+        self.shortest = patterns.sample(pieces)
         self.starts_line, self.width = patterns.starts_line(pieces), patterns.shortest(pieces)
 
     def read(self, r: Reader) -> Any:
@@ -116,18 +117,36 @@ class TerminalOp(ValueOp):
         r.pos = end
         if r.keeping:
             data: bytes = r.data[start:end]
-            text = value if self.is_text else self.text_of(value)
+            # A float with a point always has spelling, since an edit keeps its decimals.
+            text = (
+                value
+                if self.is_text
+                else None
+                if type(value) is float and b"." in data
+                else self.text_of(value)
+            )
             if text is None or not data.isascii() or r.page.encode(text) != data:
                 r.note(self.node, "text", data.decode("latin-1"))
         return value
 
     def text_of(self, value: Any) -> Any:
         """The first spelling that the pattern takes, or None."""
-        for text in (value,) if self.is_text else conversions.spellings(value, self.kind, self.width):
+        if self.is_text:
+            return self.first_taken((value, value.ljust(self.width)) if self.trims else (value,))
+        return self.first_taken(conversions.spellings(value, self.kind, self.shortest))
+
+    def first_taken(self, texts: Any) -> Any:
+        for text in texts:
             data: bytes = text.encode("utf-8", "replace")
             if self.matcher.match_alone(data) == len(data):
                 return text
         return None
+
+    def refusal(self, value: Any) -> Any:
+        data: bytes = value.encode("utf-8", "replace") if self.is_text else b""
+        end: cython.Py_ssize_t = self.matcher.match_alone(data)
+        where = f", from {quoted(decoded(data[end:]), 20)} on" if 0 < end < len(data) else ""
+        return f"the format does not allow {quoted(value)} here{where}"
 
     def write(self, w: Writer, value: Any) -> Any:
         page: Page = w.page
@@ -140,9 +159,11 @@ class TerminalOp(ValueOp):
             raise w.wrong(conversions.NOUNS.get(self.kind, "text"), value)
         data = recalled(w, self.node, "text")
         if data is None or not equal(self.convert(data, 0, len(data)), taken):
-            text = self.text_of(taken)
+            keeps_form: cython.bint = data is not None and type(taken) is float
+            text = self.first_taken(conversions.in_form_of(decoded(data), taken)) if keeps_form else None
+            text = text or self.text_of(taken)
             if text is None:
-                w.object(f"expected what /{self.node.pattern}/ matches, found {quoted(value)}")
+                w.object(self.refusal(taken))
                 return taken
             data = self.encoded(w, text)
         if self.starts_line:
@@ -162,6 +183,7 @@ class ColumnOp(ValueOp):
     width: cython.Py_ssize_t
     decimals: cython.Py_ssize_t
     optional: cython.bint
+    is_right: cython.bint
     blank = cython.declare(object, visibility="readonly")
 
     if not cython.compiled:
@@ -170,10 +192,13 @@ class ColumnOp(ValueOp):
     def __init__(self, node: t.Column, program: Program) -> None:
         ValueOp.__init__(self, node, program)
         self.width, self.decimals, self.optional = node.width, node.decimals, node.optional
+        self.is_right = node.right
         self.blank = "" if self.is_text else None if node.optional else 0 if self.is_integer else 0.0
 
     def as_part(self, member: MemberOp | None) -> LinePart | None:
-        return None if member is None else LinePart(member, "", self.node, member.slot, self.blank)
+        if member is None or self.is_right:
+            return None
+        return LinePart(member, "", self.node, member.slot, self.blank)
 
     @cython.cfunc
     def value_at(self, data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:
@@ -186,6 +211,8 @@ class ColumnOp(ValueOp):
 
     @cython.cfunc
     def text_of(self, value: Any) -> str:
+        if self.is_right and value:
+            return cython.cast(str, value).rjust(self.width)  # type: ignore[no-any-return]
         if self.optional and (self.is_text or value is None):
             return value or ""
         if self.is_text:
@@ -239,7 +266,10 @@ class ColumnOp(ValueOp):
 
     @cython.ccall
     def fits(self, value: Any) -> cython.bint:
-        return value is None or self.taken_as(value) is not None
+        if value is None:
+            return True
+        taken = self.taken_as(value)
+        return taken is not None and (not self.is_text or len(taken) <= self.width)
 
 
 @cython.final

@@ -4,6 +4,7 @@ which children it kept it, so that the text finds its place again when they chan
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cached_property
@@ -39,13 +40,22 @@ class _Walk:
     pending: list[Iterator[Any]] = field(default_factory=list)
     current: Any = None
     may_touch: bool = True  # false after new text, which may need a blank to part it from what follows
+    token: tuple[int, str, str] = (0, "", "")  # the end, the pattern and the text of the latest one
 
     def put(self, w: Writer, data: bytes) -> None:
         if data and not self.may_touch:
-            if w.pos and w.buffer[w.pos - 1] not in _NEEDS_NO_BLANK and data[0] not in _NEEDS_NO_BLANK:
+            end, pattern, text = self.token
+            may_join = w.pos and w.buffer[w.pos - 1] not in _NEEDS_NO_BLANK and data[0] not in _NEEDS_NO_BLANK
+            if may_join and not (end == w.pos and _matches(pattern, text + self.op.punctuation.blank)):
                 w.put(w.page.encode(self.op.punctuation.blank))
             self.may_touch = True
         w.put(data)
+
+    def put_token(self, w: Writer, data: bytes, pattern: str, text: str) -> None:
+        """No blank is put beside a token that would take it in, such as the inside of a string."""
+        self.may_touch = self.may_touch or _matches(pattern, self.op.punctuation.blank + text)
+        self.put(w, data)
+        self.token = w.pos, pattern, text
 
     def put_gap(self, w: Writer, gap: str | list[str]) -> None:
         """A str is spelling, and a list is new text."""
@@ -55,6 +65,12 @@ class _Walk:
         for text in [*gap, ""]:
             self.may_touch = False
             self.put(w, w.page.encode(text))
+
+
+def _matches(pattern: str, text: str) -> bool:
+    with suppress(re.error):
+        return bool(pattern and re.fullmatch(pattern, text))
+    return False
 
 
 def _pass_over(r: Reader, stop: int) -> None:
@@ -281,13 +297,13 @@ class TokenOp(Op):
         if not isinstance(value, str):
             raise w.wrong("text", value)
         walk, kept, page = w.state[_WALK], w.recall(self.node, "encoded"), w.page
-        if type(kept) is str and _seen(kept, walk) == value:
-            walk.put(w, kept.encode("latin-1", "replace"))
-            return value
         try:
-            walk.put(w, (page if walk.plain_line_ends else Page(b"\n", page.legacy)).encode(value))
+            is_kept = type(kept) is str and _seen(kept, walk) == value
+            page = page if walk.plain_line_ends else Page(b"\n", page.legacy)
+            data = kept.encode("latin-1", "replace") if is_kept else page.encode(value)
         except UnicodeError:
             raise w.wrong("text that the file's encoding can hold", value) from None
+        walk.put_token(w, data, self.node.pattern, value)
         return str(value)
 
 

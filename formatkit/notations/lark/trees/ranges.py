@@ -9,7 +9,8 @@ import lark
 from lark.indenter import DedentError
 
 from formatkit.engine.ops.text.conversions import decoded
-from formatkit.errors import quoted
+from formatkit.errors import SchemaError, quoted
+from formatkit.plan.naming import OTHER_TEXT, name_words, terminal_words
 
 _MOST_EXPECTED = 8
 
@@ -93,7 +94,13 @@ class Reading:
         pattern = self.terminals[name].pattern if name in self.terminals else None
         if pattern is not None and pattern.type == "str":
             return quoted(pattern.value)
-        return "the end of the file" if name in ("$END", "<END-OF-FILE>") else name
+        if name in ("$END", "<END-OF-FILE>"):
+            return "the end of the file"
+        called = "" if name.startswith("__") else name
+        try:
+            return terminal_words(pattern.to_regexp(), called) if pattern else name_words(name)
+        except SchemaError:  # Lark can use patterns that the engine cannot
+            return name_words(called) or OTHER_TEXT
 
     def _gather(self, tree: Any, depth: int) -> Placed:
         before = len(self.tokens)

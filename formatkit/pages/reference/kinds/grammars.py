@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from formatkit.plan.words import Description
 
 _VALUE_KINDS = {"integer": "an integer", "decimal": "a number", "number": "a number"}
+_VALUE_KINDS |= {"quoted": "the text in its quotes", "escaped": "the text in its quotes"}
 
 _UNSPOKEN = (t.Member, t.Filler, t.Spaced, t.Text, t.Embedded)
 
@@ -19,7 +20,7 @@ _UNSPOKEN = (t.Member, t.Filler, t.Spaced, t.Text, t.Embedded)
 def of_grammars(d: "Describer", node: n.Node, into: "Description") -> Phrase | None:
     match node:
         case t.Column():
-            into.notes += [phrase("May be blank.")] * node.optional
+            into.notes += [phrase("May be blank.")] * node.optional + [phrase("Right-aligned.")] * node.right
             return code(column_type(node))
         case t.Terminal():
             is_plain = node.name or node.kind not in _VALUE_KINDS
@@ -39,7 +40,7 @@ def of_grammars(d: "Describer", node: n.Node, into: "Description") -> Phrase | N
             inner = d.within(node.inner, into)
             if node.value is not None and inner == phrase("nothing"):
                 return phrase("always ", code(literal(node.value)))
-            is_itself = node.value is None or inner == code(literal(node.value))
+            is_itself = (node.value is None and not node.exact) or inner == code(literal(node.value))
             return inner if is_itself else phrase(inner, " for ", code(literal(node.value)))
         case t.Continued():
             into.notes += [phrase("The line goes on after ", code(f"/{node.joint}/"), ".")]
