@@ -1,8 +1,11 @@
 """Finding one's way in the tree of objects."""
 
+import re
 from typing import Any
 
 import formatkit as fk
+
+_HIGH_CONTROL = re.compile("[\x80-\x9f]")
 
 
 def objects(root: Any, tag: str | None = None) -> list[Any]:
@@ -24,10 +27,17 @@ def properties(holder: Any) -> dict[Any, Any]:
     return {item.tag: item.value for item in holder.contents if "value" in item and is_typed(item.value)}
 
 
+def is_garbled(text: str) -> bool:
+    """Whether it has control characters from reading as Latin-1: ChemDraw leaves a dash of cp1252 in its UTF-8."""
+    return _HIGH_CONTROL.search(text) is not None
+
+
 def text_of(holder: Any) -> str | None:
-    """What a text object says, from its UTF-8 copy if it has one."""
+    """What a text object says, from its UTF-8 copy if it has a sound one."""
     given = properties(holder)
-    string = given.get("utf8_text", given.get("text"))
+    string = given.get("utf8_text")
+    if string is None or is_garbled(string.text):
+        string = given.get("text", string)
     return None if string is None else str(string.text)
 
 

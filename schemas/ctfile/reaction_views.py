@@ -42,6 +42,7 @@ atoms, bonds, molecules = map(_with_roles, (views.atoms, views.bonds, views.mole
         "internal_registry_number": "From `$MIREG` or `$RIREG`; null if the record has none.",
         "external_registry_number": "From `$MEREG` or `$REREG`; null if the record has none.",
     },
+    counters=views.records.counters,
 )
 def records(root: Any) -> Any:
     """A row for each record, with its registry numbers and a further column of text for each data field.

@@ -206,7 +206,7 @@ def data_items(root: Any) -> Any:
     return _table({"registry_number": texts, **_names_and_values(root.fields)})
 
 
-@fk.view("table", _RECORD_COLUMNS)
+@fk.view("table", _RECORD_COLUMNS, counters=_RECORD_COUNTER)
 def records(root: Any) -> Any:
     """A row for each record, with a further column of text for each data field.
 

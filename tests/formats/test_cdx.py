@@ -135,6 +135,12 @@ def test_text_is_in_the_code_page_of_its_font(code_page, encoding, text):
     assert fk.parse(data).view("texts")["text"].to_pylist() == [text]
 
 
+def test_a_utf8_copy_with_a_stray_byte_gives_way_to_the_text():
+    twins = raw(0x0700, b"\0\0\x9630 \xb0C"), raw(0x0709, b"\0\0\x9630 \xc2\xb0C")
+    data = wrapped(struct.pack("<HI", OBJECTS["text"], 1), *twins, bytes(2))
+    assert fk.parse(data).view("texts")["text"].to_pylist() == ["\N{EN DASH}30 °C"]
+
+
 def test_text_that_its_font_cannot_hold_is_refused():
     with pytest.raises(fk.BuildError, match="cp1252"):
         made(caption("水"), font_table=fonts())
