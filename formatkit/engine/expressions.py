@@ -80,7 +80,7 @@ class Field(Term):
             if slot is None:
                 if (frame.parent is None or frame.parent.parent is None) and self.name in scope.params:
                     return _follow(scope.params[self.name], self.rest, scope)
-                raise SchemaError(f"the schema refers to {self.expression}, but there is no such field")
+                raise _no_such_field(self)
             self.shape, self.slot = record._shape, slot
         value = slot_get(record._slots, self.slot)
         if type(value) is Deferred:
@@ -111,6 +111,10 @@ class Field(Term):
 
     def equation(self, scope: Scope, unknown: Any) -> Any:
         return (self.path(scope), int) if self.expression is unknown else None
+
+
+def _no_such_field(field: Field) -> SchemaError:
+    return SchemaError(f"the schema refers to {field.expression}, but there is no such field")
 
 
 @cython.cfunc
@@ -226,7 +230,7 @@ class Binary(Term):
             if -_SMALL < one < _SMALL and -_SMALL < other < _SMALL:
                 return _usual(self.usual, one, other)
         if self.grows and right > _WIDEST:
-            raise OverflowError(f"{self.expression} is too large")
+            raise OverflowError(f"a shift or power of {right} is too large")
         return self.function(left, right)
 
     def equation(self, scope: Scope, unknown: Any) -> Any:
@@ -293,8 +297,12 @@ class Measure(Term):
 
     @cython.ccall
     def evaluate(self, scope: Scope) -> Any:
+        field: Field
         if scope.frozen is not None and not self.fields:
             return scope.frozen[self.expression.kind]
+        for field in self.fields:
+            if field.name not in field.frame(scope).record._shape.slots:
+                raise _no_such_field(field)
         return scope.measure(self.expression.kind, tuple([field.path(scope) for field in self.fields]))
 
 

@@ -153,7 +153,7 @@ class Op:
         elif or_more and (stated or 0) > actual and (not equation or w.solved.get(equation[0]) == solution):
             pass
         elif equation:
-            w.postpone(f"found {actual} {noun}, but {term.expression} asks for {stated}")
+            w.postpone(f"found {actual} {noun}, but the other fields ask for {stated}")
             w.solve(equation[0], solution)
         else:
             w.object(f"expected {'at most ' if or_more else ''}{stated} {noun}, found {actual}")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
 from formatkit.engine.op import Op
-from formatkit.errors import SchemaError
+from formatkit.errors import SchemaError, blaming_schema
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Lambda, Lookup, Measure
@@ -72,7 +72,8 @@ class Program:
             make = OPS.of(node)
             if make is None:
                 raise SchemaError(f"the engine cannot run a {type(node).__name__}")
-            self._ops[node] = make(node, self)
+            with blaming_schema(node.name or type(node).__name__):
+                self._ops[node] = make(node, self)
         return None if node is None else self._ops[node]
 
     def op_as(self, kind: type[_Kind], node: n.Node) -> _Kind:

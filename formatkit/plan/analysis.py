@@ -9,6 +9,7 @@ from typing import Any
 from formatkit.errors import quoted
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Call, Expression, Fixed, Lookup, Measure, Operation
+from formatkit.plan.naming import name_words
 
 ROOT = "$root"  # the name of the field that holds a whole document
 
@@ -340,11 +341,11 @@ def spoken(node: n.Node) -> str:
     """What an error message calls the node."""
     if isinstance(node, n.Choice):
         options = list(dict.fromkeys(map(spoken, node.options)))
-        return " or ".join(options) if len(options) <= 8 or not node.name else node.name
+        return " or ".join(options) if len(options) <= 8 or not node.name else name_words(node.name)
     if isinstance(node, n.Constant):
         return f"0x{node.value:02x}" if type(node.value) is int and node.value > 9 else quoted(node.value)
     if node.name:
-        return node.name
+        return name_words(node.name)
     if isinstance(node, n.Struct) and node.fields:
         return spoken(node.fields[0].node)
     if isinstance(node, n.Wrapper):

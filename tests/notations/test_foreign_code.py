@@ -179,3 +179,34 @@ def test_our_constructs_run_under_stock_construct():
     schema = Struct("n" / Byte, "inner" / Struct("x" / fk.Sized(this._.n, GreedyBytes)), "end" / Byte)
     assert schema.parse(b"\2ab!") == {"n": 2, "inner": {"x": b"ab"}, "end": 33}
     assert schema.build({"n": 2, "inner": {"x": b"ab"}, "end": 33}) == b"\2ab!"
+
+
+@pytest.mark.parametrize(
+    "footer",
+    [
+        c.Pointer(4, Struct(c.Seek(-2, 1), "rows" / c.Int16ul)),
+        c.Pointer(4, Struct(c.Seek(-this._.back, 1), "rows" / c.Int16ul)),
+        c.Pointer(3, Struct("last" / Byte, c.Seek(2), "rows" / c.Int16ul)),
+    ],
+)
+def test_a_pointer_that_seeks_backwards_can_be_edited(footer):
+    schema = Struct("number" / Byte, "back" / Byte, "footer" / footer)
+    document = fk.parse(b"\1\2\7\0", schema)
+    document.root.number, document.root.footer.rows = 2, 9
+    assert document.build() == b"\2\2\x09\0"
+
+
+def test_a_pointer_can_use_the_stream_of_an_earlier_struct():
+    schema = Struct("head" / Struct("a" / Byte), "far" / c.Pointer(1, Byte, stream=this.head._io))
+    document = fk.parse(b"\5\6", schema)
+    assert document.root.far == 6
+    document.root.far = 7
+    assert document.build() == b"\5\7"
+
+
+def test_what_is_pickled_holds_plain_lists_and_dicts():
+    value = [{"a": [1]}, ()]
+    assert fk.build(value, c.Pickled) == c.Pickled.build(value)
+    document = fk.parse(c.Pickled.build(value), c.Pickled)
+    document.root.append(2)
+    assert document.build() == c.Pickled.build([*value, 2])

@@ -225,7 +225,7 @@ class TaggedOp(Op):
         if op is None:
             op = self.option(number)
             if op is None:
-                return r.fail(self.node.name or f"a known {self.field}", hex(number))
+                return r.fail(f"a known {self.field}", hex(number))
         return op.read(r)
 
     @cython.cfunc
@@ -255,7 +255,7 @@ class TaggedOp(Op):
             return op.write(w, value)
         tag = _tag_of(value, self.field)
         if tag is None:
-            raise w.wrong(self.node.name or f"a record with a {self.field}", value)
+            raise w.wrong(f"a record with a {self.field}", value)
         raise w.error(f"no {self.field} {quoted(tag)}; {suggestion(tag, self.labels)}")
 
     @cython.ccall

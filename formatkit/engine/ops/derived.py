@@ -11,8 +11,9 @@ from typing import Any
 import cython
 
 from formatkit.engine import reader
+from formatkit.engine.complaints import complaint
 from formatkit.engine.dependence import Formula
-from formatkit.engine.expressions import Term, filled_in, make_term
+from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op
 from formatkit.engine.ops.wrapper import TransparentOp, WrapperOp
 from formatkit.engine.program import OPS, Program
@@ -317,7 +318,7 @@ class CheckOp(Op):
 
     @cython.cfunc
     def message(self, scope: Scope) -> Any:
-        return filled_in(self.node.message, scope) or f"expected that {self.node.test}"
+        return complaint(self.node.message, self.node.test, scope)
 
     @cython.ccall
     def read(self, r: Reader) -> Any:

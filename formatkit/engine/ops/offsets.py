@@ -219,7 +219,7 @@ class WithinOp(WrapperOp):
             if equation and (offset != stated or equation[0] in w.unset):
                 w.solve(equation[0], equation[1](offset))
             elif offset != stated:
-                message = f"it would lie at offset {offset}, which {self.node.offset} cannot express"
+                message = f"it would lie at offset {offset}, which its offset field cannot express"
                 w.objections.append(BuildError(message, path=join_path(w.path())))
         return None
 

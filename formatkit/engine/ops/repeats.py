@@ -354,7 +354,7 @@ class RepeatOp(Op):
         has_ended: cython.bint = len(value) > 0 or type(value) is Items
         has_ended = has_ended and self.write_items(w, value, items)
         if self.until is not None and not has_ended:
-            w.object(f"expected a last item for which {self.node.until} holds")
+            w.object("expected a last item that ends the list")
         if self.end is not None:
             label, w.frame.label = w.frame.label, "$end"
             is_assigned: cython.bint = w.frame.is_assigned
@@ -407,7 +407,7 @@ class RepeatOp(Op):
             if starts is not None:
                 starts.append(w.pos - begin)
             if has_ended:
-                w.object(f"the list ends before this item, since {self.node.until} held for the one before")
+                w.object("the list ends before this item, since the one before is of the kind that ends it")
             is_solved: cython.bint = frame.solved is not None and index in frame.solved
             if dashes and not is_solved and (written := self.dash_item(w, item)) is not FAIL:
                 item = written

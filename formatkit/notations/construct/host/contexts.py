@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
-from construct import Container, LazyContainer, LazyListContainer, ListContainer
+from construct import Container, LazyContainer, LazyListContainer, ListContainer, Renamed, Struct
 
 from formatkit.engine.expressions import TERMS, Term
 from formatkit.engine.reader import Reader
@@ -130,6 +130,19 @@ def _copied(context: Any) -> Any:
     for each in copies[:-1]:
         each["_root"] = copies[-2]
     return copies[0]
+
+
+def with_streams(context: Any) -> Any:
+    """A copy in which each earlier field that is a plain struct has the stream as `_io`, as in construct."""
+    level = copy = _copied(context)
+    while "_" in level:
+        for name, field in dict.items(dict.get(level, "_subcons") or {}):
+            while isinstance(field, Renamed):
+                field = field.subcon
+            if type(field) is Struct and isinstance(value := dict.get(level, name), Record):
+                level[name] = Container({each: value[each] for each in value}, _io=level["_io"])
+        level = level["_"]
+    return copy
 
 
 def _file_window(r: Any) -> Window:

@@ -24,6 +24,7 @@ from formatkit.notations.construct.host.contexts import (
     context_of,
     from_containers,
     to_containers,
+    with_streams,
 )
 from formatkit.notations.construct.host.files import Sheet, Window
 from formatkit.plan import nodes as n
@@ -188,10 +189,18 @@ class ForeignOp(Op):
         super().__init__(node)
         self.construct = node.construct
 
+    def context(self, scope: Reader | Writer, stream: Any) -> Any:
+        context = context_of(scope, stream)
+        return (
+            with_streams(context)
+            if isinstance(self.construct, c.Pointer) and self.construct.stream is not None
+            else context
+        )
+
     def read(self, r: Reader) -> Any:
         start, window = r.pos, Window(r.data, r.pos, r.end)
         try:
-            context = None if self.construct in _NEED_NO_CONTEXT else context_of(r, window)
+            context = None if self.construct in _NEED_NO_CONTEXT else self.context(r, window)
             parsed = self.construct._parsereport(window, context, "")
         except c.StopFieldError:
             r.pos, r.stopping = min(window.tell(), r.end), True
@@ -219,7 +228,7 @@ class ForeignOp(Op):
             return False
         sheet = Sheet(start)
         with _failures_passed():
-            self.construct._build(value, sheet, context_of(r, sheet).copy(), "")
+            self.construct._build(value, sheet, self.context(r, sheet).copy(), "")
             return sheet.patches == [(start, bytearray(r.data[start : r.pos]))]
         return False
 
@@ -237,7 +246,7 @@ class ForeignOp(Op):
         key = (w.path(), self.node)
         surroundings = w.solved.get(key)
         sheet = Sheet(start, surroundings or b"", kept.slack)
-        context = context_of(w, sheet)
+        context = self.context(w, sheet)
         if kept.data is not None and surroundings is None and same(kept.was, value):
             sheet.write(kept.data)
             read = self.reread(sheet, start, context)
@@ -249,7 +258,7 @@ class ForeignOp(Op):
                 return _as_written(read) if holds else value
             sheet = Sheet(start, slack=kept.slack)
         try:
-            built = self.build(sheet, context_of(w, sheet), value, kept)
+            built = self.build(sheet, self.context(w, sheet), value, kept)
         except c.StopFieldError:
             w.stopping = True
             return None
@@ -262,7 +271,7 @@ class ForeignOp(Op):
         return self.finish(w, sheet, key, kept, value, built)
 
     def build(self, sheet: Sheet, context: Any, value: Any, kept: _Kept) -> Any:
-        given = to_containers(value)
+        given = from_containers(value)[0] if self.construct is c.Pickled else to_containers(value)
         if not (type(self.construct) is c.Union and isinstance(kept.was, Mapping)):
             return self.construct._build(given, sheet, context, "")
         # construct would build the first member alone. What each edit changes goes over the old bytes instead.
@@ -286,7 +295,7 @@ class ForeignOp(Op):
         """Write what construct built, as far as its own parse takes it."""
         end, needs_surroundings = max(sheet.tell(), sheet.start), sheet.looked_elsewhere
         sheet.furthest_read = sheet.start
-        read = self.reread(sheet, sheet.start, context_of(w, sheet))
+        read = self.reread(sheet, sheet.start, self.context(w, sheet))
         is_reliable = read is not FAIL and not (sheet.asked_for_end and kept.data is None)
         outside = sheet.outside(end)
         if is_reliable and sheet.start <= sheet.tell() < end:

@@ -1,5 +1,6 @@
 """What each of construct's own classes is lowered to."""
 
+import operator
 import struct
 import sys
 from collections.abc import Callable, Iterable
@@ -193,9 +194,25 @@ def _peek(lower: Lowering, con: Any) -> n.Node:
 
 @lowers(c.Pointer)
 def _pointer(lower: Lowering, con: Any) -> n.Node | None:
-    if con.stream is not None:
-        return None
-    return n.Placed(lower(con.subcon), lower.expression(con.offset), Fixed(1), free=False)
+    block = n.Placed(lower(con.subcon), lower.expression(con.offset), Fixed(1), free=False)
+    return None if con.stream is not None or _seeks_before(block) else block
+
+
+def _seeks_before(block: n.Placed) -> bool:
+    """Whether a Seek plainly leads to a place before the start of the block, which the engine cannot write."""
+    passed = 0
+    for field in block.inner.fields if isinstance(block.inner, n.Struct) else ():
+        if isinstance(seek := field.node, Seek):
+            at, whence, start = map(analysis.constant, (seek.at, seek.whence, block.offset))
+            if whence == 1:
+                return getattr(seek.at, "function", None) is operator.neg if at is None else passed + at < 0
+            if start is None or at is None:
+                return at == whence == 0
+            return bool(at < start and (start < 0) == (whence == 2))
+        if (size := analysis.fixed_size(field.node)) is None:
+            break
+        passed += size
+    return False
 
 
 @lowers(c.Seek)
