@@ -14,12 +14,23 @@ from formatkit.api import build, detect, diff, from_json, parse, records, valida
 from formatkit.catalog.declarations import Conversion, Envelope, Problem, Rule, View, conversion, rule, view
 from formatkit.catalog.format import Format
 from formatkit.catalog.loading import load_schema
+from formatkit.catalog.references import Reference
 from formatkit.catalog.registry import formats
 from formatkit.documents.document import Document
 from formatkit.documents.parts import Part
 from formatkit.documents.plain import plain
 from formatkit.documents.queries.matches import Match
-from formatkit.errors import BuildError, Error, FormatError, LimitError, PathError, SchemaError, quoted
+from formatkit.engine.cautions import caution
+from formatkit.errors import (
+    BuildError,
+    BuildWarning,
+    Error,
+    FormatError,
+    LimitError,
+    PathError,
+    SchemaError,
+    quoted,
+)
 from formatkit.extensions.continued.constructs import Characters, Framed
 from formatkit.extensions.sectors.constructs import Chain, Listed, Pool, Units, Volume
 from formatkit.limits import Limits, check_size
@@ -70,6 +81,7 @@ from formatkit.notations.lark.grammar import Grammar
 from formatkit.spans import Span
 from formatkit.tree.columns import columns
 from formatkit.tree.gather import changed, column, find, flatten, group
+from formatkit.tree.history import as_read, moves
 from formatkit.tree.values import Record, structure_name
 from formatkit.validation.findings import Finding
 from formatkit.validation.own_rules import load_rules
@@ -100,6 +112,7 @@ __all__ = [
     "Ahead",
     "Anchor",
     "BuildError",
+    "BuildWarning",
     "ByteOrder",
     "Chain",
     "Characters",
@@ -136,6 +149,7 @@ __all__ = [
     "Problem",
     "Quirk",
     "Record",
+    "Reference",
     "Repeat",
     "Report",
     "Require",
@@ -152,10 +166,12 @@ __all__ = [
     "View",
     "Volume",
     "Zlib",
+    "as_read",
     "build",
     "bytes_before",
     "bytes_of",
     "call",
+    "caution",
     "changed",
     "check_size",
     "column",
@@ -173,6 +189,7 @@ __all__ = [
     "latest",
     "load_rules",
     "load_schema",
+    "moves",
     "offset_of",
     "offsets_of",
     "old_dump",

@@ -41,7 +41,10 @@ LAYERS = [
     ),
 ]
 # The one import against that order stands in a method that Jupyter calls by name.
-CALLBACKS = {("documents/document.py", "_repr_html_", "pages")}
+CALLBACKS = {
+    ("documents/document.py", "_repr_html_", "pages"),
+    ("documents/document.py", "build", "validation"),
+}
 
 
 def modules(folder, package):

@@ -26,7 +26,8 @@ class Rule:
 
     `on` is a construct, the name of a structure or grammar rule, or a tuple of those. `holds` is an expression;
     where it is false the finding lies at the field `at`, and each `{path}` in `message` stands for a value.
-    A rule that needs code is made with the `rule` decorator.
+    A rule that needs code is made with the `rule` decorator. A costly one can name the fields that it `reads`; a
+    build then runs it only after an edit of one of those, or of a list.
     """
 
     code: str
@@ -37,6 +38,7 @@ class Rule:
     at: str = ""
     section: str = ""
     check: Callable[..., Iterable[Problem]] | None = None
+    reads: tuple[str, ...] | None = None
 
     @property
     def doc(self) -> str:
@@ -44,13 +46,13 @@ class Rule:
 
 
 def rule(
-    code: str, severity: Severity, *, on: Any = None, section: str = ""
+    code: str, severity: Severity, *, on: Any = None, section: str = "", reads: tuple[str, ...] | None = None
 ) -> Callable[[Callable[..., Iterable[Problem]]], Rule]:
     """Make a Rule of a function that yields Problems. It takes (record, root), or with no `on` the root.
 
     Its docstring says what must hold.
     """
-    return lambda check: Rule(code, severity, on, section=section, check=check)
+    return lambda check: Rule(code, severity, on, section=section, check=check, reads=reads)
 
 
 @dataclass(frozen=True, eq=False)

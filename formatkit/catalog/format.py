@@ -13,6 +13,8 @@ import construct
 
 from formatkit.catalog.cards import Card
 from formatkit.catalog.declarations import Conversion, Envelope, Rule, View
+from formatkit.catalog.following import followed
+from formatkit.catalog.references import Reference
 from formatkit.engine.building import Build, Built
 from formatkit.engine.guest import running
 from formatkit.engine.program import Program
@@ -21,7 +23,7 @@ from formatkit.notations.construct.lower.plans import lower_construct
 from formatkit.plan.analysis import ROOT
 from formatkit.plan.keys import FormerKeys, Keys
 from formatkit.plan.nodes import Node
-from formatkit.tree.values import Record, restore
+from formatkit.tree.values import Record, origin_of, restore, with_entries
 
 FORMER_KEYS_FILE = "spelling-1.json"
 _STOCK = {id(value) for value in vars(construct).values()}
@@ -33,6 +35,7 @@ class Format:
     `sources` maps the titles of specifications to their addresses. `records` is the path of the list that
     `fk.records` streams. `parameters` are the keywords that `this._params` offers, with their defaults.
     With `independent_records` no rule looks from one record to another, so a large file is validated in slices.
+    `references` are the fields that name items of lists; each brings a rule of its own.
     `shorthand` takes the values of a build and gives them with any short forms written out; it must not change them.
     """
 
@@ -44,6 +47,7 @@ class Format:
         doc: str = "",
         sources: Mapping[str, str] | None = None,
         rules: Iterable[Rule] = (),
+        references: Iterable[Reference] = (),
         views: Iterable[View] = (),
         conversions: Iterable[Conversion] = (),
         records: str | None = None,
@@ -54,7 +58,8 @@ class Format:
     ) -> None:
         self.name, self.layout, self.doc = name, layout, doc
         self.sources = dict(sources or {})
-        self.rules = tuple(rules)
+        self.references = tuple(references)
+        self.rules = (*rules, *(each.rule(self) for each in self.references))
         self.views = {view.name: view for view in views}
         self.conversions = {conversion.name: conversion for conversion in conversions}
         self.records, self.independent_records = records, independent_records
@@ -97,6 +102,17 @@ class Format:
 
     def _built(self, outer: Record, build: Build, *, copies: bool = True) -> Built:
         """The file of the root that `outer` holds."""
+        origin = origin_of(outer) or origin_of(outer[ROOT])
+        built = None if origin and self.references else self._written(outer, build, copies)
+        # Plain values may hold edited records, of which only a build tells.
+        if self.references and (origin.edits if origin else built and any(built.origins.values())):
+            with running(build.like.limits):
+                root = followed(outer[ROOT], self.references, self.plan)
+            if root is not outer[ROOT]:
+                return self._written(with_entries(outer, {ROOT: root}), build, copies)
+        return built or self._written(outer, build, copies)
+
+    def _written(self, outer: Record, build: Build, copies: bool) -> Built:
         if self.shorthand:
             try:
                 with running(build.like.limits):

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import construct
 
 from formatkit.catalog.declarations import Rule
-from formatkit.catalog.format import Format
 from formatkit.errors import quoted, suggestion
 from formatkit.notations.construct.lower.plans import lower_construct
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
+
+if TYPE_CHECKING:
+    from formatkit.catalog.format import Format
 
 
 def structures_of(rule: Rule) -> list[object]:
@@ -56,7 +59,7 @@ def _reached(roots: Iterable[n.Node], *, whole_tree: bool) -> Iterator[n.Node]:
                 stack += shown_parts(node)
 
 
-def _mark(node: n.Node) -> object:
+def mark_of(node: n.Node) -> object:
     """What a node that makes records has in common with each other lowering of its construct."""
     if isinstance(node, n.Flags):
         return tuple(node.masks.items())
@@ -71,7 +74,7 @@ class Targets:
         self.roots = frozenset(_reached([plan], whole_tree=False))
         self._marked: dict[object, set[n.Node]] = {}
         for node in _reached([plan], whole_tree=True):
-            self._marked.setdefault(_mark(node), set()).add(node)
+            self._marked.setdefault(mark_of(node), set()).add(node)
         self._found: dict[object, frozenset[n.Node]] = {}
 
     def of(self, rule: Rule) -> frozenset[n.Node]:
@@ -84,19 +87,19 @@ class Targets:
         if on not in self._found:
             if isinstance(on, str):
                 made = set(_reached(self.named(on), whole_tree=False))
-                found = {node for node in made if node in self._marked.get(_mark(node), ())}
+                found = {node for node in made if node in self._marked.get(mark_of(node), ())}
             elif on in self._marked:
                 found = self._marked[on]
             else:
                 made = set(_reached([lower_construct(on)], whole_tree=False))
-                found = {node for each in made for node in self._marked.get(_mark(each), ())}
+                found = {node for each in made for node in self._marked.get(mark_of(each), ())}
             self._found[on] = frozenset(found)
         return self._found[on]
 
     def uses(self, layout: object) -> bool:
         """Whether the structs of a construct are in the plan, even if their records never get into the tree."""
-        marks = set(map(_mark, _reached([lower_construct(layout)], whole_tree=False)))
-        return any(_makes_records(node) and _mark(node) in marks for node in analysis.walk(self.plan))
+        marks = set(map(mark_of, _reached([lower_construct(layout)], whole_tree=False)))
+        return any(_makes_records(node) and mark_of(node) in marks for node in analysis.walk(self.plan))
 
     def named(self, name: str) -> list[n.Node]:
         """Structs come first, since a grammar's choice may have the name of one of its own alternatives."""
@@ -140,5 +143,5 @@ class Targets:
 
 
 @lru_cache(maxsize=256)
-def targets_in(format: Format) -> Targets:
+def targets_in(format: "Format") -> Targets:
     return Targets(format.plan)

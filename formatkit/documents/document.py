@@ -17,6 +17,7 @@ from formatkit.documents.queries.compiling import query_of
 from formatkit.documents.queries.matches import Match, assign, remove
 from formatkit.documents.targets import creating
 from formatkit.engine.building import VERBATIM, Build, Built
+from formatkit.engine.cautions import strictly
 from formatkit.engine.guest import running
 from formatkit.engine.parsing import Outcome, Parse
 from formatkit.engine.reader import Trace
@@ -61,7 +62,8 @@ class Document:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """It travels as its file, with any edits built."""
-        parse, data = self._input.parse, self.source if self._is_partial else self.build()
+        parse = self._input.parse
+        data = self.source if self._is_partial else self._built(Build(parse)).data
         return _unpickled, (self.format, data, parse.limits, parse.parameters, self.file, self.envelope)
 
     def __repr__(self) -> str:
@@ -86,6 +88,11 @@ class Document:
     def file(self) -> str | None:
         """The name of the file that it was read from."""
         return self._input.file
+
+    @property
+    def edit_count(self) -> int:
+        """It rises with each edit, so what was looked up in the tree can be known to be out of date."""
+        return self._origin.edits
 
     @property
     def source(self) -> bytes:
@@ -212,9 +219,18 @@ class Document:
             failure.file = self.file
             raise failure from cause
 
-    def build(self) -> bytes:
-        """The file, byte for byte where nothing was edited. Raises BuildError rather than give a corrupt one."""
-        return self._built(Build(self._input.parse)).data
+    def build(self, strict: bool = False) -> bytes:
+        """The file, byte for byte where nothing was edited. Raises BuildError rather than give a corrupt one.
+
+        Each error that the edits bring, by the format's rules, gives a BuildWarning. `strict` refuses them.
+        """
+        from formatkit.validation.edits import errors_brought, warn_of
+
+        with strictly(strict):
+            built = self._built(Build(self._input.parse))
+            if self._origin.edits:
+                warn_of(errors_brought(self.format, self._input.parse, self._outer, built))
+        return built.data
 
     def _built(self, build: Build) -> Built:
         if self._is_partial:
@@ -223,9 +239,9 @@ class Document:
             return unchanged
         return self.format._built(self._outer, build, copies=bool(self._origin.edits))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], strict: bool = False) -> None:
         """Write the file atomically, and compressed if its name ends in `.gz`, `.bz2` or `.xz`."""
-        data = self.build()
+        data = self.build(strict)
         with creating(path) as file:
             file.write(data)
 

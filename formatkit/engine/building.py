@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from formatkit.engine.cautions import caution
 from formatkit.engine.guest import running
 from formatkit.engine.ops.placing import write_file
 from formatkit.engine.parsing import Outcome, Parse
@@ -89,14 +90,18 @@ class Build:
         if outcome.error:
             raise refusal(f"it would not read back: {outcome.error.message}", path=outcome.error.path)
         if found := first_difference(written, outcome.outer):
-            given, read, *steps, _ = found
-            raise refusal(
-                f"{quoted(given)} would read back as {quoted(read)}", path=join_path(reversed(steps))
+            given, read, *outwards, _ = found
+            message, path = (
+                f"{quoted(given)} would read back as {quoted(read)}",
+                join_path(reversed(outwards)),
             )
-        for path, given in promises:
-            if not same(given, read := written_at(outcome.outer, path)):
+            if self.keys is None or refusal is _Unconfirmed:
+                raise refusal(message, path=path)
+            caution(f"{message}; the release that wrote the dump may have misread its file", path)
+        for steps, given in promises:
+            if not same(given, read := written_at(outcome.outer, steps)):
                 message = f"it follows from other fields: it is {quoted(read)}, not {quoted(given)}"
-                raise BuildError(message, path=join_path(path))
+                raise BuildError(message, path=join_path(steps))
         return Built(data, origins, outcome)
 
     def write(self, outer: Record, *, copies: bool = False) -> tuple[Any, Writer]:

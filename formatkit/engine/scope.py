@@ -78,7 +78,7 @@ class Frame:
         is_borrowed = False  # the spelling is a neighbor's, and only its line ends and indentation count
         pattern: Record | None = None  # the neighbor of a new record
         model: Any = None  # the neighbor's value for this field or item
-        assigned: set[str] | None = None  # the fields of the record that the user has set
+        assigned: dict[str, Any] | None = None  # the fields of the record that the user has set
         is_assigned = False
         is_last = False  # the nearest list has no further item
         twins: Record | None = None  # the values as given, where fields share a name

@@ -12,6 +12,7 @@ from formatkit.paths import split_path
 from formatkit.plan import analysis, nodes
 from formatkit.tree.origin import Origin
 from formatkit.tree.places import EDITED, Places
+from formatkit.tree.searching import slots_leading
 from formatkit.tree.values import Items, Record, Shape
 
 if not cython.compiled:
@@ -175,7 +176,5 @@ def _find(value: Any, names: Any, routes: dict[Any, Any], found: list[Any]) -> N
 
 def _route(shape: Shape, names: Any) -> Any:
     """Whether records of the shape are wanted, and the slots that can lead to more."""
-    if not isinstance(shape.node, nodes.Struct):
-        return shape.title in names, tuple(range(shape.size))
-    leading = {field.name for field in shape.node.fields if names & analysis.names_within(field.node)}
-    return shape.node.name in names, tuple([slot for name, slot in shape.slots.items() if name in leading])
+    name = shape.node.name if isinstance(shape.node, nodes.Struct) else shape.title
+    return name in names, slots_leading(shape, lambda node: not names.isdisjoint(analysis.names_within(node)))

@@ -38,12 +38,12 @@ class Reading:
 class Origin:
     """One tree's view of a reading. A copy of the tree has another, so that it has edits of its own.
 
-    `assigned` holds the names of the fields that were given values, by serial number.
+    `assigned` has, by serial number, the fields that were given values, each with the plain value that it had before.
     """
 
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
-        self.assigned: dict[int, set[str]] = {}
+        self.assigned: dict[int, dict[str, Any]] = {}
         self.edits = 0
 
     def touch(self, serial: cython.Py_ssize_t) -> cython.int:

@@ -134,11 +134,13 @@ class Record:
             value = adopt(value, origin)
             _lay_out(self, _free_shape((*self._shape.names, name), self._shape.title), stored_values(self))
         slot = self._shape.slots[name]
-        slot_set(self._slots, slot, _in_place_of(slot_get(self._slots, slot), value, origin))
+        old = slot_get(self._slots, slot)
+        slot_set(self._slots, slot, _in_place_of(old, value, origin))
         if origin is not None:
             self._serial = self._serial or origin.new_serial()
             origin.touch(self._serial)
-            origin.assigned.setdefault(self._serial, set()).add(name)
+            is_plain = type(old) not in (Record, Items, Deferred)  # those lead back to the origin
+            origin.assigned.setdefault(self._serial, {}).setdefault(name, old if is_plain else None)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._shape.names)
@@ -466,6 +468,32 @@ def restore(container: object, step: object, value: object) -> None:
         _plain(container).append(value)
 
 
+def with_entries(container: Any, entries: dict[Any, Any]) -> Any:
+    """A stand-in for a record or list, with other values at some steps. It is written anew, but as no edit."""
+    items: Items
+    twin: Any
+    if type(container) is Record:
+        values = [
+            entries.get(name, each) for name, each in zip(container, stored_values(container), strict=True)
+        ]
+        twin = _twin(container, values, None)
+        renumber(twin, origin_of(container), serial_of(container))
+    elif isinstance(container, (list, tuple)):
+        twin = [entries.get(index, each) for index, each in enumerate(container)]
+    else:
+        twin = copy.copy(container)
+        for step, value in entries.items():
+            twin[step] = value
+    if type(container) is Items:
+        items, values = container, twin
+        twin = new_items(items._origin, items._serial)
+        cython.cast(Items, twin)._changes, cython.cast(Items, twin)._placed = items._changes, items._placed
+        _plain(twin).extend(values)
+    if (origin := origin_of(container)) is not None and origin.reading.places is not None:
+        origin.reading.places.mark(origin.reading.places.around(serial_of(container)), EDITED)
+    return twin
+
+
 def adopt(value: object, origin: Origin | None = None) -> Any:
     """The value with its dicts and lists made records and items, so that the origin hears of edits to them."""
     try:
@@ -540,7 +568,7 @@ def _twin(record: Record, values: list[Any], origin: Origin | None) -> Record:
     _lay_out(twin, record._shape, values)
     twin._origin, twin._serial = origin, record._serial
     if origin is not None and record._origin is not None and record._serial in record._origin.assigned:
-        origin.assigned[record._serial] = set(record._origin.assigned[record._serial])
+        origin.assigned[record._serial] = dict(record._origin.assigned[record._serial])
         _count_edit(origin)
     return twin
 

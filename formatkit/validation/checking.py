@@ -8,7 +8,6 @@ from typing import Any
 from formatkit.catalog.declarations import Problem, Rule
 from formatkit.catalog.format import Format
 from formatkit.catalog.targets import targets_in
-from formatkit.documents.document import attempt
 from formatkit.engine.expressions import filled_in, make_term
 from formatkit.engine.guest import running
 from formatkit.engine.parsing import Outcome, Parse
@@ -19,9 +18,11 @@ from formatkit.errors import FormatError, SchemaError, let_through
 from formatkit.limits import Limits
 from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.paths import Steps, join_path, split_path
+from formatkit.plan import analysis
 from formatkit.plan.encodings import ENCODING
+from formatkit.tree.searching import slots_leading
 from formatkit.tree.unreadable import LOOP
-from formatkit.tree.values import Record, serial_of, shape_of, stored_values
+from formatkit.tree.values import Record, Shape, serial_of, shape_of, stored_values
 from formatkit.validation.excerpts import excerpt
 from formatkit.validation.findings import Finding
 from formatkit.validation.own_rules import rules_for, vet_format
@@ -56,14 +57,16 @@ def check(
     """The findings on the data, by the format's own rules and any further ones."""
     vet_format(format)
     with running(limits):
-        document, outcome = attempt(
-            format, Parse(format.program, data, limits, parameters, lenient=True), None
+        input = Input(Parse(format.program, data, limits, parameters, lenient=True))
+        outcome = input.read()
+        input.add_holder(
+            checker := _Checker(format, [*format.rules, *rules_for(format, rules)], input.parse, outcome)
         )
-        checker = _Checker(format, [*format.rules, *rules_for(format, rules)], document._input, outcome)
-        checker.findings += notices_of(format, document._input, outcome)
+        checker.findings += notices_of(format, input, outcome)
         if outcome.error:
             checker.findings.append(finding_of(outcome.error, format))
         checker.run()
+        checker.place_findings(input)
         findings = sorted(
             dict.fromkeys(checker.findings), key=lambda each: each.span.offset if each.span else 0
         )
@@ -81,12 +84,12 @@ def _condition(rule: Rule) -> Any:
 
 
 class _Checker:
-    def __init__(self, format: Format, rules: list[Rule], input: Input, outcome: Outcome) -> None:
-        self.format, self.rules, self.input, self.outcome = format, rules, input, outcome
+    def __init__(self, format: Format, rules: list[Rule], parse: Parse, outcome: Outcome) -> None:
+        self.format, self.rules, self.outcome, self._outer = format, rules, outcome, outcome.outer
         self.targets = {rule: targets_in(format).of(rule) for rule in rules}
-        self.scope = Scope(input.parse.limits, input.parse.parameters)
+        self.scope = Scope(parse.limits, parse.parameters)
         self.root = stored_values(outcome.outer)[0]
-        self.is_whole = not outcome.error and not input.parse.recovering
+        self.is_whole = not outcome.error and not parse.recovering
         self.findings: list[Finding] = []
         self.unplaced: list[tuple[int, Any, Steps]] = []  # which findings lack a place, and where they lie
 
@@ -99,9 +102,14 @@ class _Checker:
                         self.apply(rule, None if rule.check else _condition(rule), self.root)
         finally:
             self.scope.release()
-        places = self.input.locate([(record, at) for _, record, at in self.unplaced]) if self.unplaced else []
+
+    def place_findings(self, input: Input) -> None:
+        places = input.locate([(record, at) for _, record, at in self.unplaced]) if self.unplaced else []
         for (index, _, _), (path, span) in zip(self.unplaced, places, strict=True):
             self.findings[index] = replace(self.findings[index], path=path, span=span)
+
+    def slots(self, shape: Shape) -> tuple[int, ...]:
+        return tuple(range(len(shape.names)))
 
     def actions(self, shape: Any) -> list[Callable[[Any], None]]:
         actions: list[Callable[[Any], None]] = []
@@ -152,3 +160,21 @@ class _Checker:
         )
         code = _full_code(rule.code, self.format)
         self.findings.append(Finding(code, rule.severity, problem.message, "", None, rule.section))
+
+
+class _Screen(_Checker):
+    """Goes only where the rules apply, and leaves coded blocks as they are."""
+
+    def slots(self, shape: Shape) -> tuple[int, ...]:
+        nodes = frozenset().union(*self.targets.values())
+        return slots_leading(shape, lambda node: not nodes.isdisjoint(analysis.nodes_within(node)))
+
+    def deferred(self, record: Any, name: str) -> None:
+        pass
+
+
+def breaks_any(format: Format, rules: list[Rule], parse: Parse, outcome: Outcome) -> bool:
+    """Whether one of the rules objects to the tree of a plain reading."""
+    screen = _Screen(format, rules, parse, outcome)
+    screen.run()
+    return bool(screen.findings)

@@ -15,8 +15,9 @@ if not cython.compiled:
 def visit(scope: Scope, value: Any, visitor: Any) -> None:
     """Go through a tree with the scope that expressions had when it was read.
 
-    `visitor.actions(shape)` gives what to call with each record of that shape, and `visitor.deferred` is
-    called with the record and field name of each block that is not decoded yet.
+    `visitor.actions(shape)` gives what to call with each record of that shape, and `visitor.slots(shape)` which of
+    its fields to enter. `visitor.deferred` is called with the record and field name of each block there that is
+    not decoded yet.
     """
     _visit(scope, value, visitor, {})
 
@@ -26,10 +27,16 @@ def _visit(scope: Scope, value: Any, visitor: Any, known: dict[Any, Any]) -> Non
     record: Record
     frame: Frame
     slot: cython.Py_ssize_t
+    slots: tuple[Any, ...]
+    actions: list[Any]
     if type(value) is Record:
         record = value
+        route = known.get(record._shape)
+        if route is None:
+            route = known[record._shape] = visitor.slots(record._shape), visitor.actions(record._shape)
+        slots, actions = route
         frame = scope.push(record, True)
-        for slot in range(record._shape.size):
+        for slot in slots:
             if not slot_has_object(record._slots, slot):
                 continue
             item = slot_get(record._slots, slot)
@@ -37,9 +44,6 @@ def _visit(scope: Scope, value: Any, visitor: Any, known: dict[Any, Any]) -> Non
                 _visit(scope, item, visitor, known)
             elif type(item) is Deferred and not item.done:
                 visitor.deferred(record, record._shape.names[slot])
-        actions = known.get(record._shape)
-        if actions is None:
-            actions = known[record._shape] = visitor.actions(record._shape)
         for action in actions:
             action(record)
         scope.frame = frame.parent

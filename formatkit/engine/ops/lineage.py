@@ -4,7 +4,6 @@ A record or a list carries its own. That of a plain value is kept by the list, u
 A new item has none, and borrows the line ends and indentation of a neighbor.
 """
 
-from collections import deque
 from typing import Any
 
 import cython
@@ -13,6 +12,7 @@ from formatkit.engine.reader import LAST_ITEM, Note, Reader
 from formatkit.engine.scope import Frame
 from formatkit.engine.writer import Writer
 from formatkit.plan.nodes import Node
+from formatkit.tree.history import old_places
 from formatkit.tree.origin import Origin
 from formatkit.tree.values import Changes, Items, Record
 
@@ -121,7 +121,7 @@ class Lineage:
         if not self.is_edited:
             return int(index)
         if self.places is None:
-            self.places = _matched(self.items, self.olds, cython.cast(Items, self.items)._changes.places)
+            self.places = old_places(self.items, self.olds, cython.cast(Items, self.items)._changes.places)
         return self.places[index]  # type: ignore[no-any-return]
 
     def spelling_at(self, place: cython.Py_ssize_t) -> dict[str, Any] | None:
@@ -150,37 +150,3 @@ class Lineage:
 
 
 _NEAR = cython.declare(cython.Py_ssize_t, 64)  # how far back a neighbor is looked for
-
-
-def _matched(items: Any, olds: Any, places: list[Any]) -> list[Any]:
-    """The old index of each plain value. One that was put in takes that of an equal one that was taken out, so that
-    a swap, or a list made anew, moves spelling as a sort does. Else it keeps that of the value that it replaced.
-    """
-    places = list(places) if len(places) == len(items) else [None] * len(items)
-    moved = [
-        at for at, place in enumerate(places) if place is None or not equal(olds[place], items[at], True)
-    ]
-    if not moved:
-        return places
-    unmoved = set(range(len(items))) - set(moved)
-    free = set(range(len(olds))) - {places[at] for at in unmoved}
-    by_value: dict[Any, deque[int]] = {}
-    for place in sorted(free):
-        by_value.setdefault(_key(olds[place]), deque()).append(place)
-    unmatched = []
-    for at in moved:
-        if _key(items[at]) is not None and (found := by_value.get(_key(items[at]))):
-            places[at] = found.popleft()
-            free.remove(places[at])
-        else:
-            unmatched.append(at)
-    for at in unmatched:
-        place = at if places[at] is None and len(items) == len(olds) else places[at]
-        places[at] = place if place in free and type(olds[place]) is not Record else None
-    return places
-
-
-def _key(value: object) -> object:
-    if isinstance(value, float):
-        return float, repr(value)
-    return (value,) if value is None or isinstance(value, (int, str, bytes)) else None

@@ -12,6 +12,7 @@ from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.pages.reference.blocks import Block, Facts, Row, Section, Table, paragraphs
 from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.phrases import prose, styled
+from formatkit.paths import join_path
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.words import Phrase, code, joined, literal, phrase
@@ -44,6 +45,30 @@ def rules_table(format: Format, describer: Describer) -> Table:
     return Table(["Code", "Severity", "Section", "Rule"], rows, "Code")
 
 
+def references_table(format: Format, describer: Describer) -> Iterator[Table]:
+    """The fields that name items of lists."""
+    rows = [
+        Row(
+            [
+                joined(_links(each.structures or each.within, format, describer)),
+                joined(code(join_path(path)) for path in each.fields),
+                joined(_links(each.within, format, describer)) or phrase("the root"),
+                prose(f"It {each.doc}"),
+            ]
+        )
+        for each in format.references
+        if each.holders(format.plan) or each.within is None
+    ]
+    if rows:
+        yield Table(["Structure", "Field", "Within", "Refers to"], rows, "Field")
+
+
+def _links(on: Any, format: Format, describer: Describer) -> list[Phrase]:
+    nodes = () if on is None else targets_in(format).of(Rule("", "info", on))
+    meant = set(map(describer.catalog.entry_of, nodes))
+    return [code(entry.name, entry.target) for entry in describer.catalog.structures if entry in meant]
+
+
 def _first_few(texts: list[Phrase]) -> Phrase:
     more = len(texts) - _MOST_FORMS
     return joined(
@@ -52,9 +77,7 @@ def _first_few(texts: list[Phrase]) -> Phrase:
 
 
 def _declared(rule: Rule, format: Format, describer: Describer) -> tuple[str, str, str, Phrase]:
-    meant = set() if rule.on is None else set(map(describer.catalog.entry_of, targets_in(format).of(rule)))
-    entries = [entry for entry in describer.catalog.structures if entry in meant]
-    links = [code(entry.name, entry.target) for entry in entries]
+    links = _links(rule.on, format, describer)
     place = (
         phrase("In ", joined(links[:6]), f" and {len(links) - 6} more" * (len(links) > 6), ": ")
         if links

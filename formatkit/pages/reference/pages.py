@@ -114,6 +114,7 @@ def format_page(format: Format, explorer: str = "") -> Page:
         Section("Terminals", "terminals", list(_terminals(describer))),
         Section("Codecs", "codecs", [], list(_codecs(describer))),
         Section("Terms", "terms", list(_terms(describer))),
+        Section("References", "references", list(declared.references_table(format, describer))),
         Section("Rules", "rules", [_note(_SEVERITIES), rules] if rules.rows else []),
         Section("Views", "views", [], list(declared.view_sections(format))),
         Section("Conversions", "conversions", [], list(declared.conversion_sections(format))),

@@ -1,0 +1,160 @@
+"""Fields that name an item of a list, or repeat another value: their declaration, and the rule that checks them."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+from formatkit.catalog.declarations import Problem, Rule
+from formatkit.catalog.targets import Targets
+from formatkit.errors import counted, quoted
+from formatkit.paths import Steps, split_path
+from formatkit.plan.nodes import Node, Severity
+from formatkit.tree.gather import column
+from formatkit.tree.searching import Hit, Search
+from formatkit.tree.values import Record, shape_of
+
+if TYPE_CHECKING:
+    from formatkit.catalog.format import Format
+
+
+def _several(given: Any) -> tuple[Any, ...]:
+    return () if given is None else tuple(given) if isinstance(given, tuple | list) else (given,)
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The field `at` of each record of `on` names an item of the list `to`. It follows edits, and is validated.
+
+    `within` is the structure that holds both, by default the root, and `to` is a path from there. `on` and `within`
+    are given as for a Rule; with `on=None`, `at` starts at `within` too. A path goes through all items of the lists
+    on its way. `at` may be several paths, and `to` several lists that are numbered on.
+
+    The field holds the item's position, counted from `first`, or else the value of the item's field `key`. With a
+    `key`, `to` may be a single record, whose value the field then repeats. The values in `unless` name nothing, and
+    only the bits of `mask` count. `numbered` takes the items and gives those that count, in order, with None for a
+    number that is left out. `when` takes a record of `on` and that of `within`, and says whether the field refers.
+    `reads` are the fields that these two functions look at.
+    """
+
+    on: Any
+    at: str | tuple[str, ...]
+    to: str | tuple[str, ...]
+    _: KW_ONLY
+    within: Any = None
+    first: int = 0
+    key: str = ""
+    unless: Collection[int | str] = ()
+    mask: int = 0
+    numbered: Callable[[Sequence[Any]], Sequence[Any]] | None = None
+    when: Callable[[Any, Any], bool] | None = None
+    reads: tuple[str, ...] = ()
+    code: str = "reference"
+    severity: Severity = "error"
+    section: str = ""
+
+    @property
+    def structures(self) -> tuple[Any, ...]:
+        return _several(self.on)
+
+    @cached_property
+    def fields(self) -> tuple[Steps, ...]:
+        return tuple(map(split_path, _several(self.at)))
+
+    @cached_property
+    def lists(self) -> tuple[str, ...]:
+        return _several(self.to)
+
+    @property
+    def shift(self) -> int:
+        return max((self.mask & -self.mask).bit_length() - 1, 0)
+
+    @property
+    def doc(self) -> str:
+        """What it refers to, as the end of a sentence."""
+        lists = " and then ".join(f"`{path}`" for path in self.lists if path) or "the structure itself"
+        if self.key:
+            words = f"repeats a `{self.key}` of {lists}"
+        else:
+            words = f"is the position of an item of {lists}, from {self.first}"
+        words += f", in the bits {self.mask:#x}" * bool(self.mask)
+        words += f", unless it is {' or '.join(map(quoted, sorted(self.unless)))}" if self.unless else ""
+        notes = [_first_line(each) for each in (self.numbered, self.when) if each and each.__doc__]
+        return " ".join([words + ".", *notes])
+
+    def rule(self, format: "Format") -> Rule:
+        names = [step for path in (*self.fields, *map(split_path, self.lists)) for step in path]
+        reads = (*(name for name in names if isinstance(name, str)), self.key, *self.reads)
+        check = _Check(self, format, f"{' and '.join(f'`{at}`' for at in _several(self.at))} {self.doc}")
+        return Rule(self.code, self.severity, self.within, section=self.section, check=check, reads=reads)
+
+    def holders(self, plan: Node) -> frozenset[Node]:
+        """The nodes that make the records of `within`."""
+        return targets_below(plan).of(Rule(self.code, self.severity, self.within))
+
+    def targets(self, holder: Any) -> list[Any]:
+        """What stands at each path of `to`, as a list."""
+        found = [column([holder], path)[0] for path in self.lists]
+        return [[] if each is None else each if isinstance(each, list) else [each] for each in found]
+
+    def counted(self, lists: list[Any]) -> Sequence[Any]:
+        items = lists[0] if len(lists) == 1 else [item for each in lists for item in each]
+        return self.numbered(items) if self.numbered else items
+
+    def stored(self, index: int) -> int:
+        """The bits that name the item at this index."""
+        return index + self.first << self.shift
+
+    def hits(self, holder: Any, plan: Node, values: Collection[Any], are_among: bool) -> Iterator[Hit]:
+        """The fields that refer, and whose values are among these or are not."""
+        node = (shape_of(holder).node if type(holder) is Record else None) or plan
+        for hit in _search(self, node).find(holder, values, are_among):
+            is_void = hit.value in self.unless or (not self.key and type(hit.value) is str)
+            if self.mask and not is_void:
+                is_void = (hit.value & self.mask) >> self.shift in self.unless
+            if not is_void and (self.when is None or self.when(hit.record, holder)):
+                yield hit
+
+
+def _first_line(function: Callable[..., Any]) -> str:
+    return (function.__doc__ or "").strip().partition("\n")[0]
+
+
+@lru_cache(maxsize=256)
+def targets_below(node: Node) -> Targets:
+    return Targets(node)
+
+
+@lru_cache(maxsize=1024)
+def _search(reference: Reference, node: Node) -> Search:
+    """The structures are looked up from the holder's own node, since it may come from a related format."""
+    if reference.on is None:
+        return Search((), reference.fields, reference.mask)
+    found = {each for on in reference.structures for each in targets_below(node).meant_by(on)}
+    return Search(found, reference.fields if found else (), reference.mask)
+
+
+class _Check:
+    def __init__(self, reference: Reference, format: "Format", doc: str) -> None:
+        self.reference, self.format, self.__doc__ = reference, format, doc
+
+    def __call__(self, holder: Any, root: Any = None) -> Iterator[Problem]:
+        reference, items = self.reference, self.reference.counted(self.reference.targets(holder))
+        known: Collection[Any]
+        if reference.key:
+            known = set(column(items, reference.key))
+        else:
+            known = range(reference.stored(0), reference.stored(len(items)), 1 << reference.shift)
+            if reference.numbered:
+                known = {number for number, item in zip(known, items, strict=True) if item is not None}
+        for hit in reference.hits(holder, self.format.plan, known, False):
+            yield Problem(f"expected {self.expected(items, known)}, found {quoted(hit.value)}", hit.steps)
+
+    def expected(self, items: Sequence[Any], known: Collection[Any]) -> str:
+        reference = self.reference
+        lists = " or ".join(filter(None, reference.lists))
+        if not reference.key:
+            return f"the position of one of {counted(len(known), 'item')} in {lists}, from {reference.first}"
+        if len(known) == 1:
+            return f"{quoted(next(iter(known)))}, which is the {reference.key}{f' in {lists}' * bool(lists)}"
+        return f"the {reference.key} of an item in {lists}"
