@@ -39,6 +39,7 @@ class Terminal(n.Node):
     kind: Kind
     spoken: str = ""  # what a message calls it if it has no name
     takes_numbers: bool = False  # a build writes a number as its text
+    is_positional: bool = False  # a build writes no exponent
 
 
 @dataclass(eq=False, repr=False)

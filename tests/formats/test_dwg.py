@@ -157,6 +157,16 @@ def test_longer_text_leaves_the_rest_unchanged(path):
     ]
 
 
+@pytest.mark.parametrize(
+    "path", ["entities[0].text", "block_entities[1].text", "extra_entities[0].xdata[1].value"]
+)
+def test_a_section_that_shrinks_keeps_its_sentinels(path):
+    doc = fk.parse(SAMPLE)
+    old = doc.get(path)
+    doc.set(path, "")
+    assert (len(doc.build()), codes(doc.build())) == (len(SAMPLE) - len(old), [])
+
+
 @pytest.mark.parametrize("place", [0, 1, 2, 8, 11])
 def test_an_inserted_entity_is_met_where_it_was_put(place):
     doc = fk.parse(SAMPLE)

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from checks import lossless, rows, through_json
 from damage import assert_breach, assert_survives_damage, reported, sample_of
@@ -270,6 +272,15 @@ def test_a_change_to_trailing_zeros_keeps_every_point():
 def test_a_small_size_is_a_plain_decimal():
     document = read("%ADD11R,0.00005X1.5*%")
     assert rows(document, "apertures", "parameters")[1] == ("0.00005X1.5",)
+    document.root.commands[2].parameters = [1e-20, 1e22]
+    assert b"C,0.00000000000000000001X10000000000000000000000.0*" in document.build()
+
+
+def test_a_dump_of_the_first_form_keeps_an_exponent_that_it_has_no_spelling_for():
+    root = {"commands": [{"kind": "aperture", "code": 10, "template": "C", "parameters": [5e-05]}]}
+    for form, size in ((1, b"5e-05"), (2, b"0.00005")):
+        dump = json.dumps({"formatkit": form, "format": GERBER, "root": root})
+        assert fk.from_json(dump).build() == b"%ADD10C," + size + b"*%\n"
 
 
 def test_a_bad_coordinate_is_explained_without_the_schema_s_code():

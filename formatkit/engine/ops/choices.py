@@ -329,8 +329,9 @@ def _unless_zero(count: Any) -> Any:
 
 def _write_best(w: Writer, ops: list[Op], value: Any) -> Any:
     """Use the first option that takes the value as it is; else the first that a later pass may complete."""
-    hopeful = []
-    for op in ops:
+    hopeful, waiting = [], ops[::-1]
+    while waiting:
+        op, known, pinned = waiting.pop(), len(w.solved), w.frame.pinned
         checkpoint, objections, doubts = w.checkpoint(), len(w.objections), w.doubts
         try:
             written = op.write(w, value)
@@ -341,8 +342,10 @@ def _write_best(w: Writer, ops: list[Op], value: Any) -> Any:
                 if w.doubts == doubts:
                     return written
                 hopeful.append(op)
+                if len(w.solved) > known and hopeful.count(op) == 1:
+                    waiting.append(op)  # or the next option would be preferred for what this one has solved
         w.roll_back(checkpoint)
-        w.doubts = doubts
+        w.doubts, w.frame.pinned = doubts, pinned
     return (hopeful or ops)[0].write(w, value)
 
 

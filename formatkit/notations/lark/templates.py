@@ -196,6 +196,13 @@ def _typed(kind: t.Kind, place: Place, terminal: s.Expression) -> n.Node:
     return _altered(place, terminal, lambda leaf: setattr(leaf, "kind", kind))
 
 
+def _positional(place: Place, terminal: s.Expression) -> n.Node:
+    def alter(leaf: t.Terminal) -> None:
+        leaf.kind, leaf.is_positional = "number", True
+
+    return _altered(place, terminal, alter)
+
+
 def _or_empty(place: Place, terminal: s.Expression) -> n.Node:
     return _altered(place, terminal, lambda leaf: setattr(leaf, "pattern", f"(?:{leaf.pattern})?"))
 
@@ -232,6 +239,7 @@ TEMPLATES: dict[str, Callable[..., n.Node]] = {
     "integer": partial(_typed, "integer"),
     "decimal": partial(_typed, "decimal"),
     "number": partial(_typed, "number"),
+    "positional": _positional,
     "trimmed": partial(_typed, "trimmed"),
     "or_empty": _or_empty,
     "or_number": _or_number,

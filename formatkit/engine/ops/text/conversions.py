@@ -84,6 +84,10 @@ def spellings(value: Any, kind: str, shortest: str) -> Iterator[str]:
             yield from (digits, digits.zfill(width), f"+{digits}".zfill(width), digits.rjust(width))
 
 
+def is_positional(number: str) -> bool:
+    return "e" not in number
+
+
 def in_form_of(old: str, value: float) -> Iterator[str]:
     """The number with the decimals of an old one, and in its notation, if that is exact. With more if it must."""
     if form := _FORM.fullmatch(old.strip(" \t")):
@@ -102,7 +106,7 @@ def _digits(value: Any, kind: str) -> Iterator[str]:
     positional = f"{Decimal(repr(value)):f}"
     if kind == "decimal":
         yield repr(value).removesuffix(".0") if len(positional) > 24 else positional.removesuffix(".0")
-    yield from (repr(value), positional)
+    yield from (repr(value), positional if "." in positional else f"{positional}.0", positional)
     padded = (f"{value:.{decimals}f}" for decimals in range(_MOST_DECIMALS + 1))
     yield from (text for text in padded if float(text) == value and (kind == "decimal" or "." in text))
 

@@ -20,6 +20,7 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import quoted
 from formatkit.plan import patterns
 from formatkit.plan import text as t
+from formatkit.plan.keys import FormerKeys
 from formatkit.plan.text_analysis import expectations
 
 if not cython.compiled:
@@ -133,7 +134,10 @@ class TerminalOp(ValueOp):
         """The first spelling that the pattern takes, or None."""
         if self.is_text:
             return self.first_taken((value, value.ljust(self.width)) if self.trims else (value,))
-        return self.first_taken(conversions.spellings(value, self.kind, self.shortest))
+        texts = conversions.spellings(value, self.kind, self.shortest)
+        return self.first_taken(
+            filter(conversions.is_positional, texts) if self.node.is_positional else texts
+        )
 
     def first_taken(self, texts: Any) -> Any:
         for text in texts:
@@ -161,6 +165,8 @@ class TerminalOp(ValueOp):
         if data is None or not equal(self.convert(data, 0, len(data)), taken):
             keeps_form: cython.bint = data is not None and type(taken) is float
             text = self.first_taken(conversions.in_form_of(decoded(data), taken)) if keeps_form else None
+            if text is None and self.node.is_positional and type(w.keys) is FormerKeys:
+                text = self.first_taken([repr(taken)])  # such a dump has no spelling for what Python prints
             text = text or self.text_of(taken)
             if text is None:
                 w.object(self.refusal(taken))
