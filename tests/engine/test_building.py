@@ -56,7 +56,7 @@ def test_a_checksum_covers_a_length_that_was_filled_in():
         (
             c.Struct("n" / c.Byte, "d" / c.Bytes(this.n * 2)),
             {"d": b"abc"},
-            "found 3 bytes, but n \\* 2 asks for 4",
+            "found 3 bytes, but the other fields ask for 4",
         ),
         (c.PaddedString(3, "ascii"), "long", "expected at most 3 bytes, found 4"),
         (c.PaddedString(3, "ascii"), "a\0", "would read back as 'a'"),
