@@ -34,5 +34,6 @@ def _format(card: Card, path: Path, folders: tuple[Path, ...]) -> Format:
 
     layout = Layout(path, folders)
     format = Format(card.name, layout, doc=description_of(layout.top), sources=sources_of(layout.top))
+    format.parameters = dict.fromkeys(each.name for each in layout.top.having("parameter"))
     format.card, format.namespace = card, {}
     return format

@@ -10,7 +10,7 @@ from formatkit.plan.analysis import constant, unknown_of
 from formatkit.plan.expressions import Expression, Fixed, Lookup, Operation
 
 THIS = Lookup("this")
-_LARGEST_INLINE = 24  # parts of an expression
+_LARGEST_INLINE = 48  # parts of an expression
 _SUMS = (operator.add, operator.sub)
 
 
@@ -32,7 +32,7 @@ def _steps(
 
 
 def inlined(value: Expression, holder: Expression) -> Expression | None:
-    """A short formula of plain fields, as it reads where its struct is `holder`. A build can then solve it."""
+    """A short formula, as it reads where its struct is `holder`. A build can then solve it."""
     parts = list(islice(value.walk(), _LARGEST_INLINE + 1))
     if not isinstance(holder, Lookup) or holder.base not in ("this", "root") or holder.operands():
         return None
@@ -48,12 +48,13 @@ def inlined(value: Expression, holder: Expression) -> Expression | None:
 
 
 def _is_simple(part: Expression, holder: Lookup) -> bool:
+    """Whether it is cheap, the same whenever it is asked, and can be seen from the holder."""
     if isinstance(part, Lookup):
         can_go_up = holder.base == "this" and not holder.steps
-        return bool(part.steps) and not part.operands() and (can_go_up or not part.up)
-    return isinstance(part, Fixed | x.Either) or (
-        isinstance(part, Operation) and part.function is not operator.lshift
-    )
+        return not part.operands() and (can_go_up or not part.up)
+    if isinstance(part, x.OfStream):
+        return part.fact == "size"
+    return not (isinstance(part, x.Method) and part.is_costly)
 
 
 def from_outside(expression: Expression, arguments: dict[str, Expression]) -> Expression | None:

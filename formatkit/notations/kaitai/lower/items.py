@@ -33,7 +33,8 @@ class Structs(Protocol):
     """What an item asks of the lowering of the whole."""
 
     translation: Translation
-    sees_streams: bool
+
+    def is_seen(self, attribute: Attribute) -> bool: ...
 
     def used(self, used: Type, arguments: dict[str, Expression], by: Type, little: bool | None) -> n.Node: ...
 
@@ -174,7 +175,7 @@ class Item:
             raise self.attribute.entry.error("it needs a size, size-eos or a terminator")
         if "process" not in self.keys:
             return self._framed(content, terminator)
-        stream = content and k.Substream(content, is_seen=self.structs.sees_streams)
+        stream = content and k.Substream(content, is_seen=self.structs.is_seen(self.attribute))
         return self._processed(self._framed(None, terminator), stream)
 
     def _terminator(self, encoding: str, ends_with_zero: bool) -> bytes:
@@ -183,7 +184,7 @@ class Item:
         return bytes(len("aa".encode(encoding)) - len("a".encode(encoding))) if ends_with_zero else b""
 
     def _framed(self, content: n.Node | None, terminator: bytes) -> n.Node:
-        flag, is_seen = self.attribute.flag, self.structs.sees_streams
+        flag, is_seen = self.attribute.flag, self.structs.is_seen(self.attribute)
         pad = bytes([self.keys["pad-right"].byte()]) if "pad-right" in self.keys else b""
         inner = n.Raw(None) if content is None else k.Substream(content, is_seen=is_seen)
         if "size" in self.keys:

@@ -1,5 +1,6 @@
 """What the names of types and enums stand for, and which type is used in which."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ from formatkit.notations.kaitai.language.syntax import Syntax, branches, parsed,
 from formatkit.notations.kaitai.lower import kinds
 from formatkit.notations.kaitai.lower.kinds import Kind
 
+_DEEPEST_WEIGHED = 16
 _KINDS = {"bool": kinds.BOOLEAN, "str": kinds.TEXT, "strz": kinds.TEXT, "bytes": kinds.BYTES}
 _KINDS |= {"io": kinds.STREAM, "struct": kinds.STRUCT, "any": kinds.ANY}
 
@@ -28,6 +30,7 @@ class Names:
     def __init__(self, tops: list[Type]) -> None:
         self.tops, self.main = tops, tops[0]
         self._uses: dict[Attribute, list[Use]] = {}
+        self._weights: dict[Type, float] = {}
         self._depths: dict[Type, int | None] = {}
 
     def all_types(self) -> Iterator[Type]:
@@ -129,6 +132,14 @@ class Names:
         return any(
             user.owner.top is not self.main for each in self.main.all_types() for user in self.users(each)
         )
+
+    def weight(self, used: Type, depth: int = 0) -> float:
+        """How many attributes it has with all its types written out; infinity if it contains itself, or is deep."""
+        if used not in self._weights and depth < _DEEPEST_WEIGHED:
+            self._weights[used] = math.inf
+            inner = [each for attribute in used.attributes.values() for each in self.types_of(attribute)]
+            self._weights[used] = len(used.attributes) + sum(self.weight(each, depth + 1) for each in inner)
+        return self._weights.get(used, math.inf)
 
     def depth(self, used: Type) -> int | None:
         """How many structs out its `_root` lies, if that is the same wherever it is used."""

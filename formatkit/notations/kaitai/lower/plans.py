@@ -20,6 +20,9 @@ from formatkit.plan import nodes as n
 from formatkit.plan.analysis import unknown_of
 from formatkit.plan.expressions import Expression, Fixed, Lookup
 
+# Questions about a plan go through a struct wherever it stands, and stop at a reference.
+_HEAVIEST_IN_PLACE = 100
+
 
 def lower_schema(tops: list[Type]) -> n.Node:
     """`tops` has the type of each file, the main one first."""
@@ -36,7 +39,10 @@ class _Lowering:
     def __init__(self, translation: Translation, landmarks: set[object]) -> None:
         self.translation, self.names, self.needs = translation, translation.names, translation.needs
         self.landmarks, self.pointed_at = landmarks, set[object]()
-        self.sees_streams = self.needs.sees_streams or bool(self.needs.contexts)
+        self.seeing = self.needs.streams | self.needs.contexts
+        self.seeing |= {
+            each for each in self.names.all_types() if any(map(self._is_landmark, each.having("field")))
+        }
         self.gathered = self._gathered()
         self.solved: list[Lookup] = []
         self.references: dict[tuple[Type, bool | None], n.Reference] = {}
@@ -45,8 +51,8 @@ class _Lowering:
     def plan(self, also: list[Type] | None = None) -> n.Node:
         """The types under `also` are checked even if nothing uses them."""
         main = self.names.main
-        keywords = {each.name: Lookup("params", (each.name,)) for each in main.having("parameter")}
-        root = self.used(main, dict(keywords), main, None)
+        keywords = {each.name: _keyword(each) for each in main.having("parameter")}
+        root = self.used(main, keywords, main, None)
         for each in also or ():
             self._reference(each, False if _is_chosen(each) else None)
         while self.unfilled:
@@ -55,11 +61,14 @@ class _Lowering:
         return k.Schema(
             root,
             is_framed=True,
-            is_seen=self.sees_streams,
+            is_seen=bool(self.seeing),
             has_contexts=bool(self.needs.contexts),
-            looks_afar=self.sees_streams or bool(self.gathered),
+            looks_afar=bool(self.seeing) or bool(self.gathered),
             solved=tuple(self.solved),
         )
+
+    def is_seen(self, attribute: Attribute) -> bool:
+        return not self.seeing.isdisjoint(self.names.types_within(attribute))
 
     def solvable(self, expression: Expression) -> Expression:
         expression = algebra.solvable(expression)
@@ -76,7 +85,8 @@ class _Lowering:
                 map(self.names.types_of, used.having("field"))
             )
             reference = self._reference(used, little)
-            return k.Use(reference, arguments, may_be_empty) if arguments or may_be_empty else reference
+            node = reference.target if self.names.weight(used) <= _HEAVIEST_IN_PLACE else reference
+            return k.Use(node, arguments, may_be_empty) if arguments or may_be_empty else node
 
         if not _is_chosen(used):
             return in_order(None)
@@ -172,13 +182,15 @@ class _Lowering:
         before = attribute.before
         if is_framed(attribute) and before and not self.names.types_of(attribute):
             item = k.Realigned(item) if translation.sizes.may_end_in_bits(before) else item
-        if attribute.role == "field" and not self.landmarks.isdisjoint(self._contents(attribute)):
+        if self._is_landmark(attribute):
             item = k.Landmark(item)
         if "repeat" not in keys:
             return item
         item = k.Gathered(item) if attribute in self.gathered else item
         if "repeat-expr" in keys:
             count = translation.key(attribute, "repeat-expr", kinds.INTEGER).expression
+            # Behind a reference its size is not checked beforehand, so a list that is cut short keeps its items.
+            item = n.Reference(item) if isinstance(item, n.Struct) else item
             return n.Repeat(item, count=self.solvable(count))
         if "repeat-until" in keys:
             until = translation.key(
@@ -186,6 +198,9 @@ class _Lowering:
             )
             return n.Repeat(item, until=until.expression)
         return n.Repeat(item, end=k.Exhausted() if translation.sizes.may_end_in_bits(attribute) else None)
+
+    def _is_landmark(self, attribute: Attribute) -> bool:
+        return attribute.role == "field" and not self.landmarks.isdisjoint(self._contents(attribute))
 
     def _contents(self, attribute: Attribute) -> set[object]:
         """The types of an attribute that are telling enough for an offset to be taken to mean one of them."""
@@ -252,6 +267,17 @@ class _Lowering:
             or (user in early and user.is_instance and user.owner is named.owner)
             or (user in early and user.owner in self.names.types_within(named))
         }
+
+
+def _keyword(parameter: Attribute) -> Expression:
+    """A parameter of the file's own type is a keyword of `parse`."""
+
+    def given(keywords: dict[str, object]) -> object:
+        if keywords.get(parameter.name) is None:
+            raise parameter.entry.error(f"the schema needs the keyword {parameter.name}=...")
+        return keywords[parameter.name]
+
+    return x.Method(f"the keyword {parameter.name}", (Lookup("params"),), given)
 
 
 def _is_chosen(used: Type) -> bool:

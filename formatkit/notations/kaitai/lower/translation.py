@@ -47,10 +47,13 @@ class Place:
 
 @dataclass
 class Needs:
-    """`contexts` has the types whose surroundings are asked for, and `mentions` what each attribute names."""
+    """`contexts` has the types whose surroundings are asked for, and `streams` those that ask about a stream.
+
+    `mentions` has what each attribute names.
+    """
 
     contexts: set[Type] = field(default_factory=set)
-    sees_streams: bool = False
+    streams: set[Type] = field(default_factory=set)
     mentions: dict[Attribute | None, set[Attribute]] = field(default_factory=dict)
 
 
@@ -278,7 +281,7 @@ class _Reading:
     def fact(self, text: str, name: Any, stream: tuple[Expression, ...]) -> Meaning:
         if name == "eof" and not stream:
             return Meaning(x.AtEnd(text, ()), BOOLEAN, is_local=False)
-        self.needs.sees_streams = True
+        self.needs.streams.add(self.place.owner)
         return Meaning(x.OfStream(text, stream, name), _FACTS[name], is_local=False)
 
     def within(self, holder: Meaning, name: str, text: str) -> Meaning:
@@ -317,6 +320,7 @@ class _Reading:
         value = translation.value(attribute)
         can_inline = holder.is_sure and value.kind.is_number and "if" not in attribute.keys
         inlined = algebra.inlined(value.expression, holder.expression) if can_inline else None
+        inlined = replace(inlined, text=text) if isinstance(inlined, x.Written) else inlined
         found = m.made_of(inlined or member, value.kind, holder, value)
         return replace(found, bits=value.bits if inlined else f.WIDEST)
 

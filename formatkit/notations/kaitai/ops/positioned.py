@@ -46,7 +46,7 @@ class PositionedOp(InstanceOp):
             make_term(node.offset),
             make_term(node.test),
         )
-        self.floats = any([isinstance(part, OfStream) for part in node.offset.walk()])
+        self.floats = any([isinstance(part, OfStream) and part.fact == "size" for part in node.offset.walk()])
 
     @cython.cfunc
     def cursor(self, scope: Scope) -> Cursor:
@@ -129,37 +129,34 @@ class PositionedOp(InstanceOp):
 
     @cython.cfunc
     def write_in(self, w: Writer, session: Session, context: Context) -> Any:
-        """One that only shows what others hold, and is as it was read, has no say in the build."""
+        """A view sets no field. One that is as it was read has no say at all, and is written only for what is in it."""
         given = slot_get(context.record._slots, self.slot)
         given = None if type(given) is Deferred else given
         kept = w.recall(self.node, "place")
-        is_passive = kept.get("digest") == digest(given) if kept else given is None
-        w.frame.is_assigned = w.frame.assigned is not None and self.key in w.frame.assigned
+        is_view = "digest" in kept if kept else given is None
+        is_passive = is_view and (not kept or kept["digest"] == digest(given))
         slot_set(context.record._slots, self.slot, UNCHECKED)
-        if not is_passive:
-            written = self.write_piece(w, session, given, kept, False)
-            slot_set(context.record._slots, self.slot, written)
-            return written
         frame: Frame = w.frame
-        state = w.solved, w.solved_steps, w.revised, w.objections, w.unsettled, w.promises, frame.solved
         start: cython.Py_ssize_t = w.pos
-        w.solved, w.solved_steps, w.objections, w.unsettled, w.promises, frame.solved = (
-            {},
-            {},
-            [],
-            [],
-            [],
-            None,
-        )
-        block = w.block
+        solutions = w.solved, w.solved_steps, w.revised, w.unsettled, frame.solved
+        block, objections, promises = w.block, len(w.objections), len(w.promises)
+        if is_view:
+            w.solved, w.solved_steps, w.unsettled, frame.solved = {}, {}, [], None
         try:
-            return self.write_piece(w, session, given, kept, True)
+            written = self.write_piece(w, session, given, kept, is_passive)
         except Exception as error:
             let_through(error)
-            w.pos, w.block = start, block
-            return given
+            if not is_passive:
+                raise
+            written, w.pos, w.block = given, start, block
         finally:
-            w.solved, w.solved_steps, w.revised, w.objections, w.unsettled, w.promises, frame.solved = state
+            if is_view:
+                w.solved, w.solved_steps, w.revised, w.unsettled, frame.solved = solutions
+        if is_passive:
+            del w.objections[objections:], w.promises[promises:]
+        else:
+            slot_set(context.record._slots, self.slot, written)
+        return written
 
     @cython.cfunc
     def write_piece(self, w: Writer, session: Session, given: Any, kept: Any, is_passive: cython.bint) -> Any:

@@ -43,7 +43,7 @@ cdef class Session:
     cdef public Cursor cursor
     cdef public Visit visit
     cdef public dict contexts, memo, arguments, pieces
-    cdef public list waiting, visits, cursors, aliases
+    cdef public list waiting, visits, cursors, aliases, frames
     cdef public long long allowance
     cdef public bint is_reading, has_contexts, is_stale
     cdef Py_ssize_t bits_at
@@ -51,6 +51,7 @@ cdef class Session:
     cdef bint bits_little
     cdef int spare_bits(self, Scope scope) noexcept
     cdef int spend(self, Scope scope, long long work) except -1
+    cdef Frame frozen(self, Frame frame)
     cdef Context open(self, Scope scope, object opening)
 
 

@@ -23,6 +23,8 @@ SESSION = "ksy"  # its key in the scope's state
 _SESSION = cython.declare(str, SESSION)
 
 
+@cython.no_gc
+@cython.cclass
 class Cursor:
     """A stream as expressions see it. The scope's `pos` is `origin` at its start.
 
@@ -41,6 +43,8 @@ class Cursor:
         is_measured = has_instances = False
 
 
+@cython.no_gc
+@cython.cclass
 class Visit:
     """One reading of a positioned instance. `outer` is the one that made the record which has the instance."""
 
@@ -61,6 +65,8 @@ class Visit:
         has_failed = is_pointed_at = False
 
 
+@cython.no_gc
+@cython.cclass
 class Context:
     """A record's surroundings. `values` has its instances so far, and those parameters that are not plain."""
 
@@ -100,6 +106,7 @@ class Session:
         self.contexts: dict[int, Context] = {}  # by the id of their record
         self.waiting: list[Context] = []
         self.memo: dict[tuple[int, str], Any] = {}  # local values, in a build
+        self.frames: list[Any] = []  # the latest frozen one at each level
         self.visits: list[Visit] = []
         self.cursors: list[Cursor] = []
         self.aliases: list[tuple[Context, str, Any]] = []  # instances whose value is a record or a list
@@ -122,18 +129,33 @@ class Session:
         """The context of the record in hand."""
         context: Context = Context.__new__(Context)
         context.record, context.opening, context.values = scope.frame.record, opening, {}
-        context.frame, context.cursor, context.visit = _frozen(scope.frame), self.cursor, self.visit
+        context.frame, context.cursor, context.visit = (
+            _twin(scope.frame, self.frozen(scope.frame.parent)),
+            self.cursor,
+            self.visit,
+        )
         context.depth, context.references = scope.depth, scope.references
         self.contexts[id(context.record)] = context
         self.waiting.append(context)
         return context
 
+    def frozen(self, frame: Frame) -> Frame:
+        """A frame and its parents as they stand now, since the engine uses its own again. Contexts share these."""
+        parent: Frame | None = None if frame.parent is None else self.frozen(frame.parent)
+        while len(self.frames) <= frame.level:
+            self.frames.append(None)
+        twin: Frame | None = self.frames[frame.level]
+        if twin is None or not (
+            twin.parent is parent and twin.record is frame.record and twin.position == frame.position
+        ):
+            twin = self.frames[frame.level] = _twin(frame, parent)
+        return twin
+
 
 @cython.cfunc
-def _frozen(frame: Frame) -> Frame:
-    """A frame and its parents as they stand now. The engine uses its own again."""
+def _twin(frame: Frame, parent: Frame | None) -> Frame:
     twin: Frame = Frame.__new__(Frame)
-    twin.parent = None if frame.parent is None else _frozen(frame.parent)
+    twin.parent = parent
     twin.record, twin.position, twin.start, twin.level = (
         frame.record,
         frame.position,

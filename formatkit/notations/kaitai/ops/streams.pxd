@@ -4,3 +4,4 @@ from formatkit.engine.reader cimport Note, Reader
 from formatkit.engine.writer cimport Writer
 from formatkit.notations.kaitai.ops.instances cimport InstanceOp
 from formatkit.notations.kaitai.ops.session cimport Context, Cursor, Session, Visit, session_of
+from formatkit.tree.values cimport Record

@@ -4,6 +4,7 @@ A build writes the positioned instances after the root's sequence, as a reading 
 closed by then, so it takes in their pieces in the next pass.
 """
 
+from collections.abc import Collection
 from typing import Any
 
 import cython
@@ -20,6 +21,7 @@ from formatkit.notations.kaitai.ops.aliases import show_aliases
 from formatkit.notations.kaitai.ops.instances import InstanceOp
 from formatkit.notations.kaitai.ops.layout import laid_out, share_out
 from formatkit.notations.kaitai.ops.session import SESSION, Context, Cursor, Session, Visit
+from formatkit.tree.values import Record
 
 if not cython.compiled:
     from formatkit.notations.kaitai.ops.session import session_of
@@ -38,12 +40,19 @@ class SubstreamOp(WrapperOp):
         WrapperOp.__init__(self, node, program)
         self.is_seen, self.is_framed, self.fixed = node.is_seen, node.is_framed, make_term(node.fixed)
 
+    def can_rush(self, known: Collection[str]) -> bool:
+        return self.inner.can_rush(known)
+
     @cython.ccall
     def read(self, r: Reader) -> Any:
+        return self.rush(r, None)
+
+    @cython.cfunc
+    def rush(self, r: Reader, record: Record | None) -> Any:
         session: Session = session_of(r)
         session.bits_left = 0
         if self.is_framed and not self.is_seen:
-            value = self.inner.read(r)
+            value = self.inner.read(r) if record is None else self.inner.rush(r, record)
             session.bits_left = 0
             return value
         outer: Cursor = session.cursor
@@ -52,7 +61,7 @@ class SubstreamOp(WrapperOp):
         if outer is not None:
             outer.position = (r.end if outer.stream is r.stream else r.stream.end) - outer.origin
         session.cursor = cursor
-        value = self.inner.read(r)
+        value = self.inner.read(r) if record is None else self.inner.rush(r, record)
         if value is FAIL:
             return FAIL
         cursor.length = cursor.position = r.pos - cursor.origin
@@ -156,6 +165,9 @@ class SchemaOp(SubstreamOp):
     def __init__(self, node: k.Schema, program: Program) -> None:
         SubstreamOp.__init__(self, node, program)
         self.program, self.has_contexts, self.instances, self.waiting = program, node.has_contexts, {}, {}
+
+    def can_rush(self, known: Collection[str]) -> bool:
+        return False
 
     def instances_of(self, struct: Any) -> dict[str, InstanceOp]:
         if struct not in self.instances:
