@@ -1,6 +1,7 @@
 """Random edits of a document, and what must hold after any of them."""
 
 import copy
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from random import Random
@@ -106,7 +107,15 @@ def _bytes_or_refusal(build: Callable[[], bytes]) -> bytes | fk.FormatError | fk
 
 
 def examine_edits(data: bytes, format: fk.Format, seed: object, donor: bytes | None = None) -> str:
-    """The build that copies gives what the full writer gives. Returns "refused", "written" or "copied"."""
+    """The build that copies gives what the full writer gives, and a valid file stays so unless the build warns.
+
+    Returns "refused", "written" or "copied".
+    """
+    with warnings.catch_warnings(record=True, action="always", category=fk.BuildWarning) as said:
+        return _examine_edits(data, format, seed, donor, said)
+
+
+def _examine_edits(data: bytes, format: fk.Format, seed: object, donor: bytes | None, said: list[Any]) -> str:
     pick = Random(str(seed))
     try:
         document, other = (fk.parse(each, format, limits=LIMITS) for each in (data, donor or data))
@@ -124,6 +133,8 @@ def examine_edits(data: bytes, format: fk.Format, seed: object, donor: bytes | N
     is_sound = (
         fk.validate(data, format).ok and fk.validate(other.source, format).ok
     )  # else a block may not decode
+    if is_sound and not said and not fk.validate(built, format).ok:
+        raise BrokenPromiseError("a build that makes a valid file invalid warns", made)
     if is_sound and fk.from_json(document.to_json(), format, limits=LIMITS).source != built:
         raise BrokenPromiseError("the dump of an edited document builds its file", made)
     with suppress(fk.BuildError):
