@@ -1,10 +1,11 @@
 cimport cython
 
+from formatkit.engine.expressions cimport Term
 from formatkit.engine.op cimport Op
 from formatkit.engine.ops.parts cimport given
 from formatkit.engine.ops.wrapper cimport WrapperOp
 from formatkit.engine.reader cimport Note, Reader, Trace
-from formatkit.engine.scope cimport Frame
+from formatkit.engine.scope cimport Frame, Scope
 from formatkit.engine.writer cimport Writer
 from formatkit.tree.primitives cimport byte_at, slot_get, slot_set, starts_with
 from formatkit.tree.values cimport Record, Shape

@@ -14,11 +14,13 @@ import cython
 
 from formatkit.engine import reader
 from formatkit.engine.dependence import Formula
+from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op
 from formatkit.engine.ops.derived import note_if
 from formatkit.engine.ops.wrapper import WrapperOp
 from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import VAGUE, Reader
+from formatkit.engine.scope import Scope
 from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError
 from formatkit.plan import analysis, text_analysis
@@ -129,6 +131,7 @@ class OptionsOp(Op):
 class ChoiceOp(OptionsOp):
     words: Any
     counts: list[Any]  # the derived members of an optional choice, each with its formula
+    guards: dict[Any, Any]  # for an option of a grammar that embeds checks, their tests
 
     if not cython.compiled:
         node: n.Choice
@@ -136,6 +139,11 @@ class ChoiceOp(OptionsOp):
     def __init__(self, node: n.Choice, program: Program) -> None:
         OptionsOp.__init__(self, node, program)
         self.words = None
+        self.guards = {
+            index: [make_term(test) for test in tests]
+            for index, tests in enumerate(map(_embedded_tests, node.options))
+            if tests
+        }
         derived = text_analysis.members(node) if node.optional else ()
         self.counts = [
             (each, Formula(each.inner.value)) for each in derived if isinstance(each.inner, n.Derived)
@@ -176,7 +184,7 @@ class ChoiceOp(OptionsOp):
 
     @cython.cfunc
     def keep(self, r: Reader, option: Option, value: Any) -> None:
-        if self.pick(r.frame.record if self.names else value, None, False) is not option:
+        if self.pick(r, r.frame.record if self.names else value, None, False) is not option:
             r.note(self.node, "branch", [r.keys.options[self.node][option.index]]).adds = True
         for member, formula in self.counts:
             if slot_get(r.frame.record._slots, member.slot) is None:
@@ -195,7 +203,7 @@ class ChoiceOp(OptionsOp):
         return r.expected[0] if r.expected else VAGUE
 
     @cython.cfunc
-    def pick(self, value: Any, kept: Option | None, looks_inside: cython.bint) -> Option | None:
+    def pick(self, scope: Scope, value: Any, kept: Option | None, looks_inside: cython.bint) -> Option | None:
         """The option for a value: of those that hold all of it, the one that was read, or the best fit.
 
         With `looks_inside`, a list counts against an option whose items cannot be its first one.
@@ -210,7 +218,7 @@ class ChoiceOp(OptionsOp):
         best: Option | None = None
         lowest: Any = None
         for option in self.preferred:
-            if option.holds(value, present):
+            if option.holds(value, present) and (not self.guards or self.allows(scope, option)):
                 lacking: cython.Py_ssize_t = option.lacks(value) + (
                     looks_inside and self.misfits(option, value)
                 )
@@ -220,6 +228,10 @@ class ChoiceOp(OptionsOp):
                 if best is None or rank < lowest:
                     best, lowest = option, rank
         return best
+
+    @cython.cfunc
+    def allows(self, scope: Scope, option: Option) -> cython.bint:
+        return all([cython.cast(Term, test).evaluate(scope) for test in self.guards.get(option.index, ())])
 
     @cython.cfunc
     def misfits(self, option: Option, items: Any) -> cython.bint:
@@ -248,7 +260,7 @@ class ChoiceOp(OptionsOp):
             return self.write_binary(w, value)
         if self.counts:
             self.bring_in_counts(w)
-        option = self.pick(value, self.kept_option(w), isinstance(value, list) and len(value) > 0)
+        option = self.pick(w, value, self.kept_option(w), isinstance(value, list) and len(value) > 0)
         if option is None:
             option = self.nearest(w, value)
         if len(option.names) < len(self.names):
@@ -264,7 +276,7 @@ class ChoiceOp(OptionsOp):
         for option in self.options if type(value) is Record else ():
             if option.core is cython.cast(Record, value)._shape.node:
                 return option.op.write(w, value)
-        best: Option | None = self.pick(value, None, False)
+        best: Option | None = self.pick(w, value, None, False)
         if best is not None and best.is_nothing:
             ops = [best.op]
         else:
@@ -321,6 +333,11 @@ def _is_of_kind(option: Option, kind: object) -> bool:
     """Whether the option is the alternative with that alias, or a choice that has it."""
     parts = analysis.within_field(option.core, into_lists=False)
     return any([analysis.is_record(part) and part.name == kind for part in parts])
+
+
+def _embedded_tests(option: n.Node) -> list[Any]:
+    parts = option.parts if type(option) is t.Sequence else []
+    return [part.inner.test for part in parts if type(part) is t.Embedded and type(part.inner) is n.Check]
 
 
 def _unless_zero(count: Any) -> Any:

@@ -1,7 +1,7 @@
 """A grammar as a construct, so that it can be a format's layout or a field of a struct."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -18,7 +18,8 @@ class Grammar(Native):
     """The rule `start` of a `.lark` file, or of a grammar given as a string, read top-down.
 
     `embed` puts constructs in the place of rules or terminals. `newline` is the line end of a file that is
-    built from values. With `ascii`, a validation warns of other characters.
+    built from values. With `ascii`, a validation warns of other characters. It may be a function of
+    the value that was read, where only some versions of a format are confined to ASCII.
     """
 
     def __init__(
@@ -28,7 +29,7 @@ class Grammar(Native):
         *,
         embed: Mapping[str, Any] | None = None,
         newline: str = "\n",
-        ascii: bool = False,
+        ascii: bool | Callable[[Any], bool] = False,
     ) -> None:
         super().__init__()
         if newline not in ("\n", "\r\n", "\r"):

@@ -116,7 +116,7 @@ class TextOp(WrapperOp):
         if value is not FAIL and r.tracing:
             _set_apart(r, logged)
         if value is not FAIL and (r.keeping or r.lenient):
-            self.describe(r, page, start, encoding, outer)
+            self.describe(r, value, page, start, encoding, outer)
         r.furthest = text.parent_offset(r.furthest)
         parent.has_blocks |= text.has_blocks
         r.stream, r.data, r.pos, r.end = parent, parent.data, text.parent_offset(r.pos), end
@@ -160,7 +160,9 @@ class TextOp(WrapperOp):
         ranges: list[tuple[int, int]] = survey.shared[_SURVEY].text_ranges(0, r.end)
         return ranges
 
-    def describe(self, r: Reader, page: Page, start: int, encoding: str | None, outer: Page | None) -> None:
+    def describe(
+        self, r: Reader, value: object, page: Page, start: int, encoding: str | None, outer: Page | None
+    ) -> None:
         """Keep how the text was saved, and warn of what other readers may trip over."""
         has_mark = start == 0 and r.data.startswith(BOM_UTF8)
         parts = page.text_ranges(start + has_mark * len(BOM_UTF8), r.pos)
@@ -180,13 +182,14 @@ class TextOp(WrapperOp):
         if not r.lenient or outer:
             return
         mixed = page.newline != b"\n" or b"\r" in r.data
+        wants_ascii = self.node.ascii(value) if callable(self.node.ascii) else self.node.ascii
         findings = [
             ("byte-order-mark", has_mark and (0, len(BOM_UTF8)), "the text starts with a byte-order mark"),
             ("encoding", stray, "this is not UTF-8, and is read as Windows-1252"),
             ("encoding", encoding in _WIDE and (0, 0), f"the text is in {str(encoding).upper()}"),
             (
                 "not-ascii",
-                self.node.ascii and not stray and beyond,
+                wants_ascii and not stray and beyond,
                 f"expected ASCII, found {(encoding or 'utf-8').upper()} text",
             ),
             (
