@@ -1,4 +1,4 @@
-"""CIF 1.1, and CBF and imgCIF, which add binary sections to it."""
+"""CIF 1.1 and 2.0, and CBF and imgCIF, which add binary sections to it."""
 
 from .category import Category
 from .column import ArrayParameters, Column

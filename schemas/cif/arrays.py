@@ -9,9 +9,11 @@ import numpy as np
 
 import formatkit as fk
 
-from .items import category_of, is_section, rows, tags_of, text_of
+from .items import block_name, category_of, rows, tags_of
+from .values import NULLS, is_section, text_of
 
 Compression = Literal["none", "byte_offset", "nibble_offset", "packed", "packed_v2", "canonical"]
+OCTETS = "application/octet-stream"
 ELEMENT_TYPES = [
     *(f"{sign}int{bits}" for bits in (8, 16, 32, 64) for sign in ("", "u")),
     "float32",
@@ -20,12 +22,17 @@ ELEMENT_TYPES = [
 ]
 
 
+def is_foreign(media_type: str | None, *array_headers: object) -> bool:
+    """Whether a section holds a file of another format: it has such a media type, and no header of an array."""
+    return (media_type or OCTETS).lower() != OCTETS and not any(array_headers)
+
+
 class Located(NamedTuple):
     """`array_id` and `binary_id` are those of the section's row in `_array_data`, if it has them."""
 
     section: Any
     slot: tuple[Any, Any]  # the record or list that holds it, and its key there
-    block: Any
+    block: Any  # the data block or save frame
     tag: str
     row: int
     array_id: str | None
@@ -34,15 +41,37 @@ class Located(NamedTuple):
 
     @property
     def has_dimensions(self) -> bool:
-        return "fastest_dimension" in self.section and bool(self.section.fastest_dimension)
+        # A section that is still to be built has no headers yet, and the shape of its array.
+        return bool(self.section.get("fastest_dimension")) or (
+            self.section.get("size") is None and np.ndim(self.section.data) > 1
+        )
+
+    @property
+    def has_other_id(self) -> bool:
+        """Whether the section and its row each give an id, and these differ."""
+        given, own = self.binary_id, self.section.get("id")
+        return given is not None and own is not None and given.lstrip("+0") != str(own).lstrip("0")
+
+    @property
+    def is_file(self) -> bool:
+        """Whether it holds a file of another format, as bytes."""
+        get = self.section.get
+        is_typed = get("element_type") != "uint8" and (get("element_type") or get("element_count"))
+        return is_foreign(get("media_type"), get("compression"), get("fastest_dimension"), is_typed)
+
+    @property
+    def takes_listed_shape(self) -> bool:
+        return bool(self.listed_shape) and not self.has_dimensions and not self.is_file
+
+    @property
+    def misfits(self) -> bool:
+        return self.takes_listed_shape and math.prod(self.listed_shape) != np.size(self.section.data)
 
     def array(self) -> Any:
-        data = self.section.data
-        if self.has_dimensions or not self.listed_shape:
-            return data
-        if math.prod(self.listed_shape) != data.size:
+        if self.misfits:
             raise fk.FormatError(self.mismatch(), code="cbf.dimensions")
-        return data.reshape(self.listed_shape)
+        data = np.asarray(self.section.data)
+        return data.reshape(self.listed_shape) if self.takes_listed_shape else data
 
     def mismatch(self) -> str:
         listed = " x ".join(map(str, reversed(self.listed_shape)))
@@ -54,7 +83,8 @@ def new_section(
 ) -> dict[str, Any]:
     """The values of a section. Integers get byte-offset compression unless told otherwise, and others none."""
     array = np.asarray(array)
-    if array.dtype.name not in ELEMENT_TYPES or not 1 <= array.ndim <= 3:
+    is_mask = array.dtype.kind == "b" and headers.get("element_type") == "bool"
+    if not (array.dtype.name in ELEMENT_TYPES or is_mask) or not 1 <= array.ndim <= 3:
         found = f"{array.ndim} of {array.dtype.name}"
         raise fk.BuildError(f"expected 1 to 3 dimensions of {', '.join(ELEMENT_TYPES)}, found {found}")
     compression = compression or ("byte_offset" if array.dtype.kind in "iu" else "none")
@@ -71,16 +101,19 @@ def new_section(
     }
 
 
-def sections(root: Any) -> Iterator[Located]:
-    """In file order. Those in save frames are left out."""
+def sections(root: Any) -> Iterator[tuple[str, Located]]:
+    """In file order, each with the name of its data block."""
     for block in root.blocks:
-        yield from sections_of(block)
+        yield from ((block_name(block), found) for found in sections_of(block))
 
 
 def sections_of(block: Any) -> Iterator[Located]:
+    """Those of a block, with those of its save frames."""
     shapes = _listed_shapes(block)
     described = list(rows(block, "array_data"))
     for entry in block.entries:
+        if "entries" in entry:
+            yield from sections_of(entry)
         tags = tags_of(entry)
         lists = [[entry.value]] if "tag" in entry else fk.column(entry.rows, "values") if tags else []
         for row, values in enumerate(lists):
@@ -101,7 +134,7 @@ def sections_of(block: Any) -> Iterator[Located]:
 
 def _given(row: dict[str, Any], column: str) -> str | None:
     text = text_of(row.get(column, "?"))
-    return None if text in ("?", ".") else text
+    return None if text in NULLS else text
 
 
 def _whole(row: dict[str, Any], column: str) -> int | None:

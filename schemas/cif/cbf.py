@@ -5,6 +5,7 @@ headers. In an imgCIF those sections are encoded as text.
 import formatkit as fk
 
 from .conversions import CONVERSIONS
+from .descriptions import warn_of_stale_items
 from .image_rules import CBF_RULES
 from .image_views import CBF_VIEWS
 from .section import EMBEDDED, GRAMMAR
@@ -20,5 +21,6 @@ FORMAT = fk.Format(
     views=CBF_VIEWS,
     conversions=CONVERSIONS,
     records="blocks",
+    shorthand=warn_of_stale_items,
     parameters={"digest": "deferred"},
 )

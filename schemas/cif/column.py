@@ -1,17 +1,19 @@
 """The values of one tag: text, numbers and arrays."""
 
-import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from numbers import Integral, Real
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import formatkit as fk
 
-from .arrays import Compression, new_section
-from .items import column_of, is_section, number_of, row_count, tags_of, text_of, values_of
+from .arrays import Compression, new_section, sections_of
+from .descriptions import restate
+from .items import column_of, row_count, tags_of, values_of
+from .values import NULLS, as_value, is_section, number_of, plain_value, text_of, uncertainty_of
+
+IMAGE_TAG, _ID_TAG = "_array_data.data", "_array_data.binary_id"
 
 
 class ArrayParameters(NamedTuple):
@@ -24,27 +26,6 @@ class ArrayParameters(NamedTuple):
     maximum: Any
 
 
-def as_value(given: Any) -> Any:
-    """What the tree holds for text, a number, None (which is `?`), an array, or a record's own values."""
-    if given is None:
-        return "?"
-    if isinstance(given, str):
-        return str(given)
-    if isinstance(given, Mapping):
-        return given
-    if isinstance(given, np.ndarray):
-        return new_section(given.copy())
-    if isinstance(given, Integral):
-        return str(int(given))
-    if isinstance(given, Real) and math.isfinite(given):
-        return str(given if isinstance(given, np.floating) else float(given))
-    raise fk.BuildError(f"expected text, a finite number, None or an array, found {fk.quoted(given)}")
-
-
-def _shown(value: Any) -> Any:
-    return value.data if is_section(value) else text_of(value)
-
-
 def retag(entry: Any, place: int, tag: str) -> None:
     if "tag" in entry:
         entry.tag = tag
@@ -53,10 +34,10 @@ def retag(entry: Any, place: int, tag: str) -> None:
 
 
 class Column(Sequence[Any]):
-    """A value for each row: a str, or an array where the row has a binary section."""
+    """A value for each row: a str, a list or a dict in CIF 2.0, or an array where the row has a binary section."""
 
-    def __init__(self, block: Any, tag: str) -> None:
-        self._block, self.tag = block, tag
+    def __init__(self, block: Any, tag: str, core_category: str = "") -> None:
+        self._block, self.tag, self._core_category = block, tag, core_category
         self._place = 0, 0
 
     def __repr__(self) -> str:
@@ -75,11 +56,12 @@ class Column(Sequence[Any]):
 
     @property
     def name(self) -> str:
-        return column_of(self.tag)
+        return column_of(self.tag, self._core_category)
 
     @name.setter
     def name(self, name: str) -> None:
-        tag = self.tag.removesuffix(self.name) + name
+        start = self.tag.removesuffix(self.name) if self.tag.endswith(self.name) else f"{self.tag}_"
+        tag = name if name.startswith("_") else start + name
         taken = {each.lower() for entry in self._block.entries for each in tags_of(entry)}
         if tag.lower() in taken - {self.tag.lower()}:
             raise fk.BuildError(f"there is a tag {fk.quoted(tag)} already")
@@ -105,16 +87,51 @@ class Column(Sequence[Any]):
         return row_count(self.locate()[0])
 
     def __iter__(self) -> Iterator[Any]:
-        return map(_shown, values_of(*self.locate()))
+        values = values_of(*self.locate())
+        return (
+            self._array(row) if is_section(each) else plain_value(each) for row, each in enumerate(values)
+        )
+
+    def _array(self, row: int) -> Any:
+        """In the shape that the `image` view gives it."""
+        section = self.section(row)
+        if np.ndim(section.data) > 1:
+            return section.data
+        found = next(each for each in sections_of(self._block) if each.section is section)
+        return section.data if found.misfits else found.array()
 
     def __getitem__(self, row: Any) -> Any:
         if isinstance(row, slice):
             return [self[each] for each in range(len(self))[row]]
-        return _shown(self._value(row))
+        return self._array(row) if is_section(value := self._value(row)) else plain_value(value)
 
-    def __setitem__(self, row: int, value: Any) -> None:
-        holder, key = self._slot(row)
-        holder[key] = as_value(value)
+    def __setitem__(self, row: int | slice, value: Any) -> None:
+        """An array becomes a binary section, which is compressed as the one that it replaces was."""
+        if isinstance(row, slice):
+            chosen, values = range(len(self))[row], list(value)
+            if len(values) != len(chosen):
+                raise fk.BuildError(f"expected a value for each of {len(chosen)} rows, found {len(values)}")
+            for each, own in zip(chosen, values, strict=True):
+                self[each] = own
+        elif isinstance(value, np.ndarray) and value.ndim:
+            old = self._value(row)
+            stays = is_section(old) and (value.dtype.kind in "iu" or not old.get("compression"))
+            compression = (old.get("compression") or "none") if stays else None
+            self.set_array(row, value, compression, flags=old.get("flags") or () if stays else ())
+        else:
+            holder, key = self._slot(row)
+            holder[key] = as_value(value)
+            if self.tag.lower() == _ID_TAG:
+                self._renumber(row)
+
+    def _renumber(self, row: int) -> None:
+        """A section's id repeats the `binary_id` of its row."""
+        tags = {tag.lower(): tag for entry in self._block.entries for tag in tags_of(entry)}
+        if self.tag.lower() in (_ID_TAG, IMAGE_TAG) and {_ID_TAG, IMAGE_TAG} <= tags.keys():
+            ids, images = Column(self._block, tags[_ID_TAG]), Column(self._block, tags[IMAGE_TAG])
+            if len(ids) == len(images) and is_section(section := images._value(row)):
+                number = text_of(ids._value(row)) or ""
+                section["id"] = int(number) if number.isdecimal() else section.get("id")
 
     def find(self, text: str, start: int = 0) -> Iterator[int]:
         """The rows, from `start` on, that have exactly this text."""
@@ -129,7 +146,7 @@ class Column(Sequence[Any]):
 
     def integer(self, row: int = 0) -> int | None:
         """The whole number without its uncertainty; None for `?` and `.`."""
-        if self._value(row) in ("?", "."):
+        if self._value(row) in NULLS:
             return None
         match = re.fullmatch(r"([+-]?[0-9]{1,999})(\([0-9]+\))?", self.text(row))
         if not match:
@@ -139,9 +156,13 @@ class Column(Sequence[Any]):
     def real(self, row: int = 0) -> float | None:
         """The number without its uncertainty; None for `?` and `.`."""
         number = number_of(self._value(row))
-        if number is None and self._value(row) not in ("?", "."):
+        if number is None and self._value(row) not in NULLS:
             raise self._wrong("a number", row)
         return number
+
+    def uncertainty(self, row: int = 0) -> float | None:
+        """The standard uncertainty of the number, as 0.03 is that of `1.25(3)`; None if it has none."""
+        return None if self.real(row) is None else uncertainty_of(self._value(row))
 
     def section(self, row: int = 0) -> Any:
         """The record of the binary section, whose fields are its headers and its `data`."""
@@ -151,7 +172,7 @@ class Column(Sequence[Any]):
 
     def array(self, row: int = 0, dtype: Any = None) -> Any:
         """A copy of the array. Elements that an integer `dtype` cannot hold become the nearest that it can."""
-        array = self.section(row).data
+        array = self._array(row)
         wanted = array.dtype if dtype is None else np.dtype(dtype)
         if wanted.kind not in "iu":
             return array.astype(wanted)
@@ -163,7 +184,7 @@ class Column(Sequence[Any]):
 
     def array_parameters(self, row: int = 0) -> ArrayParameters:
         section = self.section(row)
-        data = section.data
+        data = self._array(row)
         extremes = (data.min().item(), data.max().item()) if data.size else (None, None)
         own_id = section.get("id", 1)
         return ArrayParameters(
@@ -179,5 +200,25 @@ class Column(Sequence[Any]):
         flags: Iterable[str] = (),
         **headers: Any,
     ) -> None:
-        """Store a copy of the array. Further keywords are fields of the section, such as `id` or `md5=False`."""
-        self[row] = new_section(np.array(array), compression, flags, **headers)
+        """Store a copy of the array. Further keywords are fields of the section, such as `id` or `md5=False`.
+
+        By default the id is the row's `binary_id`, and the transfer encoding is that of the section that was there
+        or of another in the block. Items that describe the array follow it.
+        """
+        holder, key = self._slot(row)
+        holder[key] = new_section(
+            np.array(array), compression, flags, **self._kept(holder[key], array) | headers
+        )
+        if "id" not in headers:
+            self._renumber(row)
+        restate(self._block, holder[key])
+
+    def _kept(self, old: Any, array: Any) -> dict[str, Any]:
+        """The headers that a new section takes from the value that it replaces, or else from its neighbors."""
+        if not is_section(old):
+            return {
+                "encoding": next((each.section.get("encoding") for each in sections_of(self._block)), None)
+            }
+        is_mask = old.get("element_type") == "bool" and np.asarray(array).dtype == bool
+        kept = {name: old.get(name) for name in ("id", "encoding", "direction", "other_header")}
+        return kept | {"element_type": "bool" if is_mask else None}

@@ -2,13 +2,16 @@
 
 import re
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import formatkit as fk
 from formatkit.schemas.common import read_npy
 
 from .arrays import Compression, Located, new_section, sections
+from .codecs import WORD_LETTERS
+from .descriptions import restate
 from .editing import Block, File
+from .items import containers
 
 TextEncoding = Literal["base64", "quoted_printable", "base8", "base10", "base16"]
 Encoding = Literal["binary", "base64", "quoted_printable", "base8", "base10", "base16"]
@@ -37,36 +40,53 @@ def cbf(
     if not headers and encoding != "binary":
         raise fk.BuildError("a section without MIME headers can only be binary")
     data = document.build()
-    file = File.read(_with_line_ends(data, b"\r\n") if encoding == "binary" else data, "cbf")
+    file = File.read(
+        _with_line_ends(data, b"\r\n") if encoding == "binary" else data, "cbf", **document.parameters
+    )
     root = file.document.root
-    for found in list(sections(root)):
-        old = dict(found.section)
-        chosen = compression or old["compression"] or "none"
-        if headers:
-            flags = old.get("flags", ()) if prediction is None else {prediction} - {"neighbors"}
-            kept = {name: old.get(name) for name in ("id", "media_type", "other_header")}
-            new = new_section(
-                found.array(), chosen, flags, encoding=encoding, md5=None if digest else False, **kept
-            )
-            new["direction"] = direction if encoding in ("base8", "base10", "base16") else None
-        else:
-            if not compression and chosen not in ("packed", "packed_v2"):
-                chosen = "canonical"  # CBFlib needs the element count that these three store
-            _list_dimensions(Block(file, found.block), found)
-            new = {
-                "is_deprecated": True,
-                "id": old["id"],
-                "compression": chosen,
-                "data": found.array().ravel(),
-            }
+    for _, found in list(sections(root)):
         holder, key = found.slot
-        holder[key] = new
+        if headers:
+            transfer = {"encoding": encoding, "direction": direction if encoding in WORD_LETTERS else None}
+            holder[key] = _with_headers(
+                found, compression, prediction, md5=None if digest else False, **transfer
+            )
+        else:
+            _list_dimensions(Block(file, found.block), found)
+            holder[key] = _without_headers(found, compression)
+    for _, _, container in containers(root, True):
+        restate(container)
     # CBFlib refuses a file that lacks either of these.
     root.magic = root.magic or "###CBF: VERSION 1.5"
     if file.blocks and not file.blocks[0].name:
         file.blocks[0].name = "image_1"
     data = file.document.build().rstrip(b"\0\x1a")
     return data if encoding == "binary" else _with_line_ends(data, b"\n")
+
+
+def _with_headers(
+    found: Located, compression: Compression | None, prediction: Prediction | None, **headers: Any
+) -> dict[str, Any]:
+    old = found.section
+    kept = {name: old.get(name) for name in ("id", "media_type", "other_header")} | headers
+    flags = [*old.get("early_flags", ()), *old.get("flags", ())]
+    if found.is_file:
+        return new_section(old.data, "none", flags, element_type="uint8", **kept)
+    if prediction:
+        flags = [flag for flag in flags if flag.lower() not in get_args(Prediction)]
+        flags += {prediction} - {"neighbors"}
+    if old.get("element_type") == "bool":
+        kept["element_type"] = "bool"
+    return new_section(found.array(), compression or old.compression or "none", flags, **kept)
+
+
+def _without_headers(found: Located, compression: Compression | None) -> dict[str, Any]:
+    old = found.section
+    if found.is_file:
+        raise fk.BuildError(f"without headers the media type {fk.quoted(old.media_type)} is lost")
+    # CBFlib needs the element count that these three store.
+    chosen = compression or (old.compression if old.compression in ("packed", "packed_v2") else "canonical")
+    return {"is_deprecated": True, "id": old.id, "compression": chosen, "data": found.array().ravel()}
 
 
 def _with_line_ends(data: bytes, line_end: bytes) -> bytes:

@@ -30,9 +30,7 @@ def in_grey(array: Array, plane: int = 0) -> Array:
 @fk.view("array")
 def image(root: fk.Record) -> Array:
     """The pixels in stored order, as (rows, columns)."""
-    if root.pixels is None:
-        raise fk.FormatError("the file could not be read as far as its pixels")
-    return np.asarray(root.pixels)
+    return root.pixels  # type: ignore[no-any-return]
 
 
 @fk.view("array")

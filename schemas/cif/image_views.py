@@ -1,6 +1,9 @@
 """The arrays of a CBF, and its detector's settings."""
 
+import io
 from typing import Any
+
+import numpy as np
 
 import formatkit as fk
 from formatkit.schemas.common import table_of_rows
@@ -8,7 +11,8 @@ from formatkit.schemas.common import table_of_rows
 from . import pilatus
 from .arrays import sections as located_sections
 from .detector_views import in_grey
-from .items import block_name, columns, text_of
+from .items import block_name, columns
+from .values import NULLS, text_of
 from .views import CIF_VIEWS
 
 
@@ -17,12 +21,28 @@ def image(root: Any, *, section: int = 0) -> Any:
     """A binary section, by default the first, in stored order: (rows, columns) or (planes, rows, columns).
 
     The dimensions are those of its MIME header, or else of `_array_structure_list`; or else it has one.
+    A section that holds a picture in another format, such as PNG, gives that picture's pixels.
     """
-    found = list(located_sections(root))
+    found = [each for _, each in located_sections(root)]
     if not -len(found) <= section < len(found):
         have = f"its sections are 0 to {len(found) - 1}" if found else "it has none"
         raise fk.FormatError(f"the file has no binary section {section}: {have}")
-    return found[section].array()
+    chosen = found[section]
+    is_picture = chosen.is_file and chosen.section.media_type.lower().startswith("image/")
+    return _decoded_picture(chosen.array().tobytes()) if is_picture else chosen.array()
+
+
+def _decoded_picture(data: bytes) -> Any:
+    """Colour planes come first, as the planes of any section do."""
+    from PIL import Image
+
+    try:
+        with Image.open(io.BytesIO(data), formats=("PNG", "JPEG", "TIFF", "GIF", "BMP")) as picture:
+            fk.check_size(4 * picture.width * picture.height, "the picture")
+            pixels = np.array(picture.convert("RGBA") if picture.mode in ("P", "PA") else picture)
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        raise fk.FormatError("expected a picture as PNG, JPEG, TIFF, GIF or BMP in the section") from None
+    return np.moveaxis(pixels, 2, 0) if pixels.ndim == 3 else pixels
 
 
 @fk.view("array")
@@ -71,10 +91,10 @@ def sections(root: Any) -> Any:
         "md5": (text, None),
     }
     found = list(located_sections(root))
-    places = [(block_name(each.block), each.tag.lower(), each.row, each.array_id) for each in found]
+    places = [(block, each.tag.lower(), each.row, each.array_id) for block, each in found]
     table = table_of_rows(places, block=text, tag=text, row="int64", array_id=text)
     for name, (kind, default) in headers.items():
-        values = [each.section.get(name) for each in found]
+        values = [each.section.get(name) for _, each in found]
         table = table.append_column(name, pa.array([default if v is None else v for v in values], kind))
     return table
 
@@ -96,7 +116,7 @@ def settings(root: Any) -> Any:
         (block_name(block), *setting)
         for block in root.blocks
         for contents in columns(block, "array_data").get("header_contents", ())
-        if contents not in ("?", ".")
+        if contents not in NULLS
         for setting in pilatus.settings(text_of(contents) or "")
     ]
     text, number = "string", "double"

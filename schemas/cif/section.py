@@ -28,7 +28,8 @@ from construct import (
 import formatkit as fk
 from formatkit import outer
 
-from .codecs import WORD_LETTERS, Compression, Digest, TransferEncoding, from_text, md5_of
+from .arrays import is_foreign
+from .codecs import WORD_LETTERS, Compression, Digest, TransferEncoding, UpToBoundary, from_text, md5_of
 
 GRAMMAR = Path(__file__).with_name("cbf.lark")
 DIGEST_CHECKS = ("immediate", "deferred", "off")
@@ -39,9 +40,9 @@ def _rule(name: str) -> Any:
     return fk.Grammar(GRAMMAR, name)
 
 
-def _size(stored: bytes, encoding: str) -> int:
-    """The number of bytes, once any transfer encoding is undone."""
-    return len(from_text(stored, encoding))
+def _size(stored: bytes, encoding: str, stated: int | None) -> int:
+    """The number of bytes, once any transfer encoding is undone. In text a 0, for unknown, stays."""
+    return 0 if stated == 0 and encoding != "binary" else len(from_text(stored, encoding))
 
 
 def _digest(stored: bytes, encoding: str) -> str:
@@ -84,9 +85,16 @@ def _dimension(array: Any, place: int) -> int:
     return shape[-place] if place <= len(shape) else 1
 
 
-def _dtype(element_type: str | None, byte_order: str | None) -> np.dtype[Any]:
-    """The element type, by default unsigned 32-bit and little-endian."""
-    return np.dtype(element_type or "uint32").newbyteorder(">" if byte_order == "big" else "<")
+def _joined(first: list[str] | None, second: list[str] | None) -> list[str]:
+    """The items of both lists."""
+    return [*(first or ()), *(second or ())]
+
+
+def _dtype(element_type: str | None, byte_order: str | None, is_file: bool) -> np.dtype[Any]:
+    """The element type: by default unsigned 32-bit and little-endian, or bytes for a file of another format."""
+    return np.dtype(element_type or ("uint8" if is_file else "uint32")).newbyteorder(
+        ">" if byte_order == "big" else "<"
+    )
 
 
 def _shape(count: int | None, *dimensions: int | None) -> tuple[int, ...]:
@@ -116,7 +124,10 @@ def _checked(moment: str) -> Any:
 
 _is_binary = outer.encoding == "binary"
 _stored = fk.bytes_of(outer.data), outer.encoding
-_element_dtype = fk.call(_dtype, outer.element_type, outer.byte_order)
+_is_file = fk.call(
+    is_foreign, outer.media_type, outer.compression, outer.element_count, outer.fastest_dimension
+)
+_element_dtype = fk.call(_dtype, outer.element_type, outer.byte_order, _is_file & ~fk.old_dump)
 _dimensions = outer.fastest_dimension, outer.second_dimension, outer.third_dimension
 _has_fastest, _has_second, _has_third = map(fk.present, _dimensions)
 
@@ -129,10 +140,12 @@ _encoded = fk.Coded(
 )
 _elements = fk.Coded(
     Compression(),
-    IfThenElse(_is_binary, Bytes(outer.size), _encoded),
+    IfThenElse(
+        _is_binary, IfThenElse(outer.size == 0, fk.Coded(UpToBoundary()), Bytes(outer.size)), _encoded
+    ),
     lazy=True,
     compression=outer.compression,
-    flags=outer.flags,
+    flags=fk.call(_joined, outer.early_flags, outer.flags),
     dtype=_element_dtype,
     count=outer.element_count,
     shape=fk.call(_shape, outer.element_count, *_dimensions),
@@ -174,10 +187,15 @@ deprecated_section = Struct(
     * "The elements, in one dimension. The form states no type; they are read as signed 32-bit integers.",
 )
 
+IN_OLD_DUMP = fk.Require(fk.old_dump, "a word that is not ASCII needs quotes")
+
 EMBEDDED = {
+    "_in_old_dump": IN_OLD_DUMP,
     "media_type": Default(_rule("media_type"), "application/octet-stream"),
     "encoding": Default(_rule("encoding"), "binary"),
-    "size": Default(fk.Verified(_rule("size"), fk.call(_size, *_stored), "cbf.size", when=~_is_binary), 0),
+    "size": Default(
+        fk.Verified(_rule("size"), fk.call(_size, *_stored, outer.size), "cbf.size", when=~_is_binary), 1
+    ),
     "element_type": _following("element_type", fk.call(_type_of, outer.data)),
     "byte_order": Default(_rule("byte_order"), "little"),
     "md5": Default(
@@ -191,6 +209,7 @@ EMBEDDED = {
     "second_dimension": _dimension_header("second_dimension", 2),
     "third_dimension": _dimension_header("third_dimension", 3),
     "direction": If(fk.one_of(outer.encoding, *WORD_LETTERS), Peek(_rule("direction"))),
+    "_is_first": fk.Require(this._index == 0, "expected a whole item"),
     "_REQUIRED": fk.Require(
         fk.present(outer.size) & fk.present(outer.encoding),
         "expected the headers X-Binary-Size and Content-Transfer-Encoding",

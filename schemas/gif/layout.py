@@ -55,7 +55,7 @@ def filled_up(colors: Any) -> Any:
     if not 1 <= len(colors) <= 256:
         raise fk.BuildError(f"expected 1 to 256 colours, found {len(colors)}")
     missing = max(2, 1 << (len(colors) - 1).bit_length()) - len(colors)
-    return [*map(list, colors), *[[0, 0, 0]] * missing] if missing else colors
+    return [*colors, *[[0, 0, 0]] * missing] if missing else colors
 
 
 def _color_table(flags: Any) -> Any:

@@ -43,7 +43,8 @@ def _whole_line(text: bytes) -> Construct:
     return Const(text.ljust(63) + b"\n")
 
 
-_byte_order = Default(Mapping(Int32ub, {"little": 0xD2040000, "big": 1234}), "little")
+_byte_order = Default(Enum(Int32ub, little=0xD2040000, big=1234), "little")
+_is_marked = fk.one_of(this.byte_order, "little", "big")
 _size = fk.Verified(_integer, this.width, "mar345.size", "warning")
 _pixel_count = fk.Verified(_integer, this.width * this.height, "mar345.pixel-count", "warning")
 _number = Default(_integer, 0)
@@ -92,6 +93,7 @@ _pixels = fk.Coded(
 # fmt: off
 mar345 = "A scanned plate." * Struct(
     "byte_order"     / _byte_order  * "That in which the first integer is 1234.",
+    fk.Require(_is_marked, "expected the number 1234 in either byte order", "mar345.byte-order"),
     "size"           / _size        * "The number of pixels in a row.",
     "overflow_count" / _number      * "The number of pixels in the table of overflows.",
     "storage"        / _storage     * "Packed rows, or the spiral that the scanner's head follows.",

@@ -33,7 +33,9 @@ _TYPES = {name.lower(): own for own, names in _TYPE_NAMES.items() for name in na
 
 
 def by_name(settings: Settings | None) -> dict[str, str]:
-    return {setting["name"]: setting.get("value") for setting in settings or ()}  # type: ignore[misc]
+    """The last value of each name. What is no text is left for the build to refuse."""
+    pairs = ((each.get("name"), each.get("value")) for each in settings or () if isinstance(each, Mapping))
+    return {name: value if isinstance(value, str) else "" for name, value in pairs if isinstance(name, str)}
 
 
 def named_texts(root: fk.Record) -> list[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """Binary sections: their framing, headers, rules, views and conversions, held against CBFlib and fabio."""
 
+import io
 import re
-import shlex
 from pathlib import Path
 
 import fabio
@@ -9,6 +9,7 @@ import numpy as np
 import pycbf
 import pytest
 from click.testing import CliRunner
+from guides import run_examples
 from PIL import Image
 
 import formatkit as fk
@@ -18,6 +19,7 @@ from formatkit.schemas.cif import File
 PIXELS = np.random.default_rng(0).poisson(9, (6, 7)).astype("int32") ** 3 - 200
 CBF = File.from_array(PIXELS).build()
 IMGCIF = File.from_array(PIXELS).build(encoding="base64")
+PACKED_FLAT = File.from_array(PIXELS).build(compression="packed", prediction="flat")
 COMPRESSIONS = ["none", "byte_offset", "nibble_offset", "packed", "packed_v2", "canonical"]
 ENCODINGS = ["base64", "quoted_printable", "base8", "base10", "base16"]
 CLOSING = b"\r\n--CIF-BINARY-FORMAT-SECTION----\r\n;\r\n"
@@ -146,6 +148,12 @@ def test_fabio_reads_ours_and_we_read_its(dtype, tmp_path):
             CLOSING, b"x\n;" + CLOSING
         ),
         CBF.replace(CLOSING, CLOSING[2:]),
+        changed(CBF, rb"(?<=Size: )\d+", b"0"),
+        changed(IMGCIF, rb"(?<=Size: )\d+", b"0"),
+        changed(CBF, rb"\x0c", b"     \r\n\r\n\x0c"),
+        changed(IMGCIF, rb";\n--", b"; \n\n--"),
+        changed(CBF, rb"stream;", b'stream; charset=us-ascii; name="a; b";'),
+        changed(PACKED_FLAT, rb'(?s);\s+conversions.*?"flat"', b'; "flat"; conversions="x-CBF_PACKED"'),
         IMGCIF.replace(b"\n", b"\r"),
         File.from_array(PIXELS).build(encoding="quoted_printable").replace(b"\n", b" \n"),
         IMGCIF.replace(b"\n", b"\r\n"),
@@ -153,7 +161,7 @@ def test_fabio_reads_ours_and_we_read_its(dtype, tmp_path):
             without(CBF, b".*Fastest-Dimension", b".*Second-Dimension"), LISTED + b"image_1 6 2 image_1 7 1"
         ),
     ],
-    ids=range(11),
+    ids=range(17),
 )
 def test_other_spellings_of_a_section(data):
     assert np.array_equal(image_of(data), PIXELS)
@@ -239,6 +247,7 @@ def twice():
 
 
 FLAT = without(CBF, b".*Fastest-Dimension", b".*Second-Dimension")
+COMPRESSED = b"_array_structure.id image_1 _array_structure.compression_type packed"
 TYPED = b"_array_structure.id image_1 _array_structure.encoding_type 'unsigned 16-bit integer'"
 
 
@@ -277,6 +286,14 @@ TYPED = b"_array_structure.id image_1 _array_structure.encoding_type 'unsigned 1
             "fastest_dimension",
         ),
         (with_items(CBF, TYPED), "cbf.listed-type", "warning", "element_type"),
+        (with_items(CBF, COMPRESSED), "cbf.listed-compression", "warning", "compression"),
+        (FLAT + LISTED + b"image_1 7 1 image_1 6 2", "cbf.late-description", "warning", "entries[3]"),
+        (
+            changed(CBF, rb"(?<=Size: )\d+", b"0") + CBF.replace(b"a_image_1", b"a_2"),
+            "cbf.unknown-size",
+            "warning",
+            "size",
+        ),
         (changed(CBF, rb"binary_id 1", b"binary_id 2"), "cbf.binary-id", "warning", "id"),
         (twice(), "cbf.duplicate-binary-id", "warning", "rows[1].values[2].id"),
         (with_items(CBF, b"_a 1 _a 2"), "cif.duplicate-tag", "error", "tag"),
@@ -367,13 +384,8 @@ def test_a_conversion_keeps_comments_and_mends_what_cbflib_refuses(cbflib_reads)
 
 
 def test_the_guide_s_examples(tmp_path, monkeypatch):
-    guide = (Path(__file__).parents[2] / "docs" / "guides" / "cbf.md").read_text()
     monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", guide, re.S)[1], {})
-    assert fk.parse("frame.icf").view("image")[2, 3] == 22
-    for line in re.search(r"```sh\n(.*?)```", guide, re.S)[1].splitlines():
-        result = CliRunner().invoke(main, shlex.split(line)[1:])
-        assert result.exit_code == 0, (line, result.output)
+    assert run_examples("cbf")["block"]["array_data"]["data"][0][2, 3] == 22
     for name in "small.cbf", "frame.icf", "again.cbf":
         assert fk.parse(name).view("image").tolist() == np.arange(12).reshape(3, 4).tolist()
     assert b"x-CBF_CANONICAL" in Path("small.cbf").read_bytes() and b"H4< " in Path("frame.icf").read_bytes()
@@ -387,3 +399,114 @@ def test_a_bad_numpy_file_is_refused(content, tmp_path):
     result = CliRunner().invoke(main, ["convert", str(tmp_path / "a.npy"), "-o", str(tmp_path / "a.cbf")])
     assert (result.exit_code, "expected a .npy file" in result.output) == (1, True)
     assert not (tmp_path / "a.cbf").exists()
+
+
+def raw(data, *headers, media_type="application/octet-stream"):
+    lines = ["###CBF: VERSION 1.5", "data_a", "_array_data.data", ";", "--CIF-BINARY-FORMAT-SECTION--"]
+    lines += [
+        f"Content-Type: {media_type}",
+        "Content-Transfer-Encoding: BINARY",
+        f"X-Binary-Size: {len(data)}",
+    ]
+    return "\r\n".join([*lines, *headers, "", "\f\x1a\4"]).encode() + b"\xd5" + data + CLOSING
+
+
+def test_a_mask_has_eight_elements_to_a_byte():
+    data = raw(b"\5\2", 'X-Binary-Element-Type: "unsigned 1-bit integer"', "X-Binary-Number-of-Elements: 10")
+    mask = [1, 0, 1, 0, 0, 0, 0, 0, 0, 1]
+    for each in data, File.read(data).build(encoding="base64"), File.read(data).build(compression="packed"):
+        assert (image_of(each).dtype, image_of(each).tolist()) == (bool, mask)
+    file = File.read(data)
+    column = file["a"]["array_data"]["data"]
+    column[0] = ~column[0]
+    assert b"\xd5\xfa\1\r\n" in file.build()
+
+
+@pytest.mark.parametrize("spare", range(4))
+def test_a_section_may_hold_a_file_of_another_format(spare):
+    picture, grey = io.BytesIO(), abs(PIXELS).astype("uint8")
+    Image.fromarray(grey).save(picture, "PNG")
+    content = picture.getvalue() + bytes(spare)
+    data = raw(content, media_type="image/png")
+    for each in data, File.read(data).build(encoding="base64", compression="packed"):
+        assert fk.validate(each).findings == []
+        assert np.array_equal(image_of(each), grey)
+        assert File.read(each)["a"]["array_data"]["data"][0].tobytes() == content
+    assert image_of(raw(b"abc", media_type="text/plain")).tobytes() == b"abc"
+    with pytest.raises(fk.FormatError, match="expected a picture"):
+        fk.parse(raw(b"abc", media_type="image/png")).view("image")
+
+
+@pytest.mark.parametrize("before", [b"", b"data_0 _x 1\r\n"])
+def test_a_fault_in_a_section_lies_in_its_own_block(before):
+    with pytest.raises(fk.FormatError) as caught:
+        fk.parse(changed(CBF, rb"signed 32", b"odd 32").replace(b"data_i", before + b"data_i"))
+    assert caught.value.path == f"blocks[{int(bool(before))}].entries[2].value.element_type"
+
+
+def test_a_wrong_digest_that_is_not_checked_does_not_stop_a_conversion():
+    data = changed(CBF, rb"(?<=MD5: )....", b"AAAA")
+    assert np.array_equal(image_of(File.read(data, digest="off").build(compression="packed")), PIXELS)
+    with pytest.raises(fk.FormatError, match="digest"):
+        File.read(data).build(compression="packed")
+
+
+def test_a_section_in_a_save_frame_is_converted_and_seen():
+    data = changed(CBF, rb"_array_data.array_id", b"save_f _array_data.array_id") + b"save_\r\n"
+    text = File.read(data).build(encoding="base64")
+    assert text.isascii() and np.array_equal(image_of(text), PIXELS)
+
+
+def test_a_column_gives_the_shape_of_the_image_view():
+    column = File.read(with_items(FLAT, LISTED + b"image_1 7 1 image_1 6 2"))["image_1"]["array_data"]["data"]
+    arrays = column[0], column[-1], column.array(0), next(iter(column)), column.array_parameters(0)
+    assert [array.shape for array in arrays] == [(6, 7)] * 5
+
+
+def test_a_replaced_array_keeps_its_form_and_brings_its_description_along():
+    described = LISTED + b"image_1 7 1 image_1 6 2 " + COMPRESSED + b" _array_structure.encoding_type x"
+    file = File.read(File.read(with_items(CBF, described)).build(encoding="base64", compression="canonical"))
+    arrays = file["image_1"]["array_data"]
+    arrays["binary_id"][0] = 4
+    arrays["data"][0] = np.ones((2, 5), "uint16")
+    arrays.add_row(array_id="other", binary_id=9, data=PIXELS)
+    assert fk.validate(file.build()).findings == []
+    found = file.document.view("sections").select(["id", "compression", "encoding"]).to_pylist()
+    assert [tuple(row.values()) for row in found] == [
+        (4, "canonical", "base64"),
+        (9, "byte_offset", "base64"),
+    ]
+    assert list(file["image_1"]["array_structure"].row(0).values())[1:] == [
+        "canonical",
+        "unsigned 16-bit integer",
+    ]
+    assert list(file["image_1"]["array_structure_list"]["dimension"]) == ["5", "2"]
+
+
+@pytest.mark.parametrize(
+    ("edit", "words"),
+    [
+        ({"data": PIXELS[:5]}, "dimension says '6', but the binary data have 5"),
+        ({"compression": "packed"}, "compression_type says 'byte_offsets'"),
+        ({"id": 3}, "its section has the id 3"),
+    ],
+)
+def test_an_edit_of_the_tree_that_leaves_an_item_stale_is_warned_of(edit, words):
+    document = fk.parse(
+        with_items(CBF, LISTED + b"image_1 7 1 image_1 6 2 " + COMPRESSED.replace(b"packed", b"byte_offsets"))
+    )
+    section_of(document).data = PIXELS * 2
+    document.build(strict=True)
+    section_of(document).update(edit)
+    with pytest.warns(fk.BuildWarning, match=words):
+        document.build()
+    with pytest.raises(fk.BuildError, match=words):
+        document.build(strict=True)
+
+
+@pytest.mark.parametrize("name", ["element_type", "md5"])
+def test_an_assignment_to_a_header_that_follows_the_array_is_refused(name):
+    document = fk.parse(CBF)
+    section_of(document)[name] = "int64"
+    with pytest.raises(fk.BuildError, match="follows from other fields"):
+        document.build()

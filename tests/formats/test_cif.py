@@ -1,8 +1,12 @@
 """The CIF grammar, its rules and its views."""
 
+import json
+
 import gemmi
 import lark
 import pytest
+from checks import rows
+from CifFile import get_number_with_esd
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -50,7 +54,7 @@ def test_values(written, value):
 
 @settings(max_examples=150, deadline=None)
 @given(
-    st.lists(st.sampled_from([*"a1.?;#_$['\" \t\n", "data_", "LOOP_", "save_", "stop_"]), max_size=5).map(
+    st.lists(st.sampled_from([*"a1é.?;#_$['\" \t\n", "data_", "LOOP_", "save_", "stop_"]), max_size=5).map(
         "".join
     )
 )
@@ -101,7 +105,8 @@ def test_a_row_of_the_wrong_length_is_not_written():
 @pytest.mark.parametrize(
     ("text", "code", "severity", "culprit"),
     [
-        ("#\\#CIF_2.0\ndata_a", "cif.version", "error", "#\\#CIF_2.0"),
+        ("#\\#CIF_2.1\ndata_a", "cif.version", "error", "#\\#CIF_2.1"),
+        ("data_a _c.x 1 loop_ _c.y 1 2", "cif.split-category", "warning", "_c.y"),
         ("data_a data_A", "cif.duplicate-block", "error", "A"),
         ("data_a _x 1 loop_ _y _X 1 2", "cif.duplicate-tag", "error", "_X"),
         ("data_a save_f _x 1 _X 2 save_", "cif.duplicate-tag", "error", "_X"),
@@ -185,3 +190,74 @@ def test_the_sample_is_clean_and_stock_lark_loads_the_grammar(name):
     assert [
         len(list(tree.find_pred(lambda node, n=rule: node.data.endswith(n)))) for rule in ("pair", "loop")
     ] == [1, 1]
+
+
+def test_a_word_beyond_ascii_stays_as_it_stood_and_is_otherwise_quoted():
+    document = parsed("data_a loop_ _x _y Müller 1")
+    row = document.root.blocks[0].entries[0].rows[0]
+    row["values"][1] = "Å"
+    assert document.build().decode() == "data_a loop_ _x _y Müller 'Å'"
+    plain = {"blocks": [{"name": "a", "entries": [{"tag": "_x", "value": "Müller"}]}]}
+    old_dump = json.dumps({"formatkit": 1, "format": "cif", "root": plain})
+    assert fk.from_json(old_dump).build().decode() == "data_a\n_x Müller\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "texts", "is_number"),
+    [
+        ("intensity", "12.5 1e5 0.25(3) 007", True),
+        ("intensity", "1e5 -2E3 7", True),
+        ("intensity", "1E23 2E10", False),
+        ("serial", "007 008", False),
+        ("comp_id", "1E5 2.5", False),
+    ],
+)
+def test_what_is_a_number(name, texts, is_number):
+    found = parsed(f"data_a loop_ _c.{name} {texts}").view("category", name="c")[name].to_pylist()
+    assert found == [gemmi.cif.as_number(text) if is_number else text for text in texts.split()]
+
+
+def test_uncertainties_are_those_of_pycifrw():
+    texts = ["1.25(3)", "-0.0412(123)", "120(15)", ".5(12)", "3.(1)", "7"]
+    document = parsed(f"data_a loop_ _c.x _c.y {' 1 '.join(texts)} 1 1.5e-3(2) 1 ? 1")
+    found = rows(document, "category", name="c", uncertainties=True)
+    assert document.view("category", name="c", uncertainties=True).column_names == ["x", "x_su", "y"]
+    assert [row[:2] for row in found[:-2]] == [pytest.approx(get_number_with_esd(text)) for text in texts]
+    assert found[-2:] == [(0.0015, 0.0002, 1), (None, None, 1)]  # PyCifRW finds none after an exponent
+
+
+def test_core_categories():
+    document = parsed(
+        """data_a _cell_length_a 5 _cell_measurement_wavelength 1.5 _cell_volume 9 _shelx_res_file x
+        loop_ _geom_angle_atom_site_label_1 _geom_angle C1 109.5
+        loop_ _atom_site_label _atom_site_aniso_U_11 C1 0.1"""
+    )
+    expected = {
+        "cell": {"length_a": 5, "volume": 9},
+        "cell_measurement": {"wavelength": 1.5},
+        "geom_angle": {"atom_site_label_1": "C1", "value": 109.5},
+        "atom_site": {"label": "C1", "aniso_u_11": 0.1},
+        "shelx": {"res_file": "x"},
+    }
+    assert {name: document.view("category", name=name).to_pylist()[0] for name in expected} == expected
+    assert document.view("categories")["name"].to_pylist()[3:] == list(expected)[:4]
+    with pytest.raises(fk.FormatError, match="no category 'geom'"):
+        document.view("category", name="geom")
+
+
+def test_save_frames_in_the_views():
+    text = "data_d _i.name top save_f _i.name a _i.n 1 _u.x 5 save_ save_g loop_ _i.name b c save_"
+    document, theirs = parsed(text), gemmi.cif.read_string(text)[0]
+    names = [(frame, value) for frame in "fg" for value in theirs.find_frame(frame).find_values("_i.name")]
+    found = rows(document, "items", "tag", "frame", "value", save_frames=True)
+    assert [row[1:] for row in found if row[0] == "_i.name"] == [(None, "top"), *names]
+    assert rows(document, "category", name="i", save_frames=True) == [
+        ("f", "a", 1),
+        ("g", "b", None),
+        ("g", "c", None),
+    ]
+    assert rows(document, "category", name="i") == [("top",)]
+    assert rows(document, "category", name="i", frame="G") == [("b",), ("c",)]
+    assert rows(document, "category", name="u") == [("f", 5)]
+    assert rows(document, "save_frames") == [("d", "f", 3), ("d", "g", 1)]
+    assert rows(document, "categories", "frame", save_frames=True) == [(None,), ("f",), ("f",), ("g",)]

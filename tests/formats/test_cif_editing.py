@@ -1,8 +1,12 @@
 """The operations of CBFlib, over a Document."""
 
+import gzip
+
 import gemmi
 import numpy as np
+import pyarrow as pa
 import pytest
+from guides import run_examples
 
 import formatkit as fk
 from formatkit.schemas.cif import File
@@ -160,7 +164,10 @@ def test_from_nothing():
     block.add_pair("_t.note", {"quoted": "?"})
     assert file.add_block("A").record is block.record
     file.add_block("a", force=True)
-    assert file.build() == b"data_a\nloop_\n_t.x\n_t.y\n? p\n? q\n_t.note '?'\n_u.v 1\n\ndata_a\n"
+    with pytest.warns(fk.BuildWarning, match="each block name once"):
+        assert file.build() == b"data_a\nloop_\n_t.x\n_t.y\n? p\n? q\n_t.note '?'\n_u.v 1\n\ndata_a\n"
+    with pytest.raises(fk.BuildError, match="each block name once"):
+        file.build(strict=True)
 
 
 def test_arrays():
@@ -184,3 +191,95 @@ def test_arrays():
     for unfit in np.zeros(3, bool), np.zeros((1, 1, 1, 1), "int8"):
         with pytest.raises(fk.BuildError, match="1 to 3 dimensions"):
             column[0] = unfit
+
+
+CORE = b"""data_a
+_cell_length_a 5.64(1)
+_cell_measurement_temperature 293
+_cell_volume 179.4
+loop_ _atom_site_label _atom_site_fract_x C1 0.1
+loop_ _atom_site_aniso_label _atom_site_aniso_U_11 C1 0.02
+"""
+
+
+def test_a_compressed_file_is_read():
+    assert File.read(gzip.compress(CORE))["a"]["cell"]["volume"].real() == 179.4
+
+
+@pytest.mark.parametrize("format", ["cif", "cbf"])
+@pytest.mark.parametrize(
+    "values", [np.array([3, 4]), range(3, 5), pa.array([3, 4]), {"a": 3, "b": 4}.values()], ids=type
+)
+def test_a_vector_gives_a_value_to_each_row(values, format):
+    file = File.read(TEXT.encode(), format)
+    file["one"]["atom"]["mass"] = values
+    file["one"]["atom"]["id"][:] = np.array([0.5, 1.5])
+    assert (gemmi_sees(file, "_atom.mass"), gemmi_sees(file, "_atom.id")) == (["3", "4"], ["0.5", "1.5"])
+
+
+@pytest.mark.parametrize("name", ["atom_site", "atom_site_label"])
+def test_whole_tags_name_columns(name):
+    file = File.read(CORE)
+    category = file["a"][name]
+    category.add_row({"_atom_site_label": "C2", "_ATOM_SITE_FRACT_X": 0.3, "_atom_site_occupancy": 1})
+    category.add_row(atom_site_label="C3")
+    assert list(category["_atom_site_label"]) == gemmi_sees(file, "_atom_site_label") == ["C1", "C2", "C3"]
+    assert gemmi_sees(file, "_atom_site_occupancy") == ["?", "1", "?"]
+    assert len(category) == 3
+
+
+def test_a_tag_of_another_category_is_refused_and_changes_nothing(file):
+    atom = file["one"]["atom"]
+    with pytest.raises(fk.BuildError, match="not of the category 'atom'"):
+        atom.add_row({"mass": 1, "_cell.Z": 2})
+    assert file.build().decode() == TEXT
+    atom.add_row({"_atom.id": 3, "_atom.mass": 39})
+    assert (gemmi_sees(file, "_atom.id"), gemmi_sees(file, "_atom.mass")) == (
+        ["1", "2", "3"],
+        ["?", "?", "39"],
+    )
+
+
+def test_names_may_be_given_as_tags_spell_them(file):
+    block = file["one"]
+    block["_atom."]["name"].name = "_atom.label"
+    block.add_category("_exptl")["method"] = "x"
+    assert (gemmi_sees(file, "_atom.label"), gemmi_sees(file, "_exptl.method")) == (["Na 1", "Cl"], ["x"])
+
+
+def test_core_categories_by_name():
+    file = File.read(CORE)
+    block = file["a"]
+    assert (list(block["cell"]), list(block["atom_site_aniso"])) == (
+        ["length_a", "volume"],
+        ["label", "U_11"],
+    )
+    assert (block["cell"]["length_a"].uncertainty(), block["cell"]["volume"].uncertainty()) == (0.01, None)
+    block["cell"]["length_b"] = 6
+    block["atom_site"]["fract_x"].name = "fract_y"
+    block.add_category("geom_bond").add_row({"_geom_bond_atom_site_label_1": "C1", "distance": 1.5})
+    del block["atom_site_aniso"]
+    tags = "_cell_length_b", "_atom_site_fract_y", "_geom_bond_distance", "_atom_site_aniso_label"
+    assert [gemmi_sees(file, tag) for tag in tags] == [["6"], ["0.1"], ["1.5"], []]
+
+
+def test_save_frames(file):
+    block = file["two"]
+    block.add_frame("f").add_category("item").add_row(name="x")
+    block.add_frame("g").name = "h"
+    with pytest.raises(fk.BuildError, match="frame 'F' already"):
+        block.frame("H").name = "F"
+    block.frames[1].remove()
+    theirs = gemmi.cif.read_string(file.build())[1]
+    assert (theirs.find_frame("f").find_value("_item.name"), theirs.find_frame("h")) == ("x", None)
+
+
+def test_the_guide(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_examples("cif")
+    sites = gemmi.read_small_structure("doped.cif").sites
+    assert [(site.label, site.fract.x, site.occ) for site in sites][1:] == [
+        ("Cl1", 0.5001, 1),
+        ("K1", 0.25, 0.02),
+    ]
+    assert (tmp_path / "atoms.csv").read_text().splitlines()[2] == "Cl1,0.5001,0.0012,1.0"

@@ -159,6 +159,7 @@ def test_pixels_that_a_plate_cannot_hold_are_refused(pixels, words):
     [
         ("size", b"\x09", ["size", "line-text"]),
         ("pixel_count", b"\x09", ["pixel-count", "line-text"]),
+        ("byte_order", b"\0", ["byte-order"]),
         ("storage", b"\0", ["storage"]),
         ("storage", b"\2", ["spiral"]),
         ("mode", b"\7", ["mode", "line-text"]),

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import math
+import re
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from .compression import compress, decompress
 from .elements import Array
 
 WORD_LETTERS = {"base8": b"O", "base10": b"D", "base16": b"H"}
+_BOUNDARY = re.compile(rb"--CIF-BINARY-FORMAT-SECTION----[ \t]*(\r\n?|\n)")
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,23 @@ def from_text(text: bytes, encoding: str) -> bytes:
     if encoding == "quoted_printable":
         return transfer.decode_quoted_printable(text)
     return transfer.decode_words(text) if encoding in WORD_LETTERS else text
+
+
+class UpToBoundary(fk.Codec):
+    """Data of unknown size. They end at the line end before the closing boundary, or else with the file."""
+
+    exact = True
+
+    def scan(self, data: memoryview, /) -> tuple[bytes, int]:
+        found = _BOUNDARY.search(data)
+        stored = bytes(data[: found.start()]).removesuffix(found[1]) if found else bytes(data)
+        return stored, len(stored)
+
+    def decode(self, stored: bytes, /) -> bytes:
+        return stored
+
+    def encode(self, data: bytes, /) -> bytes:
+        return data
 
 
 class TransferEncoding(fk.Codec):

@@ -34,6 +34,8 @@ def decompress(
             message = f"the dimensions make {math.prod(shape)} elements, but the header gives {count}"
             raise fk.FormatError(message, code="cbf.element-count")
         count = math.prod(shape)
+    if dtype.kind == "b":
+        return _bits(data, compression, count, shape, flags)
     native = dtype.newbyteorder("=")
     if compression == "none":
         array = _uncompressed(data, dtype, count).astype(native)
@@ -50,6 +52,20 @@ def decompress(
     return array.reshape(shape) if shape else array
 
 
+def _bits(
+    data: bytes, compression: str, count: int | None, shape: Sequence[int] | None, flags: Sequence[str]
+) -> Array:
+    """Bare bits are eight to a byte. Compressed ones count as bytes."""
+    if compression != "none":
+        return decompress(data, compression, np.dtype("u1"), count, shape, flags).astype(bool)
+    count = 8 * len(data) if count is None else count
+    if count > 8 * len(data):
+        raise fk.FormatError(f"expected {count} elements of one bit, found {len(data)} bytes")
+    fk.check_size(count, "the array")
+    bits = np.unpackbits(np.frombuffer(data, np.uint8), count=count, bitorder="little").view(bool)
+    return bits.reshape(shape) if shape else bits
+
+
 def _uncompressed(data: bytes, dtype: np.dtype[Any], count: int | None) -> Array:
     if count is None:
         count = -(-len(data) // dtype.itemsize)
@@ -61,6 +77,8 @@ def _uncompressed(data: bytes, dtype: np.dtype[Any], count: int | None) -> Array
 
 def compress(array: Array, compression: str, flags: Sequence[str] = ()) -> bytes:
     """Packed data predict from their neighbours in the array's shape, unless `flags` hold "flat"."""
+    if array.dtype.kind == "b":
+        array = np.packbits(array, bitorder="little") if compression == "none" else array.astype(np.uint8)
     if compression == "none":
         return array.tobytes()
     if compression == "byte_offset":
