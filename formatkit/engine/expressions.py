@@ -1,14 +1,12 @@
 """Expressions in the form that runs, and solving one for the field in it."""
 
 import operator
-import re
 from typing import Any
 
 import cython
 
 from formatkit.engine.scope import Frame, Scope
-from formatkit.errors import SchemaError, quoted
-from formatkit.paths import split_path
+from formatkit.errors import SchemaError
 from formatkit.plan import expressions as e
 from formatkit.plan.analysis import positions_of
 from formatkit.tree.values import Deferred, Record, Shape
@@ -312,13 +310,6 @@ class Mode(Term):
     @cython.ccall
     def evaluate(self, scope: Scope) -> Any:
         return self.expression.doing in scope.doing()
-
-
-def filled_in(message: Any, scope: Scope) -> Any:
-    """The message with each `{path}` replaced by the value of that field in the nearest struct that has it."""
-    parts = re.split(r"\{([\w.\[\]-]+)\}", message)
-    parts[1::2] = [quoted(Field(e.Lookup("outer", split_path(path))).evaluate(scope)) for path in parts[1::2]]
-    return "".join(parts)
 
 
 def make_term(expression: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import re
 from itertools import islice, product
+from string import ascii_letters, digits, whitespace
 
 from formatkit.errors import quoted
 from formatkit.plan import patterns as p
@@ -9,8 +10,7 @@ from formatkit.plan import patterns as p
 OTHER_TEXT = "other text"
 _MOST_TEXTS = 6
 _LONGEST_PHRASE = 60
-_WHITE = sum(1 << code for code in b" \t\n\r\f\v")
-_KINDS = {"a digit": "0123456789", "a letter": "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"}
+_KINDS = {"a digit": digits, "a letter": ascii_letters}
 
 
 def name_words(name: str) -> str:
@@ -19,7 +19,7 @@ def name_words(name: str) -> str:
 
 
 def terminal_words(pattern: str, name: str = "", doc: str = "") -> str:
-    """The texts that the pattern stands for if they are few; else the start of its doc, or its name."""
+    """The texts that the pattern stands for if they are few; else the start of its doc, the name, or how it starts."""
     pieces = p.pieces_of(pattern)
     classes = list(p.classes_in(pieces, in_looks=False))
     if classes and all(map(_is_white, classes)):
@@ -32,20 +32,35 @@ def terminal_words(pattern: str, name: str = "", doc: str = "") -> str:
     opening = re.match(r"(?:An?|The|Text|One) [^,.:;`(]+", doc)
     if opening and len(opening[0]) <= _LONGEST_PHRASE:
         return opening[0][0].lower() + opening[0][1:].rstrip()
+    if p.sample(pieces).isspace():  # a gap, which may hold comments too
+        return "the end of the line" if _texts(pieces[:1]) == ["\n"] else "white space"
+    if not name and (starts := _starts(pieces)):
+        return " or ".join(map(quoted, starts))
     if name:
         return name_words(name)
     for words, members in _KINDS.items():
-        if classes and classes[0].beyond_ascii is False and not classes[0].ascii & ~_bits(members):
+        if classes and all(_is_within(each, members) for each in classes):
             return words
     return OTHER_TEXT
 
 
-def _bits(characters: str) -> int:
-    return sum(1 << ord(each) for each in characters)
+def _is_within(characters: p.Characters, members: str) -> bool:
+    return characters.beyond_ascii is False and not characters.ascii & ~sum(
+        1 << ord(each) for each in members
+    )
 
 
 def _is_white(characters: p.Characters) -> bool:
-    return characters.beyond_ascii is False and not characters.ascii & ~_WHITE
+    return _is_within(characters, whitespace)
+
+
+def _starts(pieces: p.Pieces) -> list[str]:
+    """The few texts with which a match can begin, if there are such."""
+    if len(pieces) == 1 and isinstance(pieces[0], p.Either):  # the first option is the usual one
+        return _starts(pieces[0].options[0])
+    count = next((at for at, piece in enumerate(pieces) if not _forms(piece)), len(pieces))
+    texts = [text.strip() for text in _texts(pieces[:count])]
+    return list(dict.fromkeys(texts)) if all(texts) else []
 
 
 def _texts(pieces: p.Pieces) -> list[str]:

@@ -37,7 +37,7 @@ class Terminal(n.Node):
     is_plain_syntax = True
     pattern: str
     kind: Kind
-    spoken: str = ""  # what a message calls it if it has no name
+    spoken: str = ""  # what a message calls it in place of its name: mostly the rule whose value it is
     takes_numbers: bool = False  # a build writes a number as its text
     is_positional: bool = False  # a build writes no exponent
 

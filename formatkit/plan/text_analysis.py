@@ -171,7 +171,8 @@ def expectations(node: n.Node) -> list[str]:
             if node.pattern == r"\Z":
                 return ["the end of the file"]
             noun = _NOUNS.get(node.kind) if node.kind != "trimmed" else None
-            return [noun or terminal_words(node.pattern, node.name or node.spoken, node.doc)]
+            name = node.spoken or ("" if node.kind == "none" else node.name)
+            return [noun or terminal_words(node.pattern, name, node.doc)]
         case n.Ahead(mode="forbid") | t.Between() | n.Check():
             return []
         case n.Struct() | n.Choice() | n.Reference() if node.name:

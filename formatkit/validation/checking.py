@@ -8,7 +8,8 @@ from typing import Any
 from formatkit.catalog.declarations import Problem, Rule
 from formatkit.catalog.format import Format
 from formatkit.catalog.targets import targets_in
-from formatkit.engine.expressions import filled_in, make_term
+from formatkit.engine.complaints import complaint
+from formatkit.engine.expressions import make_term
 from formatkit.engine.guest import running
 from formatkit.engine.parsing import Outcome, Parse
 from formatkit.engine.reader import Notice
@@ -141,7 +142,7 @@ class _Checker:
                 for problem in rule.check(record) if rule.on is None else rule.check(record, self.root):
                     self.report(rule, problem, record)
             elif not term.evaluate(self.scope):
-                message = filled_in(rule.message, self.scope) or f"expected that {term.expression}"
+                message = complaint(rule.message, term.expression, self.scope)
                 self.report(rule, Problem(message, rule.at), record)
         except FormatError as error:
             self.findings.append(finding_of(error, self.format))

@@ -72,11 +72,11 @@ def test_the_search_for_leaks_finds_them():
         (r"X_Y: /\s+/", "white space"),
         (r"X_Y: /[ \t]*\n/", "the end of the line"),
         ("/// A name, in small letters.\nX_Y: /[a-z]+/", "a name"),
-        ("X_Y: /[a-z]+/", "x y"),
+        ("X_Y: /[a-z]+/", "value"),
     ],
 )
 def test_a_terminal_in_words(definition, words):
-    [finding] = fk.validate(b"!", grammar(f"start: X_Y\n{definition}")).findings
+    [finding] = fk.validate(b"!", grammar(f"?start: value\nvalue: X_Y\n{definition}")).findings
     assert finding.message == f"expected {words}, found '!'"
 
 

@@ -3,7 +3,6 @@
 Each node hands up the references that it leaves open, and each struct settles those that are meant for it.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -15,6 +14,7 @@ from formatkit.authoring.checks.forms import followed, instead_of_a_number
 from formatkit.authoring.checks.survey import Fault, Site, Survey, measure_of
 from formatkit.catalog.declarations import Rule
 from formatkit.catalog.targets import targets_in
+from formatkit.engine.complaints import PLACEHOLDER
 from formatkit.errors import PathError, quoted, suggestion
 from formatkit.extensions.sectors.nodes import Volume
 from formatkit.notations.construct.lower.expressions import lower_expression
@@ -30,7 +30,6 @@ _EAGER = (n.Raw, n.Numbers, n.Repeat, n.Switch, n.Condition, n.Sized, n.Aligned,
 _ARITHMETIC = {
     function for function, (symbol, _) in OPERATORS.items() if symbol in ("+", "-", "*", "//", "<<", ">>")
 }
-_PLACEHOLDER = re.compile(r"\{([\w.\[\]-]+)\}")
 # In these `this` is not the struct around them.
 _OWN_CONTEXT = (
     construct.Struct,
@@ -97,7 +96,7 @@ def _why_not(nodes: frozenset[n.Node] | list[n.Node], path: str) -> str:
 
 
 def _in_message(message: str) -> Iterator[Lookup]:
-    for path in _PLACEHOLDER.findall(message):
+    for path in PLACEHOLDER.findall(message):
         try:
             yield Lookup("outer", split_path(path))
         except PathError:

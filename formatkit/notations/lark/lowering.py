@@ -110,6 +110,8 @@ class Place:
 
     def rule(self) -> n.Node:
         node = self.value(self.body(self.definition), "?" in self.definition.modifiers)
+        for terminal in v.terminals_of(node) if self.definition.name != "start" else ():
+            terminal.spoken = terminal.spoken or self.definition.name
         if not node.name:
             node.name, node.doc = self.definition.name, self.definition.doc
         return node
@@ -156,8 +158,7 @@ class Place:
                 keeps = "!" in self.definition.modifiers
                 return v.Nameless(t.Meaning(literal, expression.text), "value", 0) if keeps else literal
             case s.Regexp(pattern):
-                spoken = "" if self.definition.name.startswith("_") else self.definition.name
-                return v.Nameless(self.terminal(t.Terminal(pattern, "text", spoken)), "value", 0)
+                return v.Nameless(self.terminal(t.Terminal(pattern, "text")), "value", 0)
             case s.Series(parts):
                 return self.series(parts)
             case s.Options(options):

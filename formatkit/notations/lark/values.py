@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from formatkit.errors import SchemaError
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
-from formatkit.plan.text_analysis import can_be_false, members, parts_of
+from formatkit.plan.text_analysis import can_be_false, core_of, members, parts_of
 
 
 @dataclass(eq=False, repr=False)
@@ -96,6 +96,14 @@ def choice(options: list[n.Node], site: n.Site | None) -> n.Node:
             spaced[0], inner=n.Choice([option.inner for option in spaced], in_text=True, site=site)
         )
     return n.Choice(options, in_text=True, site=site)
+
+
+def terminals_of(node: n.Node) -> list[t.Terminal]:
+    """Those whose value can be the node's own."""
+    core = core_of(node)
+    if isinstance(core, n.Choice):
+        return [terminal for option in core.options for terminal in terminals_of(option)]
+    return [core] if isinstance(core, t.Terminal) else []
 
 
 def is_list(node: n.Node) -> bool:

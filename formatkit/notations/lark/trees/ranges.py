@@ -96,7 +96,7 @@ class Reading:
             return quoted(pattern.value)
         if name in ("$END", "<END-OF-FILE>"):
             return "the end of the file"
-        called = "" if name.startswith("__") else name
+        called = "" if name.startswith("_") else name
         try:
             return terminal_words(pattern.to_regexp(), called) if pattern else name_words(name)
         except SchemaError:  # Lark can use patterns that the engine cannot
