@@ -10,7 +10,7 @@ UNCOMPILED_REASON = compilation.select()
 
 
 # ruff: noqa: E402
-from formatkit.api import build, detect, diff, from_json, parse, records, validate
+from formatkit.api import build, convert, detect, diff, from_json, parse, records, validate, write_records
 from formatkit.catalog.declarations import Conversion, Envelope, Problem, Rule, View, conversion, rule, view
 from formatkit.catalog.format import Format
 from formatkit.catalog.loading import load_schema
@@ -40,6 +40,7 @@ from formatkit.notations.construct.added.containers import (
     Chunks,
     Delimited,
     Placed,
+    Region,
     Repeat,
     Scattered,
     Sized,
@@ -150,6 +151,7 @@ __all__ = [
     "Quirk",
     "Record",
     "Reference",
+    "Region",
     "Repeat",
     "Report",
     "Require",
@@ -177,6 +179,7 @@ __all__ = [
     "column",
     "columns",
     "conversion",
+    "convert",
     "detect",
     "diff",
     "explore",
@@ -209,4 +212,5 @@ __all__ = [
     "validate",
     "validating",
     "view",
+    "write_records",
 ]

@@ -3,26 +3,28 @@ schema's parameters.
 """
 
 import io
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
+from itertools import count
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from formatkit.catalog.declarations import Rule
 from formatkit.catalog.format import Format
-from formatkit.catalog.keywords import parameters_for
+from formatkit.catalog.keywords import parameters_for, root_names
 from formatkit.catalog.registry import FormatLike, as_format
 from formatkit.documents import json_reading
 from formatkit.documents.document import Document, document_of, read_document
 from formatkit.documents.files import Source, name_of, opened, position_kept, read_all
+from formatkit.documents.slices import streamed_records
 from formatkit.documents.sources import if_it_has_records, if_known, recognised
+from formatkit.documents.targets import Target, creating
 from formatkit.engine.building import Build
 from formatkit.engine.guest import running
 from formatkit.engine.parsing import Parse
-from formatkit.engine.streaming import stream_items
-from formatkit.errors import FormatError, SchemaError
+from formatkit.errors import FormatError
 from formatkit.limits import DEFAULT_LIMITS, Limits
 from formatkit.notations.construct.added.expressions import OLD_DUMP
-from formatkit.paths import split_path
-from formatkit.plan import analysis
 from formatkit.validation.checking import finding_of
 from formatkit.validation.contents import check_content
 from formatkit.validation.reports import Report
@@ -70,14 +72,17 @@ def build(
 
 
 def from_json(
-    text: str | bytes, format: "FormatLike | None" = None, *, limits: Limits | None = None
+    text: str | bytes, format: "FormatLike | None" = None, *, limits: Limits | None = None, **given: Any
 ) -> Document:
-    """The Document of a dump. `format` is needed only for a schema that is not installed."""
+    """The Document of a dump. `format` is needed only for a schema that is not installed.
+
+    Further keywords are the schema's parameters, in place of those that the dump has.
+    """
     limits = limits or DEFAULT_LIMITS
     with running(limits):
         loaded = json_reading.load(text)
     format = as_format(loaded.format if format is None else format)
-    parameters = format.parameters | loaded.parameters
+    parameters = parameters_for(format, given) | loaded.parameters | given
     if loaded.version == 1:  # its values are those that the schema gave then, so the file is read anew
         like = Parse(format.program, b"", limits, parameters | {OLD_DUMP: True})
         data = format._built(loaded.outer, Build(like, keys=format._former_keys)).data
@@ -116,25 +121,67 @@ def records(
     format: "FormatLike | None" = None,
     *,
     limits: Limits | None = None,
+    on_error: Callable[[FormatError], object] | None = None,
     encoding: str | None = None,
     **parameters: Any,
 ) -> Iterator[Any]:
-    """The top-level records one at a time, in bounded memory."""
-    name, limits = name_of(source), limits or DEFAULT_LIMITS
+    """The top-level records one at a time, in bounded memory. A compressed file gives those of its content.
+
+    `on_error` is called with the error of a bad record, and the next one follows, if the schema can find that.
+    """
+    name = name_of(source)
     with opened(source) as file:
         try:
-            content = recognised(file, format, name, limits, if_it_has_records)
-            format = content.format
-            node = analysis.list_at(
-                format.plan, None if format.records is None else split_path(format.records)
-            )
-            if node is None:
-                raise SchemaError(f"{format.name} has no list of records to stream; use parse")
-            template = Parse(format.program, b"", limits, parameters_for(format, parameters, encoding))
-            yield from stream_items(template, node, content.file, name)
+            content = recognised(file, format, name, limits or DEFAULT_LIMITS, if_it_has_records)
+            given = parameters_for(content.format, parameters, encoding)
+            yield from streamed_records(content, content.file, given, on_error)
         except FormatError as error:
             error.file = name
             raise
+
+
+def write_records(
+    target: Target | BinaryIO,
+    records: Iterable[Any],
+    format: "FormatLike",
+    *,
+    limits: Limits | None = None,
+    encoding: str | None = None,
+    **head: Any,
+) -> int:
+    """Write a file of any number of records in bounded memory, and return how many they were.
+
+    A path is replaced atomically, and compressed if its name says so. `head` has the root's other fields, and the
+    schema's parameters. Independent records that were read from a file and left alone keep their bytes.
+    """
+    from formatkit.documents.joining import Layout, joined
+
+    chosen, counter = as_format(format), count()
+    values = {name: head.pop(name) for name in root_names(chosen.plan) if name in head}
+    layout = Layout(chosen, limits or DEFAULT_LIMITS, parameters_for(chosen, head, encoding))
+    with creating(target) if isinstance(target, str | os.PathLike) else nullcontext(target) as file:
+        for piece in joined(layout, (record for record, _ in zip(records, counter, strict=False)), values):
+            file.write(piece)
+    return next(counter)
+
+
+def convert(
+    source: Document | Source,
+    to: str,
+    *,
+    format: "FormatLike | None" = None,
+    limits: Limits | None = None,
+    on_error: Callable[[FormatError], object] | None = None,
+    **options: Any,
+) -> bytes:
+    """The file as another. `to` names a conversion, a format, or an extension such as `.cbf` or `.sdf.gz`.
+
+    The `options` that the conversion does not take are the schema's parameters.
+    """
+    from formatkit.documents.converting import convert_source
+
+    chosen = None if format is None else as_format(format)
+    return convert_source(source, to, chosen, limits or DEFAULT_LIMITS, on_error, options)
 
 
 def diff(

@@ -1,5 +1,6 @@
 """What the compressions share: streams that mark their own end, read whole or a piece at a time."""
 
+import warnings
 from collections.abc import Callable, Generator, Iterator
 from typing import Any, BinaryIO
 
@@ -49,6 +50,7 @@ class Streams(fk.Compression):
                 raise
             self.pass_padding(source)
             index += 1
+        source.pass_over_the_rest()
 
     def pass_padding(self, source: "Rereadable") -> None:
         """Read what may stand between two streams."""
@@ -79,6 +81,15 @@ class Rereadable:
 
     def take_back(self, data: bytes) -> None:
         self.held, self.offset = data + self.held, self.offset - len(data)
+
+    def pass_over_the_rest(self) -> None:
+        start = self.offset
+        while rest := self.read(_PIECE):
+            if rest.strip(b"\0"):
+                warnings.warn(
+                    f"passed over what follows the compressed data, from offset {start}", stacklevel=1
+                )
+                return
 
     def comes(self, mark: bytes) -> bool:
         found = self.read(len(mark))

@@ -64,6 +64,7 @@ def export(
     view: str = "",
     options: Mapping[str, Any] | None = None,
     resume: bool = False,
+    skip_bad: bool = False,
     include: Iterable[str] = (),
     limits: Limits | None = None,
     jobs: int = 1,
@@ -72,7 +73,9 @@ def export(
     **parameters: Any,
 ) -> Summary:
     """Make the folder `output` a Parquet data set of each file's table `view`, with a column `file`."""
-    job = Extraction(_format(format, schema), limits or DEFAULT_LIMITS, parameters, view, dict(options or {}))
+    job = Extraction(
+        _format(format, schema), limits or DEFAULT_LIMITS, parameters, view, dict(options or {}), skip_bad
+    )
     entries = list_files(paths, _several(include), [fspath(output)])
     job.view = choose_table(job, entries).name
     return export_tables(job, entries, Workers(jobs, timeout, scheduler), fspath(output), resume)

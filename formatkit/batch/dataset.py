@@ -19,6 +19,7 @@ import pyarrow.parquet as pq
 from formatkit.batch.jobs import Result
 from formatkit.batch.outputs import Output, ReportFile
 from formatkit.documents.files import replacing
+from formatkit.documents.tables import conformed, united
 from formatkit.errors import Error
 from formatkit.validation.findings import Finding
 from formatkit.validation.report_forms import JsonForm
@@ -82,7 +83,7 @@ class DataSet(Output):
                 continue
             if len(kept) < len(files):
                 _write(_read(part).filter(pc.field(_FILE).isin(kept)), part)
-            self.schema = _united(self.schema, _schema_of(part))
+            self.schema = united(self.schema, _schema_of(part))
             self.parts.append(part)
 
     def add(self, result: Result) -> None:
@@ -90,9 +91,9 @@ class DataSet(Output):
         if table is not None:
             names = [f"{name}_in_view" if name == _FILE else name for name in table.column_names]
             files = pa.repeat(_storable(report.file), len(table))
-            table = pa.table([files, *table.columns], [_FILE, *names])
+            table = pa.table([files, *table.columns], [_FILE, *names], metadata=table.schema.metadata)
             try:
-                self.schema = _united(self.schema, table.schema)
+                self.schema = united(self.schema, table.schema)
             except (pa.ArrowException, TypeError) as error:
                 report.findings = [
                     Finding("column-type", "error", f"its table does not fit the others: {error}")
@@ -109,7 +110,9 @@ class DataSet(Output):
         tables, reports = self.tables, self.reports
         self.tables, self.reports, self.size, self.since = [], [], 0, time.monotonic()
         if tables:
-            self.add_part(pa.concat_tables(map(self.conformed, tables)).combine_chunks())
+            self.add_part(
+                pa.concat_tables(conformed(table, self.schema) for table in tables).combine_chunks()
+            )
         for report in reports:
             self.journal.add(Result(report))
 
@@ -119,24 +122,13 @@ class DataSet(Output):
         _write(table, part)
         self.parts.append(part)
 
-    def conformed(self, table: Any) -> Any:
-        if table.schema == self.schema:
-            return table
-        columns = [
-            table[column.name].cast(column.type)
-            if column.name in table.schema.names
-            else pa.nulls(len(table), column.type)
-            for column in self.schema
-        ]
-        return pa.table(columns, schema=self.schema)
-
     def close(self, summary: Summary) -> None:
         self.flush()
         if not self.parts:
             self.add_part(self.schema.empty_table())
         for part in self.parts:  # readers take the columns of the first part for those of all
             if _schema_of(part) != self.schema:
-                _write(self.conformed(_read(part)), part)
+                _write(conformed(_read(part), self.schema), part)
         self.journal.close(summary)
         if self.folder != self.home and not summary.remaining:
             self.move_in()
@@ -173,21 +165,6 @@ def _files_in(part: Path) -> set[str]:
         if getattr(error, "errno", None):
             raise
         return set()
-
-
-def _united(schema: Any, other: Any) -> Any:
-    """The columns of both, in types that hold the values of both without loss."""
-    if schema == other:
-        return schema
-    for column in other:
-        if column.name in schema.names:
-            kinds = {column.type, schema.field(column.name).type} - {pa.null()}
-            is_lossy = len(set(map(pa.types.is_integer, kinds))) > 1 or pa.uint64() in kinds
-            if len(kinds) > 1 and is_lossy:
-                raise TypeError(
-                    f"{column.name} is {column.type} here and {schema.field(column.name).type} there"
-                )
-    return pa.unify_schemas([schema, other], promote_options="permissive")
 
 
 def _write(table: Any, part: Path) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from os import PathLike
 from typing import Any, NamedTuple
@@ -15,12 +15,15 @@ from formatkit.catalog.format import Format
 from formatkit.catalog.keywords import parameters_for
 from formatkit.catalog.loading import load_schema
 from formatkit.catalog.registry import as_format
+from formatkit.documents.document import Document
+from formatkit.documents.slices import Slice
 from formatkit.documents.sources import Content, recognised
 from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import DEFAULT_LIMITS, Limits
 from formatkit.validation.checking import finding_of
 from formatkit.validation.contents import check_content
 from formatkit.validation.findings import Finding, is_matched
+from formatkit.validation.omissions import omissions
 from formatkit.validation.own_rules import load_rules, vet
 from formatkit.validation.reports import Report
 
@@ -163,6 +166,7 @@ class Extraction(Job):
 
     view: str = ""
     options: dict[str, Any] = field(default_factory=dict)
+    skip_bad: bool = False
 
     def prepare(self) -> None:
         super().prepare()
@@ -170,7 +174,8 @@ class Extraction(Job):
             raise SchemaError(f"a data set is made of tables, and {self.view} is none")
 
     def settings(self) -> dict[str, Any]:
-        return super().settings() | {"view": self.view, "options": repr(sorted(self.options.items()))}
+        own = {"view": self.view, "options": repr(sorted(self.options.items()))}
+        return super().settings() | own | ({"skip_bad": True} if self.skip_bad else {})
 
     def unwraps(self, envelope: Format, content: Format) -> bool:
         return self.view not in envelope.views and any(
@@ -183,5 +188,23 @@ class Extraction(Job):
             return Result(
                 Report(format.name, [Finding("skipped", "info", f"{format.name} has no table {self.view}")])
             )
-        table = content.document(parameters).view(self.view, **self.options)
-        return Result(Report(format.name), table)
+        from formatkit.documents.tables import table_parts, whole_table
+
+        passed_over: dict[str, Finding] = {}
+
+        def watch(document: Document, part: Slice) -> None:
+            for each in omissions(document):
+                finding = replace(each, path=part.path_in_file(each.path), span=part.span_in_file(each.span))
+                passed_over.setdefault(each.code, finding)
+
+        def skip(error: FormatError) -> None:
+            skipped.append(
+                replace(finding_of(error, format), severity="warning", message=f"skipped: {error.message}")
+            )
+
+        skipped: list[Finding] = []
+        view = format.views[self.view]
+        table = whole_table(
+            table_parts(content, parameters, view, self.options, skip if self.skip_bad else None, watch)
+        )
+        return Result(Report(format.name, [*skipped, *passed_over.values()]), table)

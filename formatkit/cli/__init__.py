@@ -13,7 +13,7 @@ import click
 
 import formatkit
 from formatkit.cli import commands
-from formatkit.cli.terminal import caution, complain, discard
+from formatkit.cli.terminal import complain, discard, warn
 from formatkit.errors import BuildError, Error, FormatError
 
 # The status of these is a verdict, which they have not reached if their reader goes away.
@@ -36,7 +36,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_: caution(str(message))  # type: ignore[assignment]
+                warnings.showwarning = lambda message, *_: warn(str(message))  # type: ignore[assignment]
                 return super().invoke(ctx)
         except Error as error:
             complain(str(error))

@@ -18,6 +18,7 @@ from formatkit.catalog.format import Format
 from formatkit.catalog.keywords import field_names, parameters_for, root_names
 from formatkit.catalog.loading import load_schema
 from formatkit.catalog.registry import as_format
+from formatkit.cli.completion import complete_encoding, complete_format, complete_path
 from formatkit.cli.terminal import Screen
 from formatkit.documents.document import Document
 from formatkit.documents.files import Source, is_url, name_of, opened
@@ -33,7 +34,12 @@ FILE = click.Path(exists=True, dir_okay=False, allow_dash=True)
 WITH_FURTHER_OPTIONS = {"ignore_unknown_options": True, "allow_extra_args": True}
 
 output_option = click.option(
-    "-o", "--output", required=True, metavar="OUT", help="The file to write, or - for standard output."
+    "-o",
+    "--output",
+    required=True,
+    metavar="OUT",
+    shell_complete=complete_path,
+    help="The file to write, or - for standard output.",
 )
 folder_option = click.option(
     "-o",
@@ -102,11 +108,25 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
         )
 
     @click.option(
-        "--format", "format_name", metavar="NAME", help="A known format. By default it is detected."
+        "--format",
+        "format_name",
+        metavar="NAME",
+        shell_complete=complete_format,
+        help="A known format. By default it is detected.",
     )
-    @click.option("--schema", metavar="PATH", help="A .py file, a .lark file or a schema folder.")
+    @click.option(
+        "--schema",
+        metavar="PATH",
+        shell_complete=complete_path,
+        help="A .py, .lark or .ksy file, or a schema folder.",
+    )
     @click.option("--unwrap", is_flag=True, help="Read the format inside a compressed file.")
-    @click.option("--encoding", metavar="NAME", help="That of text which cannot say, such as cp1251.")
+    @click.option(
+        "--encoding",
+        metavar="NAME",
+        shell_complete=complete_encoding,
+        help="That of text which cannot say, such as cp1251.",
+    )
     @click.option("--password", metavar="TEXT", help="That of an encrypted file.")
     @click.option(
         "--parameter",

@@ -53,7 +53,7 @@ def discard(stream: IO[Any]) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def caution(message: str, file: str | None = None) -> None:
+def warn(message: str, file: str | None = None) -> None:
     remark(printable(f"{file}: " * bool(file) + f"warning: {message}"))
 
 

@@ -3,6 +3,8 @@
 import base64
 import io
 import math
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any, BinaryIO
 
 from formatkit.catalog.declarations import View
@@ -17,6 +19,7 @@ _EXTENSIONS = {
     "text": (".txt", ".json", ".raw"),
     "svg": (".svg", ".txt"),
 }
+_ROWS_AT_ONCE = 1 << 14
 
 
 def is_export(extension: str) -> bool:
@@ -44,32 +47,51 @@ def write_view(value: Any, view: View, extension: str, out: BinaryIO, *, live_fo
         return
     extension = extension or _EXTENSIONS[view.kind][0]
     if view.kind == "table":
-        write_table(value, extension, out, live_formulas=live_formulas)
+        write_table([value], extension, out, live_formulas=live_formulas)
     elif view.kind == "array":
         _write_array(value, extension, out)
     else:
         out.write((as_text(value) if extension == ".json" else value).encode(errors="backslashreplace"))
 
 
-def write_table(table: Any, extension: str, out: BinaryIO, *, live_formulas: bool = False) -> None:
-    """A table whose schema has the metadata `header: no` is a grid, and gets no row of column names."""
+def write_table(parts: Iterable[Any], extension: str, out: BinaryIO, *, live_formulas: bool = False) -> None:
+    """The parts have the same columns. With the metadata `header: no` they are a grid, which gets no row of names."""
+    rest = iter(parts)
+    first = next(rest)
+    schema, tables = first.schema, chain([first], rest)
     if extension == ".parquet":
         import pyarrow.parquet
 
-        pyarrow.parquet.write_table(table, out)
+        with pyarrow.parquet.ParquetWriter(out, schema) as parquet:
+            for table in tables:
+                parquet.write_table(table)
     elif extension == ".json":
-        out.write(as_text(_jsonable(table.to_pylist())).encode())
+        _write_rows(
+            (batch for table in tables for batch in table.to_batches(_ROWS_AT_ONCE) if len(batch)), out
+        )
     else:
         import csv
 
         text = io.TextIOWrapper(out, "utf-8", "backslashreplace", newline="")
-        writer = csv.writer(text, delimiter="," if extension == ".csv" else "\t", lineterminator="\r\n")
+        writer = csv.writer(text, delimiter="\t" if extension == ".txt" else ",", lineterminator="\r\n")
         cell = _cell if live_formulas else _inert_cell
-        if (table.schema.metadata or {}).get(b"header") != b"no":
-            writer.writerow(map(cell, table.column_names))
-        for batch in table.to_batches(1 << 14):
+        if (schema.metadata or {}).get(b"header") != b"no":
+            writer.writerow(map(cell, schema.names))
+        for batch in (batch for table in tables for batch in table.to_batches(_ROWS_AT_ONCE)):
             writer.writerows(zip(*(map(cell, column.to_pylist()) for column in batch.columns), strict=True))
         text.detach()
+
+
+def _write_rows(batches: Iterator[Any], out: BinaryIO) -> None:
+    """One list of JSON. Each batch is laid out as a list of its own, whose brackets are left off."""
+    texts = (as_text(_jsonable(batch.to_pylist())) for batch in batches)
+    first, second = next(texts, as_text([])), next(texts, None)
+    if second is None:
+        out.write(first.encode())
+        return
+    for count, text in enumerate(chain([first, second], texts)):
+        out.write((("," if count else "[") + text.strip()[1:-1].rstrip()).encode())
+    out.write(b"\n]\n")
 
 
 def _cell(value: Any) -> Any:

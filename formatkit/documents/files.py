@@ -68,6 +68,11 @@ def read_up_to(file: BinaryIO, size: int) -> bytes:
     return b"".join(pieces)
 
 
+def pieces_of(file: BinaryIO) -> Iterator[bytes]:
+    """A buffered file gives what it has, so that an error further on does not cost that."""
+    return iter(partial(file.read1 if type(file) is io.BufferedReader else file.read, 1 << 20), b"")
+
+
 def as_file(pieces: Iterator[bytes]) -> BinaryIO:
     return io.BufferedReader(Pieces(pieces), 1 << 16)
 

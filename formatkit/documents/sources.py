@@ -12,14 +12,13 @@ from formatkit.catalog.format import Format
 from formatkit.catalog.loading import load_card
 from formatkit.catalog.registry import as_format, envelope_around, identify
 from formatkit.documents.document import Document, read_document
-from formatkit.documents.files import as_file, read_up_to
+from formatkit.documents.files import as_file, pieces_of, read_up_to
 from formatkit.errors import FormatError
 from formatkit.limits import DEFAULT_LIMITS, Limits
 
 # Whether to look inside an envelope. A function is given the envelope's format and that of its content, if known.
 Unwrap = bool | Callable[[Format, Format], bool]
 
-_PIECE = 1 << 20
 _PROBED = 1 << 22  # so much of a file shows whether it is a stream of records
 
 
@@ -39,7 +38,7 @@ class Content:
         if self.envelope is None:
             return bytes(self.file.read())
         whole = io.BytesIO()
-        whole.writelines(self._blamed(_bounded(_pieces(self.file), self.limits, self.envelope)))
+        whole.writelines(self._blamed(_bounded(pieces_of(self.file), self.limits, self.envelope)))
         return whole.getvalue()
 
     def document(self, parameters: dict[str, Any]) -> Document:
@@ -51,7 +50,7 @@ class Content:
         """The file, to be read a piece at a time."""
         if self.envelope is None:
             return self.file
-        return as_file(self._blamed(within_stated_limit(_pieces(self.file), self.limits, self.envelope)))
+        return as_file(self._blamed(within_stated_limit(pieces_of(self.file), self.limits, self.envelope)))
 
     def _blamed(self, pieces: Iterator[bytes]) -> Iterator[bytes]:
         """An error gets a code that names the envelope, since its place does not count in the content."""
@@ -84,10 +83,6 @@ def _bounded(pieces: Iterator[bytes], limits: Limits, origin: Format) -> Iterato
         if size > limits.decoded:
             raise limits.exceeded("decoded", f"the content of the {origin.name} file would take {size} bytes")
         yield piece
-
-
-def _pieces(file: BinaryIO) -> Iterator[bytes]:
-    return iter(lambda: file.read(_PIECE), b"")
 
 
 class _Rewindable:
@@ -127,7 +122,7 @@ class _Rewindable:
     def rewound(self) -> BinaryIO:
         if self.origin is None:
             held, self.held = bytes(self.held), bytearray()
-            return as_file(chain([held], _pieces(self.file)))
+            return as_file(chain([held], pieces_of(self.file)))
         self.file.seek(self.origin)
         return self.file
 
@@ -162,6 +157,11 @@ def recognised(
     return Content(chosen, file, name, limits, envelope, wrapped)
 
 
+def unpacked(file: BinaryIO, envelope: Format, name: str, limits: Limits) -> bytes:
+    """The content of an envelope, whatever that is."""
+    return Content(envelope, as_file(_opened(envelope, file, limits)), name, limits, envelope).read()
+
+
 def _detected(source: _Rewindable, head: bytes, name: str | None) -> Format:
     if len(head) < HEAD_SIZE:
         return load_card(identify(head, name))
@@ -191,7 +191,7 @@ def _detected_inside(source: _Rewindable, envelope: Format, name: str | None, li
 
 
 def _at_least_a_head(limits: Limits) -> Limits:
-    return Limits(decoded=max(limits.decoded, _PIECE))
+    return Limits(decoded=max(limits.decoded, _PROBED))
 
 
 def _opened(envelope: Format, file: BinaryIO, limits: Limits) -> Iterator[bytes]:

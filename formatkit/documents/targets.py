@@ -59,10 +59,16 @@ def creating(path: Target, *, excused: Collection[str] | None = None) -> Iterato
 
     With `excused`, bytes that belie the name's extension are refused, unless that is among these.
     """
-    with replacing(path) as file:
-        out = _Named(file, path, excused)
-        yield cast(BinaryIO, out)
-        out.finish()
+    with replacing(path) as file, named(file, path, excused) as out:
+        yield out
+
+
+@contextmanager
+def named(file: BinaryIO, path: Target, excused: Collection[str] | None = None) -> Iterator[BinaryIO]:
+    """An open file, to be written as one with that name would be."""
+    out = _Named(file, path, excused)
+    yield cast(BinaryIO, out)
+    out.finish()
 
 
 class _AllAtOnce:

@@ -311,7 +311,7 @@ class Reader(Scope):
 
     def measure(self, kind: str, paths: tuple[Any, ...]) -> Any:
         if kind == "here":
-            return self.pos
+            return self.pos if self.window is None else self.window.in_file(self.stream, self.pos)
         if kind == "stream_size":
             return len(self.data)
         if kind == "bytes_before":
@@ -322,6 +322,8 @@ class Reader(Scope):
         end = self._extent(paths[-1])[2]
         if kind == "bytes_of":
             return stream.data[start:end]
+        if kind == "offset_of" and self.window is not None:
+            start = self.window.in_file(stream, start)
         return stream.outer_offset(start) if kind == "offset_of" else end - start
 
     def _extent(self, path: Steps) -> tuple[Stream, int, int]:

@@ -100,7 +100,8 @@ class Input(Reading):
         """Returns what it has cost."""
         window = self.parse.window and replace(self.parse.window)
         r = self.parse.reader()
-        r.keeps, r.routes, r.window, r.halt_at, r.recovering = True, routes, window, 0, False
+        r.keeps, r.routes, r.window, r.halt_at = True, routes, window, 0
+        r.recovering = self.parse.recovering and window is not None
         r.keys, r.filed, r.covered = self.parse.program.keys(), Reading(), None if routes is None else {_ROOT}
         r.take_care(routes is None or _ROOT not in self._covered)
         try:

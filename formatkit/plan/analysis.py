@@ -61,17 +61,6 @@ def within_field(root: n.Node, *, into_lists: bool = True) -> Iterator[n.Node]:
     return _reached(root, inside)
 
 
-def list_at(root: n.Node, steps: tuple[str | int, ...] | None) -> n.Repeat | None:
-    """The list at a path. With no path: the root if it is a list, else its last field that is one."""
-    node = next((part for part in within_field(root) if isinstance(part, n.Repeat) or is_record(part)), None)
-    if not isinstance(node, n.Struct):
-        return None if steps or not isinstance(node, n.Repeat) else node
-    if steps is None:
-        return next(filter(None, (list_at(field.node, ()) for field in reversed(node.fields))), None)
-    fields = [field for field in node.fields if steps and field.name == steps[0]]
-    return list_at(fields[0].node, steps[1:]) if fields else None
-
-
 def is_record(node: n.Node) -> bool:
     return isinstance(node, n.Struct) and node.result == "record"
 

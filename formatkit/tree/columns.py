@@ -1,3 +1,4 @@
+# cython: binding=True
 """Several fields of many records as arrays, in one pass: reaching a record costs more than reading it."""
 
 from __future__ import annotations

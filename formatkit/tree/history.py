@@ -1,3 +1,4 @@
+# cython: binding=True
 """What has been done to a tree since it was read."""
 
 from collections import deque

@@ -415,6 +415,7 @@ def stored_values(record: Record) -> list[Any]:
     return [slot_get(record._slots, slot) for slot in range(record._shape.size)]
 
 
+@cython.binding(True)  # which gives it a signature
 def structure_name(record: Record) -> str:
     """The name that the schema gives to the record's struct or grammar rule, or an empty string."""
     return record._shape.title

@@ -10,21 +10,23 @@ from formatkit.errors import FormatError
 from formatkit.validation.checking import check, finding_of
 from formatkit.validation.findings import Finding
 from formatkit.validation.own_rules import rules_for
+from formatkit.validation.slices import check_in_slices
 
 _MOST_HELD = 1 << 26  # bytes of content for which an envelope is parsed; a stream checks only its checksums
 
 
 def check_content(content: Content, parameters: dict[str, Any], rules: Sequence[Rule]) -> list[Finding]:
     format, outer = content.format, _envelope_findings(content, rules)
+    found = list(outer)
     try:
         if format.independent_records and not rules_for(format, rules):
-            from formatkit.validation.slices import check_in_slices
-
-            return outer + check_in_slices(format, content.read(), content.limits, parameters)
+            for finding in check_in_slices(content, parameters):  # those before any damage stay
+                found.append(finding)
+            return found
         return outer + check(format, content.read(), content.limits, parameters, rules)
     except FormatError as error:
         damage = finding_of(error, content.envelope or format)
-        return outer if any(each.code == damage.code for each in outer) else [*outer, damage]
+        return found if any(each.code == damage.code for each in outer) else [*found, damage]
 
 
 def _envelope_findings(content: Content, rules: Sequence[Rule]) -> list[Finding]:

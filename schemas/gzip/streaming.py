@@ -45,6 +45,7 @@ def stream_content(file: BinaryIO) -> Iterator[bytes]:
             error.path, error.partial = f"members[{index}].{error.path or 'data'}", None
             raise
         index += 1
+    source.pass_over_the_rest()
 
 
 def _member(source: _Input) -> Iterator[bytes]:

@@ -112,4 +112,29 @@ def test_every_file_is_reported_once_though_a_worker_is_killed(tmp_path, monkeyp
 
 def test_rules_that_cannot_travel_are_refused(tmp_path):
     with pytest.raises(fk.Error, match="by their paths"):
-        list(batch.validate(tmp_path, rules=[fk.Rule("site.x", "info")], scheduler="none://"))
+        list(
+            batch.validate(tmp_path, rules=[fk.rule("site.x", "info")(lambda root: ())], scheduler="none://")
+        )
+
+
+def test_only_the_file_that_kills_workers_fails(tmp_path, monkeypatch):
+    deadly = """
+        import os, time
+        import formatkit as fk
+
+        @fk.rule("site.deadly", "error", on="counter")
+        def deadly(record, root):
+            time.sleep(0.2)
+            yield from os._exit(3) if record.number == 1 else time.sleep(0.2) or ()
+    """
+    monkeypatch.chdir(write(tmp_path, SCHEMA | dict(list(FILES.items())[:3]) | {"rules.py": deadly}))
+    where = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"allowed_failures": 0}}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=3, silence_logs=50, **where) as workers:
+        reports = batch.validate(
+            "in", schema="counter", rules=["rules.py"], scheduler=workers.scheduler_address
+        )
+        assert {each.file: each.status for each in reports} == {
+            "in/0": "valid",
+            "in/1": "failed",
+            "in/2": "valid",
+        }

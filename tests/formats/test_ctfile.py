@@ -387,8 +387,8 @@ def test_slices_give_the_findings_of_the_whole(name, encoding, monkeypatch):
     arguments = fk.detect(sample(name)), data.encode(encoding), fk.Limits(), {}
     # A finding on how the file is saved recurs in each slice; one on the root needs a slice without errors.
     whole, sliced = (
-        [finding for finding in function(*arguments) if finding.path.startswith("records")]
-        for function in (check, slices.check_in_slices)
+        [finding for finding in findings if finding.path.startswith("records")]
+        for findings in (check(*arguments), fk.validate(arguments[1], name).findings)
     )
     assert len(whole) > 3
     assert sliced == whole

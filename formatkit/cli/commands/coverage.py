@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import click
 
 from formatkit.batch.listing import Entry, Opener, list_files, unreadable
+from formatkit.cli.completion import complete_path
 from formatkit.cli.options import Reading, reading_options
 from formatkit.cli.terminal import complain, say
 from formatkit.documents.coverage import Coverage
@@ -12,7 +13,7 @@ from formatkit.errors import FormatError
 
 
 @click.command("coverage")
-@click.argument("paths", nargs=-1, required=True)
+@click.argument("paths", nargs=-1, required=True, shell_complete=complete_path)
 @click.option(
     "--places", type=click.IntRange(0), default=0, metavar="N", help="List the N largest places too."
 )

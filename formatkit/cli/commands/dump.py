@@ -1,5 +1,6 @@
 import click
 
+from formatkit.cli.completion import complete_path
 from formatkit.cli.options import FILE, Reading, reading_options, writing
 
 
@@ -7,7 +8,12 @@ from formatkit.cli.options import FILE, Reading, reading_options, writing
 @click.argument("file", type=FILE)
 @click.option("--plain", is_flag=True, help="Values only: leave out spelling and compressed originals.")
 @click.option(
-    "-o", "--output", default="-", metavar="OUT", help="The file to write; by default standard output."
+    "-o",
+    "--output",
+    default="-",
+    metavar="OUT",
+    shell_complete=complete_path,
+    help="The file to write; by default standard output.",
 )
 @reading_options
 def command(file: str, plain: bool, output: str, reading: Reading) -> None:

@@ -1,12 +1,13 @@
 import click
 
 from formatkit.catalog.registry import as_format, working_cards
+from formatkit.cli.completion import complete_format
 from formatkit.cli.options import options_of
 from formatkit.cli.terminal import say
 
 
 @click.command("formats")
-@click.argument("name", required=False)
+@click.argument("name", required=False, shell_complete=complete_format)
 def command(name: str | None) -> None:
     """List the known formats, or the views and conversions of one."""
     if name is None:

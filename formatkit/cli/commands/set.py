@@ -1,38 +1,73 @@
 import json
-from typing import Any
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple, NoReturn
 
 import click
 
-from formatkit.cli.options import FILE, Reading, output_option, reading_options, writing
+from formatkit.cli.completion import complete_query
+from formatkit.cli.options import FILE, Reading, output_option, reading_options
+from formatkit.cli.querying import Matches, rewrite, strict_option
+from formatkit.documents.document import Document
 from formatkit.documents.json_reading import decode_object
-from formatkit.errors import BuildError
+from formatkit.documents.queries.base import Miss, Query
+from formatkit.documents.queries.compiling import query_of
+from formatkit.errors import BuildError, quoted
+from formatkit.paths import join_path
+
+_TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|.""", re.S)
+
+
+class _Edit(NamedTuple):
+    query: Query
+    appends: bool
+    text: str
 
 
 @click.command("set")
 @click.argument("file", type=FILE)
-@click.argument("edits", nargs=-1, required=True, metavar="PATH=VALUE...")
+@click.argument("edits", nargs=-1, required=True, metavar="QUERY=VALUE...", shell_complete=complete_query)
 @output_option
+@strict_option
 @reading_options
-def command(file: str, edits: tuple[str, ...], output: str, reading: Reading) -> None:
-    """Edit fields. Lengths, counts, offsets and checksums follow.
+def command(file: str, edits: tuple[str, ...], output: str, strict: bool, reading: Reading) -> None:
+    """Edit every field that a path or query matches. Lengths, counts, offsets and checksums follow.
 
-    A VALUE is JSON as `dump` writes it, a number such as 0x1f, or plain text.
+    A VALUE is JSON as `dump` writes it, a number such as 0x1f, or plain text. QUERY+=VALUE appends it to lists.
     """
-    document = reading.parse(file)
-    try:
-        for edit in edits:
-            path, equals, text = edit.partition("=")
-            if not equals:
-                raise click.UsageError(f"expected PATH=VALUE, found {edit!r}")
-            document.set(path, _value(text, document.get(path)))
-        if output == "-":
-            with writing(output) as out:
-                out.write(document.build())
-        else:
-            document.save(output)
-    except BuildError as error:
-        error.file = file
-        raise
+    parsed = [_edit_of(each) for each in edits]
+
+    def edit(document: Document, matches: Callable[[Query], Matches]) -> None:
+        for query, appends, text in parsed:
+            for steps, old in reversed(matches(query)):  # what lies inside another match comes first
+                if not appends:
+                    document.set(steps, _value(text, old))
+                elif isinstance(old, list):
+                    old.append(_value(text, old[-1] if old else None))
+                elif old is None or getattr(old, "ndim", 0):
+                    document.set(steps, [*([] if old is None else old.tolist()), _value(text, None)])
+                else:
+                    raise BuildError(
+                        f"expected a list to append to, found {quoted(old)}", path=join_path(steps)
+                    )
+
+    def unmatched(miss: Miss) -> NoReturn:
+        raise BuildError(miss.message)
+
+    rewrite(file, [each.query for each in parsed], edit, unmatched, output, strict, reading)
+
+
+def _edit_of(given: str) -> _Edit:
+    """The query ends at the first = outside brackets."""
+    depth = place = 0
+    while place < len(given):
+        token = _TOKEN.match(given, place)[0] if depth else given[place]  # type: ignore[index]
+        if token == "=" and not depth:
+            return _Edit(
+                query_of(given[:place].removesuffix("+")), given[:place].endswith("+"), given[place + 1 :]
+            )
+        depth, place = depth + (token == "[") - (token == "]"), place + len(token)
+    raise click.UsageError(f"expected PATH=VALUE or QUERY=VALUE, found {given!r}")
 
 
 def _value(text: str, old: Any) -> Any:

@@ -1,5 +1,6 @@
 import click
 
+from formatkit.cli.completion import complete_query
 from formatkit.cli.hexdump import lines_around
 from formatkit.cli.options import FILE, Reading, if_it_has, reading_options
 from formatkit.cli.tree import tree_lines
@@ -12,7 +13,7 @@ _MOST_ITEMS = 8
 
 @click.command("show")
 @click.argument("file", type=FILE)
-@click.argument("path", default="")
+@click.argument("path", default="", shell_complete=complete_query)
 @click.option(
     "--all", "unfolded", is_flag=True, help="Show every item of long lists, and the punctuation of text."
 )

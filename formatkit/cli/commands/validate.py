@@ -19,6 +19,7 @@ from formatkit.cli.batches import (
     job_format,
     wants_colour,
 )
+from formatkit.cli.completion import complete_path
 from formatkit.cli.options import Reading, reading_options
 from formatkit.documents.files import is_replaceable, is_url, replacing
 from formatkit.documents.targets import content_extension, creating, envelope_of
@@ -28,7 +29,7 @@ _KINDS = {".json": "json", ".xml": "junit"}
 
 
 @click.command("validate")
-@click.argument("paths", nargs=-1, required=True)
+@click.argument("paths", nargs=-1, required=True, shell_complete=complete_path)
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
 @click.option("--ignore", multiple=True, metavar="CODE", help="Leave out these findings; * is a wildcard.")
 @click.option(
@@ -43,7 +44,14 @@ _KINDS = {".json": "json", ".xml": "junit"}
     type=click.Choice(["text", "json", "junit"]),
     help="By default text, or what OUT's extension says: .json or .xml.",
 )
-@click.option("-o", "--output", default="-", metavar="OUT", help="Write the report to this file.")
+@click.option(
+    "-o",
+    "--output",
+    default="-",
+    metavar="OUT",
+    shell_complete=complete_path,
+    help="Write the report to this file.",
+)
 @click.option("-v", "--verbose", is_flag=True, help="In text, list every finding and every file.")
 @batch_options
 @reading_options

@@ -24,6 +24,9 @@ class Setting:
     def __init__(self, node: Node, data: bytes, newline: bytes | None) -> None:
         self.node, self.data, self.newline = node, data, newline
 
+    def node_and_data(self) -> tuple[Node, bytes]:
+        return self.node, self.data
+
 
 def setting_of(r: Reader, node: Node) -> cython.Py_ssize_t:
     """The number of the setting in which the reader stands, for items of that node."""

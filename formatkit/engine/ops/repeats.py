@@ -118,7 +118,7 @@ class RepeatOp(Op):
         if r.tracing:
             r.trace.value = items
         index: cython.Py_ssize_t = 0
-        window: Any = r.window if r.window is not None and r.window.node is self.node else None
+        window: Any = r.window if r.window is not None and r.window.is_for(r, self.node) else None
         if window is not None:
             index = window.begin(r)
         measured: cython.int = r.frame.measured
@@ -127,7 +127,7 @@ class RepeatOp(Op):
         is_current: cython.bint = route is not None and route.is_current and self.until is None
         edges: list[int] | None = self.edges_of(r, route) if measured == 2 else None
         careful: cython.bint = r.careful
-        is_plain: cython.bint = not (r.keeps or r.traces or measured == 2)
+        is_plain: cython.bint = not (r.keeps or r.traces or r.recovering or measured == 2)
         table: Places | None = r.places if self.has_containers and not r.in_bits else None
         parent: cython.Py_ssize_t = r.place
         latest: cython.Py_ssize_t = -1

@@ -99,6 +99,7 @@ class TextOp(WrapperOp):
             r.mark("$bom", 0, r.pos)
         first = _LINE_END.search(r.data, r.pos, r.end)
         page = r.page = Page(_NEWLINES[first[0]] if first else self.usual_newline(outer))
+        value = FAIL
         try:
             value = self.inner.read(r)
             if value is not FAIL and r.pos < r.end and outer is None and _is_root(r):
@@ -111,8 +112,8 @@ class TextOp(WrapperOp):
             r.page, r.text_end = outer, text_end
             if _SURVEY in r.shared and outer is None:
                 r.shared[_SURVEY] = page
-        if isinstance(text, StatedStream):
-            _object_to_undecoded(r, text, page.text_ranges(0, r.pos if value is not FAIL else r.furthest + 1))
+            if isinstance(text, StatedStream) and (value is not FAIL or r.window is not None):
+                _object_to_undecoded(r, text, page.text_ranges(0, len(text.data) if value is FAIL else r.pos))
         if value is not FAIL and r.tracing:
             _set_apart(r, logged)
         if value is not FAIL and (r.keeping or r.lenient):
@@ -279,7 +280,11 @@ def _object_to_undecoded(r: Reader, text: StatedStream, ranges: list[tuple[int, 
     for place in (place for part in ranges for place in text.undecoded(*part)):
         byte = text.parent.data[text.parent_offset(place)]
         message = f"expected text in {text.encoding}, found the byte 0x{byte:02x}"
-        r.notice("encoding", "error", message, text.locate(place, place + 3))
+        span = text.locate(place, place + 3)
+        if r.window is None:
+            r.notice("encoding", "error", message, span)
+        else:  # it spoils one record alone, and may be a character that the window's end has cut
+            r.window.blame(place, FormatError(message, span=span, code="encoding"))
 
 
 def _convert(w: Writer, ranges: list[tuple[int, int]], encoding: str, variants: Any, value: Any) -> None:

@@ -1,0 +1,37 @@
+"""What a reading has passed over: bytes that are part of no value, though they are more than padding."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from formatkit.documents.document import Document, attempt
+from formatkit.engine.guest import running
+from formatkit.plan import analysis
+from formatkit.plan.nodes import Node, Quirk
+from formatkit.plan.omissions import OMITS, is_omission
+from formatkit.validation.checking import notices_of
+from formatkit.validation.findings import Finding
+
+_PADDING = b"\0\x1a\xff \t\r\n"
+
+
+def omissions(document: Document) -> list[Finding]:
+    """The findings on such bytes. The file is read again for them only if its parse has met any."""
+    parse = document._input.parse
+    if OMITS not in parse.shared:
+        return []
+    with running(parse.limits):
+        again, outcome = attempt(document.format, replace(parse, lenient=True), None)
+        found, codes = notices_of(document.format, again._input, outcome), _codes(document.format.plan)
+    return [
+        finding
+        for finding in found
+        if finding.code in codes or finding.code.partition(".")[2] in codes
+        if finding.span is None
+        or any(parse.data[at : at + size].strip(_PADDING) for at, size in finding.span.ranges)
+    ]
+
+
+@lru_cache(maxsize=64)
+def _codes(plan: Node) -> set[str]:
+    quirks = (node for node in analysis.walk(plan) if isinstance(node, Quirk) and is_omission(node))
+    return {"trailing-bytes", *(quirk.code for quirk in quirks)}
