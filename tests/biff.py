@@ -36,8 +36,8 @@ def shared(row, column, index):
     return record(0xFD, "3HI", row, column, 0, index)
 
 
-def formula(row, column, tokens, result=bytes(8), extra=b""):
-    return record(0x06, "3H8sHIH", row, column, 0, result, 0, 0, len(tokens), tail=tokens + extra)
+def formula(row, column, tokens, result=bytes(8), extra=b"", flags=0):
+    return record(0x06, "3H8sHIH", row, column, 0, result, flags, 0, len(tokens), tail=tokens + extra)
 
 
 def name(title, tokens, sheet=0, flags=0):

@@ -68,7 +68,7 @@ def _patches(reference: Reference, holder: Any, steps: Steps, plan: Node) -> Ite
             continue
         new = news[hit.value & reference.mask if reference.mask else hit.value]
         if type(new) is _Gone:
-            target = join_path((*steps, *_path_of(new, reference, lists)))
+            target = join_path((*steps, *_path_of(new, reference, holder)))
             raise BuildError(
                 f"it refers to {target}, which has been removed", path=join_path(steps + hit.steps)
             )
@@ -132,11 +132,11 @@ def _places(reference: Reference, lists: list[Any], olds: Sequence[Any], items: 
     return [now.get(id(old)) if old is not None else gaps.pop(0) if gaps else None for old in olds]
 
 
-def _path_of(gone: _Gone, reference: Reference, lists: list[Any]) -> Steps:
+def _path_of(gone: _Gone, reference: Reference, holder: Any) -> Steps:
     """Where the item stood."""
     spots = [
         (path, at, old)
-        for path, each in zip(reference.lists, lists, strict=True)
+        for path, each in zip(reference.paths_in(holder), reference.targets(holder), strict=True)
         for at, old in enumerate(as_read(each))
     ]
     path, at, _ = (

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from formatkit.catalog.declarations import Problem, Rule
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
     from formatkit.catalog.format import Format
 
 
+_MOST_FINDINGS = 20  # of one reference in one structure
+
+
 def _several(given: Any) -> tuple[Any, ...]:
     return () if given is None else tuple(given) if isinstance(given, tuple | list) else (given,)
 
@@ -28,7 +32,8 @@ class Reference:
 
     `within` is the structure that holds both, by default the root, and `to` is a path from there. `on` and `within`
     are given as for a Rule; with `on=None`, `at` starts at `within` too. A path goes through all items of the lists
-    on its way. `at` may be several paths, and `to` several lists that are numbered on.
+    on its way. `at` may be several paths, and `to` several lists that are numbered on. In `to`,
+    `records[*].names` is the `names` of the first record that has them.
 
     The field holds the item's position, counted from `first`, or else the value of the item's field `key`. With a
     `key`, `to` may be a single record, whose value the field then repeats. The values in `unless` name nothing, and
@@ -83,7 +88,11 @@ class Reference:
         return " ".join([words + ".", *notes])
 
     def rule(self, format: "Format") -> Rule:
-        names = [step for path in (*self.fields, *map(split_path, self.lists)) for step in path]
+        names = [
+            step
+            for path in (*self.fields, *(split_path(each.replace("[*]", "")) for each in self.lists))
+            for step in path
+        ]
         reads = (*(name for name in names if isinstance(name, str)), self.key, *self.reads)
         check = _Check(self, format, f"{' and '.join(f'`{at}`' for at in _several(self.at))} {self.doc}")
         return Rule(self.code, self.severity, self.within, section=self.section, check=check, reads=reads)
@@ -92,9 +101,13 @@ class Reference:
         """The nodes that make the records of `within`."""
         return targets_below(plan).of(Rule(self.code, self.severity, self.within))
 
+    def paths_in(self, holder: Any) -> list[str]:
+        """The paths of `to`. For `[*]` they have the index of the first item in which the rest leads somewhere."""
+        return [path if "*" not in path else _with_index(holder, path) for path in self.lists]
+
     def targets(self, holder: Any) -> list[Any]:
         """What stands at each path of `to`, as a list."""
-        found = [column([holder], path)[0] for path in self.lists]
+        found = [column([holder], path)[0] for path in self.paths_in(holder)]
         return [[] if each is None else each if isinstance(each, list) else [each] for each in found]
 
     def counted(self, lists: list[Any]) -> Sequence[Any]:
@@ -114,6 +127,12 @@ class Reference:
                 is_void = (hit.value & self.mask) >> self.shift in self.unless
             if not is_void and (self.when is None or self.when(hit.record, holder)):
                 yield hit
+
+
+def _with_index(holder: Any, path: str) -> str:
+    start, _, rest = path.partition("[*].")
+    found = column(column([holder], start, default=())[0], rest)
+    return f"{start}[{next((at for at, each in enumerate(found) if each is not None), 0)}].{rest}"
 
 
 def _first_line(function: Callable[..., Any]) -> str:
@@ -147,8 +166,12 @@ class _Check:
             known = range(reference.stored(0), reference.stored(len(items)), 1 << reference.shift)
             if reference.numbered:
                 known = {number for number, item in zip(known, items, strict=True) if item is not None}
-        for hit in reference.hits(holder, self.format.plan, known, False):
-            yield Problem(f"expected {self.expected(items, known)}, found {quoted(hit.value)}", hit.steps)
+        hits = list(islice(reference.hits(holder, self.format.plan, known, False), _MOST_FINDINGS + 1))
+        for count, hit in enumerate(hits[:_MOST_FINDINGS], 1):
+            more = "; further such fields are not listed" * (count == _MOST_FINDINGS < len(hits))
+            yield Problem(
+                f"expected {self.expected(items, known)}, found {quoted(hit.value)}{more}", hit.steps
+            )
 
     def expected(self, items: Sequence[Any], known: Collection[Any]) -> str:
         reference = self.reference

@@ -28,10 +28,19 @@ from construct import (
 
 import formatkit as fk
 
-from .tree import ENTRY_SIZE, NO_ENTRY, is_well_linked, utf16_size, with_directory
+from .tree import (
+    DIFAT_SECTOR,
+    END_OF_CHAIN,
+    ENTRY_SIZE,
+    FAT_SECTOR,
+    FREE_SECTOR,
+    NO_ENTRY,
+    is_well_linked,
+    utf16_size,
+    with_directory,
+)
 
 SIGNATURE = bytes.fromhex("d0cf11e0a1b11ae1")
-DIFAT_SECTOR, FAT_SECTOR, END_OF_CHAIN, FREE_SECTOR = range(0xFFFFFFFC, 1 << 32)
 
 _header = fk.outer.header
 _count = Default(Int32ul, 0)

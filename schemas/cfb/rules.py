@@ -8,7 +8,17 @@ from construct import this
 import formatkit as fk
 
 from . import layout
-from .tree import LINKS, NO_ENTRY, lost, misplaced, sort_key
+from .tree import (
+    DIFAT_SECTOR,
+    END_OF_CHAIN,
+    FAT_SECTOR,
+    FREE_SECTOR,
+    LINKS,
+    NO_ENTRY,
+    lost,
+    misplaced,
+    sort_key,
+)
 
 _FILE = "compound_file"
 _is_used = this.type != "unused"
@@ -52,9 +62,7 @@ def sector_count(file: Any, root: Any) -> Iterator[fk.Problem]:
 def fat_sector_mark(file: Any, root: Any) -> Iterator[fk.Problem]:
     """The FAT marks its own sectors with 0xFFFFFFFD."""
     for sector in [*file.header.difat, *file.difat][: file.header.fat_sector_count]:
-        if sector < layout.DIFAT_SECTOR and (
-            sector >= len(file.fat) or file.fat[sector] != layout.FAT_SECTOR
-        ):
+        if sector < DIFAT_SECTOR and (sector >= len(file.fat) or file.fat[sector] != FAT_SECTOR):
             yield fk.Problem(f"expected sector {sector} to be marked as one of the FAT", "fat")
             return
 
@@ -62,7 +70,7 @@ def fat_sector_mark(file: Any, root: Any) -> Iterator[fk.Problem]:
 @fk.rule("cfb.difat-sector-mark", "warning", on=_FILE, section="2.3, 2.5")
 def difat_sector_mark(file: Any, root: Any) -> Iterator[fk.Problem]:
     """The FAT marks each sector of the DIFAT, and no other, with 0xFFFFFFFC."""
-    count, marked = file.header.difat_sector_count, int((file.fat == layout.DIFAT_SECTOR).sum())
+    count, marked = file.header.difat_sector_count, int((file.fat == DIFAT_SECTOR).sum())
     if marked != count:
         yield fk.Problem(
             f"expected {count} sectors to be marked as those of the DIFAT, found {marked}", "fat"
@@ -73,7 +81,7 @@ def difat_sector_mark(file: Any, root: Any) -> Iterator[fk.Problem]:
 def spare_difat(file: Any, root: Any) -> Iterator[fk.Problem]:
     """The header's list of FAT sectors is filled up with 0xFFFFFFFF."""
     for sector in file.header.difat[file.header.fat_sector_count :].tolist():
-        if sector != layout.FREE_SECTOR:
+        if sector != FREE_SECTOR:
             yield fk.Problem(
                 f"expected 0xFFFFFFFF after the last sector of the FAT, found {sector:#x}", "header.difat"
             )
@@ -98,7 +106,7 @@ def red_pair(file: Any, root: Any) -> Iterator[fk.Problem]:
 def spare_fat(file: Any, root: Any) -> Iterator[fk.Problem]:
     """The FAT is not far longer than the sectors in use need: at most twice as long, and 8 sectors more."""
     per_sector = 1 << file.header.sector_shift - 2
-    used = (file.fat != layout.FREE_SECTOR).nonzero()[0]
+    used = (file.fat != FREE_SECTOR).nonzero()[0]
     needed, count = int(used.max(initial=0)) // per_sector + 1, len(file.fat) // per_sector
     if count > 2 * needed + 8:
         yield fk.Problem(
@@ -171,7 +179,7 @@ RULES = [
     _on_header("cutoff", this.mini_stream_cutoff == 4096, "a cutoff of 4096", "mini_stream_cutoff"),
     _on_header(
         "no-difat",
-        (this.difat_sector_count > 0) | (this.first_difat_sector == layout.END_OF_CHAIN),
+        (this.difat_sector_count > 0) | (this.first_difat_sector == END_OF_CHAIN),
         "0xFFFFFFFE where there is no DIFAT sector",
         "first_difat_sector",
     ),

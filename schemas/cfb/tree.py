@@ -8,6 +8,7 @@ import formatkit as fk
 
 ENTRY_SIZE = 128
 NO_ENTRY = 0xFFFFFFFF
+DIFAT_SECTOR, FAT_SECTOR, END_OF_CHAIN, FREE_SECTOR = range(0xFFFFFFFC, 1 << 32)
 LINKS = ("left_sibling", "right_sibling", "child")
 
 
@@ -83,17 +84,64 @@ def _is_removed(entry: Any) -> bool:
     return "type" in entry and entry["type"] == "unused" and "data" in entry and entry["data"] is not None
 
 
-def with_directory(file: Any) -> Any:
+def _with_damage_cut_off(entries: Any, spared: Any) -> Any:
+    """In a file that was read and edited, a damaged stream loses its chain, which could come to lead into another."""
+    cut = {}
+    for index, entry in enumerate(entries):
+        was_read = isinstance(entry, fk.Record) and fk.structure_name(entry)
+        if was_read and entry is not spared and entry.type == "stream" and entry.data is None:
+            if fk.as_read(entry, "data") is not None:
+                message = "expected bytes, found None; remove a stream by deleting its entry"
+                raise fk.BuildError(message, path=f"entries[{index}].data")
+            if entry.size and entry.first_sector != END_OF_CHAIN and fk.as_read(entry, "type") == "stream":
+                fk.caution(
+                    f"what is left of the damaged stream {fk.quoted(entry.name)} is lost", f"entries[{index}]"
+                )
+                cut[index] = {**entry, "first_sector": END_OF_CHAIN}
+    return [cut.get(index, entry) for index, entry in enumerate(entries)] if cut else entries
+
+
+def _with_links_moved(entries: Any, mended: Any) -> list[dict[str, Any]] | None:
+    """If entries have moved or gone and no link was assigned: copies in which each storage has its members in a row.
+
+    An entry that the file did not have is new, whatever links it has.
+    """
+    olds, moves = fk.as_read(entries), fk.moves(entries)
+    is_by_hand = any(fk.as_read(old, link) != old[link] for old in olds for link in LINKS if link in old)
+    if moves == list(range(len(olds))) or is_by_hand:
+        return None
+    if moves[0] != 0:
+        raise fk.BuildError("expected the root to stay the first entry", path="entries[0]")
+    copies = [{**entry, **dict.fromkeys(LINKS)} for entry in mended]
+    for at in (at for at in moves if at is not None):
+        copies[at] |= dict.fromkeys(LINKS, NO_ENTRY)
+    for storage, inside in members(olds).items():
+        home, kept = moves[storage], [at for index in inside if (at := moves[index]) is not None]
+        if home is None and kept:
+            message = f"it lies in the storage {fk.quoted(olds[storage]['name'])}, which has been removed"
+            raise fk.BuildError(message, path=f"entries[{kept[0]}]")
+        for before, at in zip([home, *kept], kept, strict=False):
+            copies[before]["child" if before == home else "right_sibling"] = at  # type: ignore[index]
+    return copies
+
+
+def with_directory(file: Any, spared: Any = None) -> Any:
     """Completes the directory. An entry without links is new: its name may be a path with `/`, and it is a
     stream if it has data, else a storage. The root and the storages on the way are added, the trees are
-    linked, and unused entries fill the last sector. To remove a stream, make it unused.
+    linked, and unused entries fill the last sector. Entries can be moved, deleted or made unused.
     """
+    # `spared` is an entry whose data is written from elsewhere.
     if not isinstance(file, Mapping):
         return file
     fields = dict(file)
     entries, header = fields.get("entries") or [], dict(fields.get("header") or {})
     if not isinstance(entries, list | tuple) or not all(isinstance(entry, Mapping) for entry in entries):
         raise fk.BuildError(f"expected a list of entries, found {fk.quoted(entries)}", path="entries")
+    mended = _with_damage_cut_off(entries, spared)
+    if moved := _with_links_moved(entries, mended):
+        mended = _linked(moved)
+    if mended is not entries:
+        file = fields = fields | {"entries": (entries := mended)}
     shift = header.get("sector_shift") or (12 if header.get("major_version") == 4 else 9)
     per_sector = max((1 << min(shift, 20)) // ENTRY_SIZE, 1)
     changed = any(_is_new(entry) or _is_removed(entry) for entry in entries)
@@ -102,10 +150,7 @@ def with_directory(file: Any) -> Any:
         return file
     for index in lost(entries) if fields.get("is_well_linked") else ():
         if not _is_new(entries[index]):
-            message = (
-                "no link leads to it any more; add entries at the end, and remove one by making it unused"
-            )
-            raise fk.BuildError(message, path=f"entries[{index}]")
+            raise fk.BuildError("no link leads to it any more", path=f"entries[{index}]")
     linked = _linked(entries)
     return fields | {"entries": linked + [{}] * (-len(linked) % per_sector)}
 

@@ -9,11 +9,13 @@ from ..cfb import SOURCES
 from .conversion import CONVERSIONS
 from .editing import Workbook
 from .layout import xls
+from .links import REFERENCES
 from .rules import RULES
 from .shorthand import written_out
 from .views import VIEWS
+from .worksheet import Worksheet
 
-__all__ = ["FORMAT", "Workbook"]
+__all__ = ["FORMAT", "Workbook", "Worksheet"]
 
 FORMAT = fk.Format(
     "xls",
@@ -24,6 +26,7 @@ FORMAT = fk.Format(
         **SOURCES,
     },
     rules=RULES,
+    references=REFERENCES,
     views=VIEWS,
     conversions=CONVERSIONS,
     parameters={"password": None},

@@ -17,7 +17,6 @@ from .record_types import (
     FORMULAS,
     NAMES,
     NUMBERS,
-    SINGLE_CELLS,
     STRINGS,
     XFS,
 )
@@ -51,14 +50,7 @@ def _grids(book: Book) -> list[Sheet]:
     return [sheet for sheet in book.sheets if sheet.kind in ("worksheet", "macro_sheet")]
 
 
-def _beyond(records: list[Any], name: str, count: int, what: str) -> Iterator[fk.Problem]:
-    wrong = np.flatnonzero(fk.column(records, name, "i8", -1) >= count)
-    for record in (records[index] for index in wrong[:1]):
-        more = f", and {len(wrong) - 1} more such cells" if len(wrong) > 1 else ""
-        yield fk.Problem(f"expected one of the {count} {what}, found {record[name]}{more}", name, record)
-
-
-@fk.rule("xls.cell-place", "error", on="workbook", section="3.4")
+@fk.rule("xls.cell-place", "error", on="workbook", section="3.4", reads=("column", "first_column", "kind"))
 def cell_place(workbook: Any, root: Any) -> Iterator[fk.Problem]:
     """A sheet has 256 columns."""
     for placed in map(_Placed, _grids(Book(workbook))):
@@ -145,22 +137,14 @@ def merged_range(workbook: Any, root: Any) -> Iterator[fk.Problem]:
             below[:] = area.last_row + 1
 
 
-@fk.rule("xls.sst-index", "error", on="workbook", section="4.4, 5.22")
-def sst_index(workbook: Any, root: Any) -> Iterator[fk.Problem]:
-    """A LABELSST record refers to a string that the SST has, or at least counts."""
-    book = Book(workbook)
-    count = len(book.strings) + any(sst.unfinished for sst in book.globals.all("sst"))
-    for sheet in book.sheets:
-        yield from _beyond(sheet.all("labelsst"), "sst_index", count, "shared strings")
-
-
 @fk.rule("xls.xf-index", "warning", on="workbook", section="5.37")
 def xf_index(workbook: Any, root: Any) -> Iterator[fk.Problem]:
-    """A cell refers to an XF record that exists."""
+    """In a BIFF4 workbook, a cell refers to an XF record of its sheet, or of the globals if the sheet has none."""
     book = Book(workbook)
-    for sheet in _grids(book):
-        records = sheet.all(*SINGLE_CELLS, "ixfe") + fk.flatten(sheet.all("mulrk"), "cells")[0]
-        yield from _beyond(records, "xf_index", len(book.seen_from(sheet, *XFS)), "XF records")
+    for sheet in _grids(book) if book.globals.kind == "workspace" else ():
+        placed, count = _Placed(sheet), len(book.seen_from(sheet, *XFS))
+        indexes = fk.columns(sheet.records, xf_index=int)["xf_index"][placed.positions]
+        yield from placed.report(indexes >= count, f"cells with one of the {count} XF records")
 
 
 @fk.rule("xls.no-record", "warning", on="workbook", section="4.1")
@@ -245,7 +229,6 @@ CELL_RULES = [
     number,
     array_member,
     merged_range,
-    sst_index,
     xf_index,
     missing_record,
     formula_string,

@@ -1,14 +1,21 @@
 """Putting new and changed cells into the blocks of rows that a sheet keeps its cells in."""
 
+import math
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import chain, groupby
 from typing import Any
 
+import numpy as np
+
 import formatkit as fk
 
+from .history import is_assigned
+from .printing import cell_name
 from .record_types import ARRAYS, CELL_RUNS, CELLS, DIMENSIONS, NUMBERS, ROWS, STRINGS
 from .rk import rk_of
+from .sheets import places_in
 
 Place = tuple[int, int]
 _DEFINITIONS = ("shrfmla", "table", "biff2_table", "biff2_table2", *ARRAYS)
@@ -27,10 +34,31 @@ def is_loose(record: Any) -> bool:
     return "type" not in record and "bof" not in record
 
 
+def _has_moved(record: Any) -> bool:
+    return any(is_assigned(record, name) for name in ("row", "column", "first_column"))
+
+
+def _check_finite(record: Any) -> None:
+    """A file may hold what is no number, but an edit must not bring it."""
+    for cell in record.get("cells") or [record]:
+        for name in ("value", "result"):
+            if (
+                type(value := cell.get(name)) is float
+                and not math.isfinite(value)
+                and is_assigned(cell, name)
+            ):
+                raise fk.BuildError(
+                    f"cell {cell_name(*_place(record))}: a cell cannot hold the number {value}"
+                )
+
+
 def _changed(records: list[Any]) -> Iterator[int]:
-    """The positions of the cells that are new, or hold a value that their type of record cannot."""
+    """The positions of the cells that are new, have moved, or hold a value that their type of record cannot."""
     positions = fk.changed(records)
     suspects = [records[position] for position in positions]
+    were_read = any(
+        type(each) is fk.Record and fk.structure_name(each) for each in suspects[:1] + records[:1]
+    )
     kinds, sizes, values = (fk.column(suspects, name) for name in ("type", "size", "value"))
     for position, kind, size, value in zip(positions, kinds, sizes, values, strict=True):
         if size is None:
@@ -39,8 +67,24 @@ def _changed(records: list[Any]) -> Iterator[int]:
             is_changed = None in map(rk_of, fk.column(records[position]["cells"], "value"))
         else:
             is_changed = kind in NUMBERS and not _holds_its_value(kind, value)
+        if were_read and size is not None and kind in CELLS:
+            _check_finite(records[position])
+            is_changed = is_changed or _has_moved(records[position])
         if is_changed:
             yield position
+
+
+def _is_in_order(records: Any) -> bool:
+    """Whether the cells stand in the order of their places, and before the sheet's window."""
+    found = fk.columns(records, type=["window2", *CELLS], row=int, column=int, first_column=int)
+    cells = np.flatnonzero(found["type"] > 0)
+    places = (found["row"].astype("i8") << 16) + found["column"] + found["first_column"]
+    return bool((np.diff(places[cells]) > 0).all()) and 0 not in found["type"][: cells.max(initial=0)]
+
+
+def has_lost_its_order(records: Any) -> bool:
+    olds = fk.as_read(records)
+    return olds is not records and not _is_in_order(records) and _is_in_order(olds)
 
 
 def _singles(record: Any) -> Iterator[Any]:
@@ -66,6 +110,25 @@ def _place(record: Any) -> Place:
     return place
 
 
+def _first_cell(cell: Any) -> Place | None:
+    """Where the shared or array formula of a cell is defined."""
+    tokens = cell.get("tokens")
+    is_member = isinstance(tokens, list) and tokens and tokens[0].get("type") == "exp"
+    return (tokens[0]["row"], tokens[0]["column"]) if is_member else None
+
+
+def check_whole(area: Any, places: Collection[Place], earlier: Collection[Place] = ()) -> None:
+    """Refuse to replace the cells at some `places` of an array formula or a data table, but not at all."""
+    rows, columns = (range(area[f"first_{axis}"], area[f"last_{axis}"] + 1) for axis in ("row", "column"))
+    inside = places_in(area) if len(rows) * len(columns) < len(places) else places
+    hit = next((each for each in inside if each in places and each[0] in rows and each[1] in columns), None)
+    if hit and not all(place in places or place in earlier for place in places_in(area)):
+        whole = f"{cell_name(rows[0], columns[0])}:{cell_name(rows[-1], columns[-1])}"
+        raise fk.BuildError(
+            f"the cell {cell_name(*hit)} holds a formula that other cells use; replace all of {whole}"
+        )
+
+
 class CellTable:
     """The records of a sheet, taken apart. `cells` has at each place the records of one cell."""
 
@@ -78,7 +141,7 @@ class CellTable:
         self.start: int | None = None  # where among the others the table stands
         group: list[Any] | None = None
         before: list[Any] = []
-        new = []
+        new, definitions = [], {}
         for position, record in enumerate(records):
             kind = record.get("type")
             is_old = record.get("size") is not None
@@ -86,9 +149,17 @@ class CellTable:
                 self.start = len(self.others)
             if kind in _FOLLOWERS and group is not None:
                 group.append(record)
+                if kind in _DEFINITIONS and record.get("size") is not None:
+                    definitions[_place(_cell_of(group))] = record
             elif kind == "ixfe":
                 before = [record]
             elif "data" not in record and (kind in CELLS or position in changed):
+                if position in changed and is_old and _has_moved(record):
+                    is_old = False
+                    if _first_cell(record):
+                        raise fk.BuildError(
+                            f"a cell of a shared or array formula cannot move to {cell_name(*_place(record))}"
+                        )
                 for cell in _singles(record) if record["row"] in self.touched else [record]:
                     group, before = [*before, cell], []
                     if is_old:
@@ -103,18 +174,40 @@ class CellTable:
                     self.others.append(record)
         for group in new:
             self._put(group)
+        if self.replaced:
+            self._mend_formulas(definitions)
 
     def _put(self, group: list[Any]) -> None:
         place = _place(_cell_of(group))
         if old := self.cells.get(place):
-            if any(record.get("type") in _DEFINITIONS for record in old):
-                raise fk.BuildError(
-                    f"the cell in row {place[0]}, column {place[1]} holds a formula that other cells use"
-                )
             self.replaced.setdefault(place, _cell_of(old))
             if old[0] is not _cell_of(old) and is_loose(group[0]):  # it keeps the look, and so the IXFE
                 group = [old[0], *group]
         self.cells[place] = group
+
+    def _mend_formulas(self, definitions: dict[Place, Any]) -> None:
+        """An array formula goes as a whole. A shared one that loses its first cell passes to the next."""
+        members: dict[Place | None, list[Place]] = defaultdict(list)
+        for place in sorted(self.cells) if definitions else ():
+            members[_first_cell(_cell_of(self.cells[place]))].append(place)
+        lost = Counter(map(_first_cell, self.replaced.values()))
+        for first, definition in definitions.items():
+            heirs = members[first]
+            if "first_row" in definition and definition["type"] != "shrfmla":
+                check_whole(definition, self.replaced)
+            elif first in self.replaced and not set(fk.column(self.cells[first], "type")) & set(_DEFINITIONS):
+                if "use_count" not in definition or (
+                    not heirs and lost[first] == 1 < definition["use_count"]
+                ):
+                    raise fk.BuildError(f"the cell {cell_name(*first)} holds a formula that other cells use")
+                self._pass_on(definition, heirs)
+
+    def _pass_on(self, shared: Any, heirs: list[Place]) -> None:
+        for place in heirs:
+            cell, *rest = self.cells[place]
+            token = {"type": "exp", "row": heirs[0][0], "column": heirs[0][1]}
+            definition = [{**shared, "use_count": min(len(heirs), 255)}] if place == heirs[0] else []
+            self.cells[place] = [{**cell, "tokens": [token]}, *definition, *rest]
 
     def type_loose_cells(self, typed: Callable[[Any, Any], Any]) -> None:
         """`typed` makes a record of a loose cell and the cell that it replaces, or None."""
@@ -166,10 +259,12 @@ def _cell_of(group: list[Any]) -> Any:
     return group[group[0].get("type") == "ixfe"]
 
 
-def rearranged(records: list[Any], biff: int, typed: Callable[[Any, Any], Any]) -> list[Any]:
+def rearranged(
+    records: list[Any], biff: int, typed: Callable[[Any, Any], Any], is_scrambled: bool
+) -> list[Any]:
     """The records with each new or changed cell in its place; the same list if there is none."""
     changed = set(_changed(records))
-    if not changed:
+    if not changed and not is_scrambled:
         return records
     table = CellTable(records, changed)
     table.type_loose_cells(typed)

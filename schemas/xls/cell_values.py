@@ -3,7 +3,8 @@
 import datetime
 import math
 import numbers
-from collections.abc import Iterable, Iterator, Mapping, MutableSequence
+from collections.abc import Iterable, Iterator, MutableSequence
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -14,11 +15,14 @@ import formatkit as fk
 
 from . import dates
 from .book_records import biff_version
+from .number_formats import BUILT_IN, NumberFormats, Shown, shows_all_of
 from .parts import utf16_length
 from .printing import cell_name
 from .rk import rk_of
+from .rows import listed
 from .sheets import Book, Sheet
 from .template import DEFAULT_XF
+from .xf_extensions import extension_for
 
 _COLUMNS = 256
 _MOST_XFS = 4050
@@ -32,15 +36,6 @@ def _is_exact(value: object) -> cython.bint:
         number: cython.double = value
         return number - number == 0
     return type(value) is int and -_EXACT <= value <= _EXACT
-
-
-@cython.cfunc
-def _items(values: Any, what: str) -> Any:
-    if type(values) is not list and (
-        isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable)
-    ):
-        raise fk.BuildError(f"expected a list of {what}, found {fk.quoted(values)}", path="sheets")
-    return values
 
 
 def version_of(substream: Any) -> int:
@@ -60,7 +55,8 @@ class CellMaker:
         )
         self.new_strings: list[Any] = []
         self.new_xfs: list[Any] = []
-        self.date_xfs: dict[tuple[int, str], int] = {}
+        self.new_extensions: list[Any] = []
+        self.date_xfs: dict[tuple[int, str, bool], int] = {}
 
     @cached_property
     def string_indexes(self) -> dict[str, int]:
@@ -109,10 +105,10 @@ class CellMaker:
             "sst_index": 0,
         }
         number: dict[str, Any] = {"type": "rk", "row": 0, "column": 0, "xf_index": DEFAULT_XF, "value": 0}
-        for row, values in enumerate(_items(rows, "rows")):
+        for row, values in enumerate(listed(rows, "rows")):
             cells, usual = [], _COLUMNS if self.biff == 8 and row < 65536 else 0
             head["row"] = text["row"] = number["row"] = row
-            for column, value in enumerate(_items(values, "values")):
+            for column, value in enumerate(values if type(values) is list else listed(values, "values")):
                 if value is None:
                     continue
                 if column < usual and type(value) is str and len(value) < 16384:
@@ -136,10 +132,18 @@ class CellMaker:
         if isinstance(value, bool | np.bool_):
             return {"type": "boolerr", "value": int(value)}
         if isinstance(value, str):
-            return self.text(str(value))
-        if isinstance(value, datetime.date | datetime.time):
+            return self.text(self.book.as_the_tree_holds(str(value), look))
+        if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
             days, kind = dates.days_of(value, self.book.counts_from_1904(sheet))
-            return {"type": "number", "value": days, "xf_index": self.date_xf(sheet, look, kind)}
+            return {
+                "type": "number",
+                "value": days,
+                "xf_index": self.date_xf(sheet, look, kind, days % 1 == 0),
+            }
+        if isinstance(value, Decimal) and value.is_finite():
+            value = (
+                int(value) if value == value.to_integral_value() and value.adjusted() < 309 else float(value)
+            )
         if not isinstance(value, numbers.Real):
             raise fk.BuildError(f"expected a number, text, a bool, a date or None, found {fk.quoted(value)}")
         if (isinstance(value, numbers.Integral) and abs(int(value)) > _EXACT) or not math.isfinite(value):
@@ -164,37 +168,45 @@ class CellMaker:
             self.new_strings.append({"text": text})
         return index
 
-    def date_xf(self, sheet: Sheet, index: Any, kind: str) -> int:
-        """The XF record at `index` if it shows dates, or else a copy of it that does."""
+    def date_xf(self, sheet: Sheet, index: Any, kind: Shown, is_whole: bool) -> int:
+        """The XF record at `index` if it shows all of such a value, or else a copy of it that does."""
         if self.biff < 5 or not 0 <= index < len(self.xfs) or "data" in self.xfs[index]:
             raise fk.BuildError(
                 "a date needs an XF record of BIFF5 or later to copy; give its number instead"
             )
-        if (index, kind) not in self.date_xfs:
-            xf, known = self.xfs[index], self.xfs + self.new_xfs
-            if xf.get("format_index") not in dates.date_formats(self.book, sheet):
-                xf = {
-                    **xf,
-                    "format_index": dates.BUILT_IN[kind],
-                    "used": {**(xf.get("used") or {}), "has_own_format": True},
-                }
-                if xf not in known:
-                    self.new_xfs.append(xf)
-                    known.append(xf)
-            if len(known) > max(_MOST_XFS, len(self.xfs)):
-                raise fk.BuildError(f"its date format needs a further XF record, and there are {_MOST_XFS}")
-            self.date_xfs[index, kind] = index if xf is self.xfs[index] else known.index(xf)
-        return self.date_xfs[index, kind]
+        key = index, kind, is_whole
+        if key not in self.date_xfs:
+            shown = NumberFormats(self.book, sheet)[self.xfs[index].get("format_index") or 0].shows
+            is_fit = shows_all_of(shown, "date" if kind == "datetime" and is_whole else kind)
+            self.date_xfs[key] = index if is_fit else self.xf_like(index, BUILT_IN[kind])
+        return self.date_xfs[key]
+
+    def xf_like(self, index: int, format_index: int) -> int:
+        model, known = self.xfs[index], self.xfs + self.new_xfs
+        xf = {
+            **model,
+            "format_index": format_index,
+            "used": {**(model.get("used") or {}), "has_own_format": True},
+        }
+        extension = extension_for(self.book.globals, index, len(known))
+        if not extension and xf in known:
+            return known.index(xf)
+        if len(known) >= _MOST_XFS:
+            raise fk.BuildError(f"its date format needs a further XF record, and there are {len(known)}")
+        self.new_xfs.append(xf)
+        self.new_extensions += extension
+        return len(known)
 
     def add_to(self, records: MutableSequence[Any]) -> None:
         """Put what the new cells need among the records of the first substream."""
         kinds = fk.column(records, "type")
         if self.new_strings:
-            sst = {"type": "sst", "strings": [*self.book.strings, *self.new_strings]}
             if "sst" in kinds:
-                records[kinds.index("sst")] = sst
+                strings = [*records[kinds.index("sst")]["strings"], *self.new_strings]
+                records[kinds.index("sst")] = {"type": "sst", "strings": strings}
             else:
-                records += [sst, {"type": "extsst"}]
-        if self.new_xfs:
-            end = len(kinds) - kinds[::-1].index("xf")
-            records[end:end] = self.new_xfs
+                records += [{"type": "sst", "strings": self.new_strings}, {"type": "extsst"}]
+        for kind, new in (("xfext", self.new_extensions), ("xf", self.new_xfs)):
+            if new:
+                end = len(kinds) - kinds[::-1].index(kind)
+                records[end:end] = new

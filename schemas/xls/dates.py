@@ -7,19 +7,12 @@ import numpy as np
 
 import formatkit as fk
 
-from .number_formats import BUILT_IN as BUILT_IN
-from .number_formats import NumberFormats
-from .sheets import Book, Sheet
+from .number_formats import Shown
 
 _DAY = 86_400_000  # milliseconds
 _EPOCH_1900, _EPOCH_1904 = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
 _LEAP_DAY = 60  # of 1900, which had none
 _END = 2_958_466  # the day after 9999-12-31
-
-
-def date_formats(book: Book, sheet: Sheet) -> set[int]:
-    formats = NumberFormats(book, sheet)
-    return {index for index in formats.of_xfs.tolist() if formats[index].shows not in ("number", "duration")}
 
 
 def durations(days: Any) -> Any:
@@ -41,9 +34,15 @@ def moments(days: Any, from_1904: bool) -> Any:
     return np.where(is_valid, start + elapsed.astype("m8[ms]"), np.datetime64("NaT", "ms"))
 
 
-def days_of(value: datetime.date | datetime.time, from_1904: bool) -> tuple[float, str]:
-    """The number that stands for a value, and which of the `BUILT_IN` formats shows it."""
+def days_of(
+    value: datetime.date | datetime.time | datetime.timedelta, from_1904: bool
+) -> tuple[float, Shown]:
+    """The number that stands for a value, and what kind of format shows it."""
     start, day = _EPOCH_1904 if from_1904 else _EPOCH_1900, datetime.timedelta(1)
+    if isinstance(value, datetime.timedelta):
+        return value / day, "duration"
+    if value != value:
+        raise fk.BuildError(f"a cell cannot hold {value}")
     if getattr(value, "tzinfo", None) is not None:
         raise fk.BuildError(f"a workbook has no time zones, and cannot hold {value}")
     if isinstance(value, datetime.time):
@@ -54,5 +53,5 @@ def days_of(value: datetime.date | datetime.time, from_1904: bool) -> tuple[floa
     )
     if moment.year < (1904 if from_1904 else 1900):
         raise fk.BuildError(f"{value} lies before the first day that this workbook can hold")
-    days = (moment - start) / day
+    days = (datetime.datetime.combine(moment.date(), moment.time()) - start) / day  # a subclass may span less
     return days - (not from_1904 and days < _LEAP_DAY + 1), "datetime" if has_time else "date"

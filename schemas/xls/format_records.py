@@ -45,7 +45,16 @@ font_flags = bits(
     unused(10),
 ) * ("The style of a font [5.15].")
 _underline = Enum(Byte, none=0, single=1, double=2, single_accounting=0x21, double_accounting=0x22)
-_sets_code_page = (biff == 5) & ~fk.present(fk.latest.code_page) & ~fk.old_dump
+
+
+def _states_encoding(parameters: Any) -> bool:
+    """Whether the user has given the encoding."""
+    return bool(parameters.get("encoding"))
+
+
+_sets_code_page = (
+    (biff == 5) & ~fk.present(fk.latest.code_page) & ~fk.old_dump & ~fk.call(_states_encoding, this._params)
+)
 font = record(
     FONTS,
     "A font. They are counted from 0, without the number 4 [5.15].",

@@ -11,12 +11,10 @@ from . import book_records as book
 from . import cell_records as cells
 from . import format_records as formats
 from .parts import utf16_length
-from .record_types import FONTS, FORMATS, XFS
 from .rule_parts import expect, expect_label
 from .sheets import Book
-from .xf_checksum import xfcrc_data
+from .xf_extensions import xfcrc_data
 
-_BUILT_IN_FORMATS = 164
 _OLD_XFS = (formats.biff3_xf, formats.biff4_xf, formats.biff5_xf)
 _LINES = ("left_line", "right_line", "top_line", "bottom_line", "diagonal_line")
 
@@ -24,29 +22,6 @@ _LINES = ("left_line", "right_line", "top_line", "bottom_line", "diagonal_line")
 def _within(value: int | None, lowest: int, highest: int) -> bool:
     """Whether the value, if there is one, lies in the range."""
     return value is None or lowest <= value <= highest
-
-
-@fk.rule("xls.xf-reference", "warning", on="workbook", section="5.37")
-def xf_reference(workbook: Any, root: Any) -> Iterator[fk.Problem]:
-    """An XF record refers to a font, a number format and a style that exist."""
-    found = Book(workbook)
-    for sheet in found.parts:
-        fonts, texts = len(found.seen_from(sheet, *FONTS)), found.seen_from(sheet, *FORMATS)
-        known = set(fk.column(texts, "format_index")) if sheet.all(*XFS) else set()
-        count = len(sheet.all(*XFS))
-        for xf in sheet.of(*XFS):
-            if xf.font_index - (xf.font_index > 4) >= fonts:
-                yield fk.Problem(
-                    f"expected one of the {fonts} fonts, found {xf.font_index}", "font_index", xf
-                )
-            index = xf.get("format_index", 0)
-            if index >= len(texts) if found.biff < 5 else index >= _BUILT_IN_FORMATS and index not in known:
-                yield fk.Problem(
-                    f"expected a FORMAT record for the number format {index}", "format_index", xf
-                )
-            parent = xf.protection.get("parent_index", 0) if "protection" in xf else 0
-            if count <= parent < 0xFFF:
-                yield fk.Problem(f"expected the XF of a style, found {parent}", "protection.parent_index", xf)
 
 
 @fk.rule("xls.style-kind", "warning", on="workbook", section="5.37.2")
@@ -104,7 +79,6 @@ def text_run(string: Any, root: Any) -> Iterator[fk.Problem]:
 
 
 FORMAT_RULES = [
-    xf_reference,
     style_kind,
     xf_checksum,
     line_style,

@@ -8,36 +8,19 @@ from construct import this
 import formatkit as fk
 
 from . import link_records as links
-from .references import name_text
+from .references import name_text, source_sheet
 from .rule_parts import expect
 from .sheets import Book, Sheet
 
 
-@fk.rule("xls.sheet-reference", "warning", on="workbook", section="4.5.3, 5.13, 5.25, 5.35.2")
+@fk.rule("xls.sheet-reference", "warning", on="workbook", section="5.35.2")
 def sheet_reference(workbook: Any, root: Any) -> Iterator[fk.Problem]:
-    """References and local names lead to documents and sheets that exist."""
+    """The SUPBOOK record of the workbook itself counts its sheets."""
     found = Book(workbook)
-    documents, count = found.globals.all("supbook"), len(found.sheets)
-    for reference in found.references:
-        if reference.supbook_index >= len(documents):
-            message = f"expected one of the {len(documents)} SUPBOOK records, found {reference.supbook_index}"
-            yield fk.Problem(message, "supbook_index", reference)
-            continue
-        sheets = documents[reference.supbook_index].get("sheet_count", 0)
-        for name in ("first_sheet", "last_sheet"):
-            if sheets <= reference[name] < 0xFFFE:
-                yield fk.Problem(
-                    f"expected one of the {sheets} sheets, found {reference[name]}", name, reference
-                )
-    for document in documents:
-        if document.get("kind") == "own" and document.sheet_count != count:
+    for document in found.globals.all("supbook"):
+        if document.get("kind") == "own" and document.sheet_count != (count := len(found.sheets)):
             yield fk.Problem(
                 f"expected {count} sheets, found {document.sheet_count}", "sheet_count", document
-            )
-    for record in found.globals.of("name"):
-        if (record.get("sheet") or 0) > count:
-            yield fk.Problem(
-                f"expected 0 or one of the {count} sheets, found {record.sheet}", "sheet", record
             )
 
 
@@ -92,16 +75,16 @@ def defined_name(workbook: Any, root: Any) -> Iterator[fk.Problem]:
 
 
 @fk.rule("xls.source-sheet", "warning", on="workbook", section="2.6.1, 5.8")
-def source_sheet(workbook: Any, root: Any) -> Iterator[fk.Problem]:
+def source(workbook: Any, root: Any) -> Iterator[fk.Problem]:
     """A pivot table or a consolidation that draws on this workbook names one of its sheets."""
     found = Book(workbook)
     names = {name.casefold() for name in found.sheet_names}
     for record in (
         (record for sheet in found.parts for record in sheet.of("dconref")) if found.biff >= 5 else ()
     ):
-        if record.document[:1] == "\2" and record.document[1:].casefold() not in {"", *names}:
+        if (name := source_sheet(record)) and name.casefold() not in names:
             yield fk.Problem(
-                f"expected a sheet of this workbook, found {fk.quoted(record.document[1:])}",
+                f"expected a sheet of this workbook, found {fk.quoted(name)}",
                 "document",
                 record,
             )
@@ -112,7 +95,7 @@ LINK_RULES = [
     record_count,
     external_sheet,
     defined_name,
-    source_sheet,
+    source,
     expect(
         "add-in-count",
         links.own_supbook,

@@ -82,3 +82,8 @@ class NumberFormats:
         return fk.column(self._xfs, "format_index", "i4") + fk.column(
             self._xfs, "attributes.format_index", "i4"
         )
+
+
+def shows_all_of(shown: Shown, value: Shown) -> bool:
+    """Whether a format of the first kind hides no part of a value of the second."""
+    return shown == value or (shown, value) in (("datetime", "date"), ("duration", "time"))

@@ -14,7 +14,7 @@ _BUILT_IN_NAMES = (
     *("Print_Titles", "Recorder", "Data_Form", "Auto_Activate", "Auto_Deactivate", "Sheet_Title"),
     "_FilterDatabase",
 )
-_DELETED, _WHOLE_DOCUMENT = 0xFFFF, 0xFFFE
+NO_SHEET, _WHOLE_DOCUMENT = 0xFFFF, 0xFFFE
 _LONGEST_PLACE = 1024
 _PLAIN_SHEET = re.compile(
     r"(\[[\w.]+\])?(?![A-Z]{1,2}\d+(:|$)|(R\d*)?(C\d*)?(:|$))[^\W\d][\w.]*(:[^\W\d][\w.]*)?", re.I
@@ -48,12 +48,17 @@ def document_path(encoded: str) -> str:
     return encoded[3:] if encoded[1:2] == "\5" else re.sub("\1.|[\2-\t]", decoded, encoded[1:])
 
 
+def source_sheet(dconref: Any) -> str:
+    """The sheet of this workbook that a DCONREF record names, if it does."""
+    return dconref["document"][1:] if dconref["document"][:1] == "\2" else ""
+
+
 def _bracketed(path: str) -> str:
     start = max(path.rfind("\\"), path.rfind("/")) + 1
     return f"{path[:start]}[{path[start:]}]"
 
 
-def _prefix(place: str) -> str:
+def sheet_prefix(place: str) -> str:
     if not place:
         return ""
     if len(place) > _LONGEST_PLACE:
@@ -94,12 +99,12 @@ class Links:
 
     def document(self, link: int) -> str:
         """What stands before a reference into the document of an EXTERNSHEET, before BIFF8."""
-        return _prefix(document_path(self._document(link)[0].get("document") or ""))
+        return sheet_prefix(document_path(self._document(link)[0].get("document") or ""))
 
     def sheets(self, link: int, first: int | None, last: int | None) -> str:
         """What stands before a 3-D reference."""
         book, names = "", self.book.sheet_names
-        if link == _DELETED:
+        if link == NO_SHEET:
             return "#REF!"
         if self.biff == 8:
             document, reference = self._document(link)[0], self.book.references[link]
@@ -108,11 +113,11 @@ class Links:
                 book, names = _bracketed(document_path(document.document)), document.sheet_names
         elif link >= 0:
             return self.document(link)
-        if first is None or last is None or _DELETED in (first, last):
+        if first is None or last is None or NO_SHEET in (first, last):
             return "#REF!"
         if first == _WHOLE_DOCUMENT:
-            return _prefix(book.replace("[", "").replace("]", ""))
-        return _prefix(
+            return sheet_prefix(book.replace("[", "").replace("]", ""))
+        return sheet_prefix(
             book + ":".join(_item(names, index, "sheet") for index in dict.fromkeys((first, last)))
         )
 
@@ -121,7 +126,7 @@ class Links:
             return self.external_name(document, index)
         record = _item(self.names, index, "name", 1)
         scope = self.scope(record)
-        return ("" if scope is None or scope is self.sheet else _prefix(scope.name)) + name_text(record)
+        return ("" if scope is None or scope is self.sheet else sheet_prefix(scope.name)) + name_text(record)
 
     def scope(self, name: Any) -> Sheet | None:
         """The sheet of a local name."""
@@ -139,7 +144,7 @@ class Links:
         place = "" if path in ("", ":") else document_path(path)
         if record.sheet and record.sheet <= len(document.get("sheet_names") or ()):
             place = _bracketed(place) + document.sheet_names[record.sheet - 1]
-        return (f"{place}!" if "|" in place else _prefix(place)) + name_text(record)
+        return (f"{place}!" if "|" in place else sheet_prefix(place)) + name_text(record)
 
     @cached_property
     def _labels(self) -> dict[tuple[int, int], str]:
@@ -154,4 +159,4 @@ class Links:
         """The text of the cell that a natural-language reference names."""
         if (row, column) not in self._labels:
             raise Undecodable("it names a row or column by a label that the sheet lacks")
-        return _prefix(self._labels[row, column])[:-1]
+        return sheet_prefix(self._labels[row, column])[:-1]

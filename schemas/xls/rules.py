@@ -108,7 +108,7 @@ def code_page(workbook: Any, root: Any) -> Iterator[fk.Problem]:
         yield fk.Problem(message, "type", misplaced or found.bof)
 
 
-@fk.rule("xls.no-sheet", "error", on="workbook", section="4.3")
+@fk.rule("xls.no-sheet", "error", on="workbook", section="4.3", reads=("bof_offset", "offset", "kind"))
 def missing_sheet(workbook: Any, root: Any) -> Iterator[fk.Problem]:
     """Each worksheet that the globals list has a substream."""
     for sheet in Book(workbook).worksheets:

@@ -54,7 +54,7 @@ class Sheet:
     def by_type(self) -> dict[Any, list[Any]]:
         return fk.group(self.records, "type")
 
-    def all(self, *types: str) -> list[Any]:
+    def all(self, *types: str | None) -> list[Any]:
         """The records of these types, malformed ones too: each type's in file order."""
         found = [self.by_type[name] for name in types if name in self.by_type]
         return found[0] if len(found) == 1 else [record for records in found for record in records]
@@ -141,6 +141,15 @@ class Book:
 
     def as_its_font_shows(self, text: str, xf_index: int) -> str:
         return recoded(text, *self.font_code_pages[xf_index]) if xf_index in self.font_code_pages else text
+
+    def as_the_tree_holds(self, text: str, xf_index: Any) -> str:
+        """The inverse of `as_its_font_shows`."""
+        if self.biff != 5 or xf_index not in self.font_code_pages:
+            return text
+        held = recoded(text, *reversed(self.font_code_pages[xf_index]))
+        if self.as_its_font_shows(held, xf_index) != text:
+            raise fk.BuildError(f"the character set of its font cannot hold {fk.quoted(text)}")
+        return held
 
     @cached_property
     def sheet_names(self) -> list[str]:

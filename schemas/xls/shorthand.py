@@ -1,19 +1,28 @@
 """The short forms that a build of a workbook takes, written out as the records that a parse would give."""
 
-import copy
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import formatkit as fk
 
 from ..cfb.tree import with_directory
+from .cell_table import has_lost_its_order, in_blocks, rearranged
 from .cell_values import CellMaker, version_of
+from .data_edits import DataEdits
 from .detection import workbook_entry
-from .editing import new_workbook, typed_records
+from .history import History, has_moved, with_fields, with_items
+from .record_types import FONTS, FORMATS, NAMES, XFS
+from .rich_text import RICH_TYPES, with_runs_moved
+from .rows import is_table, rows_of
+from .sheet_edits import SheetEdits
+from .sheets import Sheet
+from .template import new_globals, new_sheet
+from .xf_extensions import with_checksum
 
 
 def written_out(file: Any) -> Any:
-    """`sheets`, which maps names to lists of rows of values, makes a new BIFF8 workbook.
+    """`sheets`, which maps names to lists of rows of values or to tables, makes a new BIFF8 workbook.
 
     A record with a `row`, a `column` and a `value`, and no type, becomes the cell that suits the value. New cells
     replace old ones and move to their rows, and so does a number whose record cannot hold its new value.
@@ -21,7 +30,7 @@ def written_out(file: Any) -> Any:
     """
     if isinstance(file, Mapping) and "sheets" in file:
         others = {name: file[name] for name in file if name != "sheets"}
-        return _with_container(others | {"workbook": new_workbook(file["sheets"])})
+        return _with_container(others | {"workbook": _new_workbook(file["sheets"])})
     if not isinstance(file, Mapping) or not isinstance(file.get("workbook"), Mapping):
         raise fk.BuildError(f"expected `sheets` or a `workbook`, found {fk.quoted(file)}")
     try:
@@ -29,16 +38,24 @@ def written_out(file: Any) -> Any:
     except fk.BuildError as error:
         error.path = error.path or "workbook"
         raise
-    return _with_container(_with(file, "workbook", workbook))
+    return _with_container(with_fields(file, workbook=workbook))
 
 
-def _with(record: Any, name: str, value: Any) -> Any:
-    """The record if it has that very value, and else a copy that has."""
-    if record.get(name) is value:
-        return record
-    twin = copy.copy(record) if isinstance(record, fk.Record) else dict(record)
-    twin[name] = value
-    return twin
+def _new_workbook(sheets: Any) -> dict[str, Any]:
+    first = new_globals(sheets)
+    maker = CellMaker(first)
+    tables = (
+        in_blocks(maker.rows(rows_of(each) if is_table(each) else each), maker.biff)
+        for each in sheets.values()
+    )
+    made = [new_sheet(table, position == 0) for position, table in enumerate(tables)]
+    maker.add_to(first["records"])
+    return {"substreams": [first, *made]}
+
+
+def _typed_records(records: Any, maker: CellMaker, is_scrambled: bool) -> Any:
+    """The records with each cell that lacks a fitting type made one, in its place. It is the same list if none does."""
+    return rearranged(records, maker.biff, partial(maker.typed, Sheet({"records": records})), is_scrambled)
 
 
 def _list(value: Any, what: str) -> Any:
@@ -53,22 +70,39 @@ def _with_typed_cells(workbook: Any) -> Any:
     substreams = _list(workbook.get("substreams") or [], "substreams")
     if not substreams:
         raise fk.BuildError("expected a workbook with at least one substream")
-    _list(substreams[0].get("records") or [], "records")
+    history = History(_list(substreams[0].get("records") or [], "records"))
+    suspects = [history.records[at] for at in fk.changed(history.records)]
+    edited = set(map(str, fk.column(suspects, "type")))
+    is_rearranged = history.olds is not history.records
     maker = CellMaker(substreams[0])
     typed = _each_completed(substreams, list(range(len(substreams))), maker, True)
     if maker.new_strings or maker.new_xfs:
         records = list(typed[0]["records"])
         maker.add_to(records)
-        typed = [_with(typed[0], "records", records), *typed[1:]]
-    return _with(workbook, "substreams", typed)
+        typed = [with_fields(typed[0], records=records), *typed[1:]]
+    if maker.biff == 4 and "sheethdr" in maker.book.globals.by_type:
+        _warn_of_moves([substreams[0], *(each for each in suspects if "bof" in each)])
+    if maker.biff >= 5 and (is_rearranged or "boundsheet" in edited):
+        typed = SheetEdits(history, maker.biff).followed(typed)
+    if maker.biff >= 5 and (is_rearranged or "externsheet" in edited):
+        typed = DataEdits(history, maker.biff).followed(typed)
+    if (is_rearranged or maker.new_xfs or "xf" in edited) and history.olds_of("xfcrc"):
+        typed = [with_checksum(typed[0], history), *typed[1:]]
+    return with_fields(workbook, substreams=typed)
+
+
+def _warn_of_moves(parts: list[Any]) -> None:
+    """Each sheet of a BIFF4 workbook may have records of its own, or use those of the globals."""
+    histories = (History(each.get("records") or []) for each in parts)
+    if any(has_moved(each.moves(*kinds)) for each in histories for kinds in (XFS, FONTS, FORMATS, NAMES)):
+        fk.caution(
+            "in a BIFF4 workbook, the numbers of XF records, fonts, formats and names do not follow them"
+        )
 
 
 def _each_completed(items: Any, positions: list[int], maker: CellMaker, are_sheets: bool) -> Any:
     """The list with the substreams at these positions completed. It is the same list if they were complete."""
-    completed = {
-        at: each for at in positions if (each := _completed(items[at], maker, are_sheets)) is not items[at]
-    }
-    return [completed.get(at, item) for at, item in enumerate(items)] if completed else items
+    return with_items(items, {at: _completed(items[at], maker, are_sheets) for at in positions})
 
 
 def _completed(substream: Any, maker: CellMaker, is_sheet: bool) -> Any:
@@ -76,11 +110,18 @@ def _completed(substream: Any, maker: CellMaker, is_sheet: bool) -> Any:
     suspects = fk.changed(records)
     kinds = fk.column([records[at] for at in suspects], "type")
     inside = [at for at, kind in zip(suspects, kinds, strict=True) if kind is None and "bof" in records[at]]
-    records = _each_completed(
-        records, inside, maker, maker.biff == 4
-    )  # charts, or the sheets of a BIFF4 workbook
-    substream = _with(substream, "records", typed_records(records, maker) if is_sheet else records)
-    return _with(substream, "bof", {"type": "bof"}) if substream.get("bof") is None else substream
+    rich = {
+        at: with_runs_moved(records[at])
+        for at, kind in zip(suspects, kinds, strict=True)
+        if kind in RICH_TYPES
+    }
+    is_scrambled = is_sheet and has_lost_its_order(records)
+    # What is inside is a chart, or a sheet of a BIFF4 workbook.
+    records = _each_completed(with_items(records, rich), inside, maker, maker.biff == 4)
+    substream = with_fields(
+        substream, records=_typed_records(records, maker, is_scrambled) if is_sheet else records
+    )
+    return with_fields(substream, bof={"type": "bof"}) if substream.get("bof") is None else substream
 
 
 def _with_container(file: Any) -> Any:
@@ -89,7 +130,8 @@ def _with_container(file: Any) -> Any:
     biff = next(map(version_of, _list(file["workbook"].get("substreams") or [], "substreams")), 8)
     if biff < 5 and set(file) == {"workbook"}:
         return {**file, "is_bare": True}
-    file = with_directory(file)
+    read = fk.as_read(file["entries"]) if isinstance(file, fk.Record) and fk.structure_name(file) else None
+    file = with_directory(file, read and read[fk.as_read(file, "workbook_entry")])
     if workbook_entry(file["entries"]) is None:
         entries = list(file["entries"])
         while not entries[-1]:  # the unused ones that fill the sector

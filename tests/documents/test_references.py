@@ -210,3 +210,17 @@ def test_the_examples_of_the_manual_run():
     variables = {}
     exec("\n".join(blocks), variables)
     assert variables["doc"].root.roads[0].end == 9
+
+
+def test_the_list_lies_in_whichever_record_has_it():
+    part = c.Struct("count" / c.Byte, "nodes" / c.If(c.this.count > 0, node[c.this.count]))
+    layout = c.Struct("parts" / part[2], "owners" / c.GreedyRange(c.Byte))
+    format = fk.Format("parts", layout, references=[fk.Reference(None, "owners", "parts[*].nodes")])
+    document = fk.parse(bytes([0, 2, 10, 20, 1]), format)
+    document.root.parts[1].nodes.reverse()
+    assert document.build() == bytes([0, 2, 20, 10, 0])
+    del document.root.parts[1].nodes[0]
+    with pytest.raises(fk.BuildError, match=r"parts\[1\].nodes\[1\], which has been removed"):
+        document.build()
+    findings = fk.validate(bytes([0, 1, 10] + [5] * 500), format).findings
+    assert (len(findings), findings[-1].message.endswith("are not listed")) == (20, True)

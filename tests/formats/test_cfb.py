@@ -120,8 +120,38 @@ def test_bad_entries_are_refused():
     with pytest.raises(fk.BuildError, match=r"entries\[1\].name"):
         container({"n" * 33: b""})
     document = fk.parse(GOOD)
-    del document.root.entries[BIG]
-    with pytest.raises(fk.BuildError, match="making it unused"):
+    document.root.entries[BIG].data = None
+    with pytest.raises(fk.BuildError, match="expected bytes, found None"):
+        document.build()
+
+
+@pytest.mark.parametrize(
+    ("edit", "expected"),
+    [
+        (lambda entries: entries.pop(BIG), {name: STREAMS[name] for name in STREAMS if name != "Big"}),
+        (lambda entries: entries.append(entries.pop(BOX)), STREAMS),
+        (lambda entries: entries.insert(1, {}), STREAMS),
+        (lambda entries: entries.insert(1, {"name": "Box/New", "data": b"n"}), STREAMS | {"Box/New": b"n"}),
+        (
+            lambda entries: entries.insert(1, {**entries[BIG], "name": "Twin"}),
+            STREAMS | {"Twin": STREAMS["Big"]},
+        ),
+    ],
+)
+def test_links_follow_their_entries(edit, expected):
+    document = fk.parse(GOOD)
+    edit(document.root.entries)
+    assert by_olefile(document.build()) == expected
+    assert fk.validate(document.build()).findings == []
+
+
+@pytest.mark.parametrize(
+    ("index", "words"), [(0, "the root to stay"), (BOX, "the storage 'Box', which has been")]
+)
+def test_a_storage_with_members_is_not_removed(index, words):
+    document = fk.parse(GOOD)
+    del document.root.entries[index]
+    with pytest.raises(fk.BuildError, match=words):
         document.build()
 
 
@@ -198,6 +228,17 @@ def test_a_damaged_stream_costs_no_other(change, code, path, lost):
         assert dict(rows(document, "streams", "path", "size"))[lost] is None
     with pytest.raises(fk.FormatError, match="is damaged"):
         document.view("stream", path=lost)
+
+
+@pytest.mark.parametrize("entry", [BIG, SMALL])
+def test_an_edit_warns_that_a_damaged_stream_is_lost(entry):
+    document = fk.parse(
+        patched((at(f"entries[{entry}].size"), "I", len(list(STREAMS.values())[entry - 1]) + 600))
+    )
+    document.root.entries[4].data = b"e" * 9000
+    with pytest.warns(fk.BuildWarning, match="damaged stream .* is lost"):
+        entries = fk.parse(document.build()).root.entries
+    assert (entries[entry].data, entries[4].data) == (None, b"e" * 9000)
 
 
 @pytest.mark.parametrize("share", [0.2, 0.5, 0.7, 0.9])

@@ -394,6 +394,7 @@ def test_export_writes_the_grid_and_keeps_text_as_text(tmp_path):
         assert out.read_text() == expected
 
 
+@pytest.mark.filterwarnings("ignore:the workbook lists the sheet")
 def test_damaged_copies_are_refused_or_rebuilt():
     sheet = b.shared(0, 0, 0) + b.formula(0, 1, b"\x1e\1\0") + b.number(1, 0, 2)
     table = b.record(0xFC, "II", 1, 1, tail=b"\4\0\0ab") + b.record(0x3C, tail=b"\0cd")

@@ -125,6 +125,7 @@ def test_text_without_a_code_page_follows_its_font():
     assert rows(fk.parse(CYRILLIC), "sheets", "name") == [(WORD,)]
     mixed = old_book([204, 0, 161], WORD.encode("cp1251"), b"\xe9t\xe9", "λ".encode("cp1253"))
     assert values(mixed) == [(0, WORD), (0, "été"), (0, "λ")]
+    assert rows(fk.parse(mixed, encoding="cp1251"), "cells", "text") == [(WORD,), ("йtй",), ("л",)]
     assert values(old_book([204], b"\xe9", start=b.record(0x42, "H", 1252))) == [(0, "é")]
 
 
