@@ -60,6 +60,11 @@ def read_npy(path: Path) -> Any:
     return np.asarray(array)
 
 
+def read_as(value: Any) -> str:
+    """The name of the structure that a record was parsed by. It is empty for all that a user has made."""
+    return fk.structure_name(value) if isinstance(value, fk.Record) else ""
+
+
 def with_fields(record: Any, **values: Any) -> Any:
     """The record or dict if it has these very values, and else a copy that has them and keeps its spelling."""
     changes = {name: value for name, value in values.items() if record.get(name) is not value}

@@ -4,7 +4,8 @@ import copy
 import json
 import sys
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -37,6 +38,7 @@ class Format:
     With `independent_records` no rule looks from one record to another, so a large file is validated in slices.
     `references` are the fields that name items of lists; each brings a rule of its own.
     `shorthand` takes the values of a build and gives them with any short forms written out; it must not change them.
+    If it has a parameter `read_back`, that is a function which gives any root as its file would be parsed.
     """
 
     def __init__(
@@ -54,7 +56,7 @@ class Format:
         independent_records: bool = False,
         parameters: Mapping[str, Any] | None = None,
         envelope: Envelope | None = None,
-        shorthand: Callable[[Any], Any] | None = None,
+        shorthand: Callable[..., Any] | None = None,
     ) -> None:
         self.name, self.layout, self.doc = name, layout, doc
         self.sources = dict(sources or {})
@@ -112,11 +114,21 @@ class Format:
                 return self._written(with_entries(outer, {ROOT: root}), build, copies)
         return built or self._written(outer, build, copies)
 
+    @property
+    def _looks_ahead(self) -> bool:
+        code = getattr(self.shorthand, "__code__", None)
+        return (
+            code is not None and "read_back" in code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+        )
+
     def _written(self, outer: Record, build: Build, copies: bool) -> Built:
         if self.shorthand:
             try:
                 with running(build.like.limits):
-                    root, outer = self.shorthand(outer[ROOT]), copy.copy(outer)
+                    more = (
+                        {"read_back": partial(_read_back, outer, build, copies)} if self._looks_ahead else {}
+                    )
+                    root, outer = self.shorthand(outer[ROOT], **more), copy.copy(outer)
             except (BuildError, SchemaError):
                 raise
             except Exception as error:
@@ -149,6 +161,13 @@ class Format:
             known = suggestion(name, self.views) if self.views else "it has none"
             raise SchemaError(f"{self.name} has no view {quoted(name)}; {known}")
         return self.views[name]
+
+
+def _read_back(outer: Record, build: Build, copies: bool, root: Any) -> Any:
+    """The root as a parse of its file would give it."""
+    outer = copy.copy(outer)
+    restore(outer, ROOT, root)
+    return replace(build, keeps_tree=True).of(outer, copies=copies).outcome.outer[ROOT]
 
 
 def _imported(module: str, name: str) -> Format:

@@ -120,13 +120,19 @@ def group(items: Iterable[Any], path: str) -> dict[Any, list[Any]]:
     return groups
 
 
-def changed(items: Iterable[Any]) -> list[int]:
-    """The indexes of the items that may differ from what was read: new ones, plain values, and edited ones."""
+def changed(items: Iterable[Any]) -> list[Any]:
+    """The indexes of the items that may differ from what was read: new ones, plain values, and edited ones.
+
+    Of a record, the names of the fields that were assigned; all of them if it is new.
+    """
     origin: Origin | None
     places: Places | None
     index: cython.Py_ssize_t
     item: cython.Py_ssize_t = -1
     found: list[int] = []
+    if type(items) is Record or type(items) is dict:
+        origin = origin_of(items) if serial_of(items) > 0 else None
+        return list(items if origin is None else origin.assigned.get(serial_of(items), ()))
     if type(items) is Items and _is_untouched(items):
         return found
     for index, value in enumerate(cython.cast(list, items) if type(items) is Items else items):

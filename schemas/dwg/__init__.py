@@ -6,7 +6,9 @@ radians, and a field named `..._index` counts the records of a table from 0. Oth
 import formatkit as fk
 
 from .layout import dwg
+from .references import REFERENCES
 from .rules import RULES
+from .shorthand import brought_along
 from .svg import svg
 from .views import VIEWS
 
@@ -19,5 +21,7 @@ FORMAT = fk.Format(
         "CAD-Format-DWG-AC1009": "https://github.com/michal-josef-spacek/CAD-Format-DWG-AC1009",
     },
     rules=RULES,
+    references=REFERENCES,
+    shorthand=brought_along,
     views=[*VIEWS, svg],
 )

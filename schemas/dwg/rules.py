@@ -11,16 +11,16 @@ from construct import this
 import formatkit as fk
 
 from . import entities, tables
-from .drawing import SECTIONS, Drawing, is_erased, is_jump, live_record, with_vertices
+from .drawing import SECTIONS, Drawing, is_erased, is_jump, with_vertices
 from .figures import FACE_CORNERS, MESH, POLYFACE, SPLINE_FIT
-from .framing import BYBLOCK_LTYPE, BYLAYER_LTYPE
 from .header import header
 from .layout import trailer
 
 _MEMBERS = {"polyline": "vertex", "insert": "attrib"}
 _NAMED_TABLES = ("block", "layer", "style", "ltype", "view", "ucs", "appid", "dimstyle")
 _NAME = re.compile(r"\*?(?:[\w$|-]|[^\x00-\x7f])+")
-_XDATA_TABLES = {"appid_index": "appid", "layer_index": "layer"}
+_WALKED = ("kind", "target_address")  # what decides the order in which a reader meets the entities
+_BLOCKS = (*_WALKED, "block_address", "block_index", "is_erased", "is_external", "is_dependent")
 
 
 def _live_entities(root: Any) -> Iterator[Any]:
@@ -40,55 +40,17 @@ def _runs(drawing: Drawing) -> list[list[Any]]:
         return []
 
 
-def _missing(root: Any, table: str, record: Any, field: str) -> Iterator[fk.Problem]:
-    if field in record and (index := record[field]) is not None and live_record(root, table, index) is None:
-        count = len(root[f"{table}_records"])
-        why = "which is erased" if 0 <= index < count else f"but the table holds {count}"
-        yield fk.Problem(
-            f"expected the index of a {table.upper()} record, found {index}, {why}", field, record
-        )
-
-
-@fk.rule("dwg.layer-index", "error", section="Tables")
-def layer_index(root: Any) -> Iterator[fk.Problem]:
-    """Each entity is on a layer of the table."""
-    for entity in _live_entities(root):
-        if entity.layer_index >= len(root.layer_records):
-            yield from _missing(root, "layer", entity, "layer_index")
-
-
-@fk.rule("dwg.block-index", "error", section="Tables")
-def block_index(root: Any) -> Iterator[fk.Problem]:
-    """An insertion names a block of the table that is not erased."""
-    for entity in _live_entities(root):
-        if entity.kind == "insert":
-            yield from _missing(root, "block", entity, "block_index")
-
-
 @fk.rule("dwg.table-index", "warning", section="Tables")
-def table_index(root: Any) -> Iterator[fk.Problem]:
-    """Every other index leads to a record that is not erased. Readers fall back on a default."""
-    yield from _missing(root, "layer", root.header, "clayer")
-    yield from _missing(root, "style", root.header, "textstyle")
-    for layer in _live_records(root, "layer"):
-        yield from _missing(root, "ltype", layer, "ltype_index")
-    for entity in _live_entities(root):
-        if entity.layer_index < len(root.layer_records):
-            yield from _missing(root, "layer", entity, "layer_index")
-        if "unknown_fields" in entity:
-            continue
-        if entity.ltype_index not in (BYBLOCK_LTYPE, BYLAYER_LTYPE):
-            yield from _missing(root, "ltype", entity, "ltype_index")
-        yield from _missing(root, "style", entity, "style_index")
-        if entity.kind == "dimension":
-            yield from _missing(root, "block", entity, "block_index")
-            yield from _missing(root, "dimstyle", entity, "dimstyle_index")
-        for item in entity.xdata or ():
-            if item.code in _XDATA_TABLES:
-                yield from _missing(root, _XDATA_TABLES[item.code], item, "value")
+def erased_layer(root: Any) -> Iterator[fk.Problem]:
+    """No entity is on a layer that is erased. Readers fall back on the first."""
+    erased = {index for index, layer in enumerate(root.layer_records) if layer.flags.is_erased}
+    for entity in _live_entities(root) if erased else ():
+        if entity.layer_index in erased:
+            message = f"expected the index of a layer, found {entity.layer_index}, which is erased"
+            yield fk.Problem(message, "layer_index", entity)
 
 
-@fk.rule("dwg.jump-target", "error", section="Jump")
+@fk.rule("dwg.jump-target", "error", section="Jump", reads=_WALKED)
 def jump_target(root: Any) -> Iterator[fk.Problem]:
     """Each jump that a reader meets leads to an entity or to the end of a section, and none is met twice."""
     drawing = Drawing(root)
@@ -111,7 +73,7 @@ def unreachable(root: Any) -> Iterator[fk.Problem]:
             )
 
 
-@fk.rule("dwg.sequence", "error", section="Entities")
+@fk.rule("dwg.sequence", "error", section="Entities", reads=(*_WALKED, "has_sequence", "flags"))
 def sequence(root: Any) -> Iterator[fk.Problem]:
     """Vertices follow a polyline, and attributes an insertion that announces them, up to a seqend."""
     for run in _runs(Drawing(root)):
@@ -163,7 +125,7 @@ def seqend_owner(root: Any) -> Iterator[fk.Problem]:
                 owner = None
 
 
-@fk.rule("dwg.block-address", "error", section="Tables")
+@fk.rule("dwg.block-address", "error", section="Tables", reads=_BLOCKS)
 def block_address(root: Any) -> Iterator[fk.Problem]:
     """A block's record leads to a block entity, unless another drawing defines it."""
     drawing = Drawing(root)
@@ -196,7 +158,7 @@ def block_nesting(root: Any) -> Iterator[fk.Problem]:
         yield fk.Problem("expected an endblk after this block, found the end", "kind", opened)
 
 
-@fk.rule("dwg.block-cycle", "error", section="Entities")
+@fk.rule("dwg.block-cycle", "error", section="Entities", reads=_BLOCKS)
 def block_cycle(root: Any) -> Iterator[fk.Problem]:
     """No block is inserted in itself, directly or through others."""
     drawing = Drawing(root)
@@ -371,9 +333,7 @@ RULES = [
         "kind",
         "Entities",
     ),
-    layer_index,
-    block_index,
-    table_index,
+    erased_layer,
     jump_target,
     unreachable,
     sequence,

@@ -34,6 +34,8 @@ class Scene:
         self.root, self.blocks = drawing.root, drawing.definitions()
         self.figures: list[tuple[Figure, Pen]] = []
         self.left_out = Counter[str]()
+        names = fk.column(self.root.layer_records or (), "name")
+        self._layer_0 = names.index("0") if "0" in names else 0
         self._weights: dict[int, tuple[int, int]] = {}
         count, _ = self._weigh(entities, 0)
         fk.check_size(count * _BYTES_PER_ENTITY, "the drawing, with all its blocks inserted,")
@@ -62,9 +64,9 @@ class Scene:
         return count, height
 
     def _pen(self, entity: Any, inserted: Pen | None) -> Pen:
-        """In a block, what is on the first layer takes the layer of the insertion."""
+        """In a block, what is on the layer named 0 takes the layer of the insertion."""
         outer = inserted or Pen()
-        index = entity.layer_index or outer.layer_index
+        index = outer.layer_index if inserted and entity.layer_index == self._layer_0 else entity.layer_index
         layer = live_record(self.root, "layer", index)
         color, ltype = entity.color, entity.ltype_index
         if color is None:

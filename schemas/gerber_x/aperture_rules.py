@@ -20,7 +20,7 @@ _CIRCLE = 1
 _MOST_ARGUMENTS = 1_000_000  # that are worked out, since apertures can share a macro of any length
 
 
-@fk.rule("gerber-x.undefined-macro", "error", section="AD")
+@fk.rule("gerber-x.undefined-macro", "error", section="AD", reads=("name", "template"))
 def undefined_macro(root: Any) -> Problems:
     """An aperture's template is a standard one, or a macro of the file."""
     known = {*_PARAMETER_COUNTS, *(macro.name for macro in of_kind(root, "macro"))}

@@ -39,7 +39,7 @@ def _once(check: Callable[[Any], Problems]) -> Callable[[Any], Problems]:
     return wraps(check)(lambda root: islice(check(root), 1))
 
 
-@fk.rule("gerber-x.undefined-aperture", "error", section="Dnn")
+@fk.rule("gerber-x.undefined-aperture", "error", section="Dnn", reads=("d_code", "code"))
 def undefined_aperture(root: Any) -> Problems:
     """What is drawn or flashed has an aperture that an earlier AD or AB has defined."""
     known, selection = set(), None
@@ -99,7 +99,7 @@ def changed_setting(root: Any) -> Problems:
             yield fk.Problem(f"expected one {command.kind} for the whole file, found another", "", command)
 
 
-@fk.rule("gerber-x.open-region", "error", section="G36, G37")
+@fk.rule("gerber-x.open-region", "error", section="G36, G37", reads=("g_codes",))
 def open_region(root: Any) -> Problems:
     """G37 ends each region before the file ends."""
     plotters = [plotter for _, plotter, _ in steps(root)][-1:]
@@ -140,7 +140,7 @@ def open_contour(root: Any) -> Problems:
         point = plotter.x, plotter.y
 
 
-@fk.rule("gerber-x.open-block", "error", section="AB")
+@fk.rule("gerber-x.open-block", "error", section="AB", reads=("code",))
 def open_block(root: Any) -> Problems:
     """Each AB with a code is closed by one without."""
     opened = []

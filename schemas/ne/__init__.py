@@ -5,7 +5,11 @@ whose offsets lead to the tables; those lead to the segments and resources. Inte
 import formatkit as fk
 
 from .layout import ne
+from .references import REFERENCES
 from .rules import RULES
+from .shorthand import brought_along
 from .views import VIEWS
 
-FORMAT = fk.Format("ne", ne, doc=__doc__, rules=RULES, views=VIEWS)
+FORMAT = fk.Format(
+    "ne", ne, doc=__doc__, rules=RULES, references=REFERENCES, shorthand=brought_along, views=VIEWS
+)

@@ -27,23 +27,6 @@ def _ordinals(root: Any) -> set[int]:
     return {ordinal for ordinal, _, _ in numbered_entries(root)}
 
 
-def _no_segment(number: int, root: Any) -> str:
-    return f"expected a segment from 1 to {len(root.segments)}, found {number}"
-
-
-@fk.rule("ne.segment-number", "error", section="Information Block; Entry Table; Relocation Data")
-def segment_number(root: Any) -> Iterator[fk.Problem]:
-    """Each segment number in the header, the entry table and the relocation records names a segment."""
-    uses = [(root.header, name) for name in ("automatic_data_segment", "cs", "ss") if root.header[name]]
-    uses += [(each, "segment") for each in root.entry_table if 0 < each.segment < layout.CONSTANT]
-    uses += [(each, "segment") for each in fk.find(root.entry_table, "movable_entry")]
-    references = fk.find(root.segments, "internal_reference")
-    uses += [(each, "segment") for each in references if each.segment != MOVABLE]
-    for record, name in uses:
-        if not 1 <= record[name] <= len(root.segments):
-            yield fk.Problem(_no_segment(record[name], root), name, record)
-
-
 @fk.rule("ne.entry-offset", "warning", section="Information Block, 14h; Entry Table")
 def entry_offset(root: Any) -> Iterator[fk.Problem]:
     """The first instruction and each entry point lie within their segments."""
@@ -237,15 +220,6 @@ RULES = [
         section="Resident-Name Table",
     ),
     fk.Rule(
-        "ne.module-index",
-        "error",
-        on=(segments.import_by_ordinal, segments.import_by_name),
-        holds=(this.module >= 1) & (this.module <= this._root.header.module_count),
-        message="expected a module from 1 to {header.module_count}, found {module}",
-        at="module",
-        section="Relocation Data",
-    ),
-    fk.Rule(
         "ne.address-type",
         "warning",
         on=segments.relocation_record,
@@ -284,7 +258,6 @@ RULES = [
     segment_kind,
     automatic_data_size,
     duplicate_name,
-    segment_number,
     entry_offset,
     movable_target,
     name_ordinal,

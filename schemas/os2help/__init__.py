@@ -6,7 +6,11 @@ use of one. Integers are little-endian, and offsets count from the start of the 
 import formatkit as fk
 
 from .layout import os2help
+from .references import REFERENCES
 from .rules import RULES
+from .shorthand import brought_along
 from .views import VIEWS
 
-FORMAT = fk.Format("os2help", os2help, doc=__doc__, rules=RULES, views=VIEWS)
+FORMAT = fk.Format(
+    "os2help", os2help, doc=__doc__, rules=RULES, references=REFERENCES, shorthand=brought_along, views=VIEWS
+)

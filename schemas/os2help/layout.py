@@ -28,7 +28,7 @@ from .parts import counted, text, word
 from .pictures import picture_list
 
 HEADER_SIZE = 155
-_WIDE_RECORDS = 1 << 31
+WIDE_RECORDS = 1 << 31
 
 # The sections as IBM's compiler lays them out.
 _ORDER = {
@@ -170,7 +170,7 @@ _entry_offsets = fk.call(_measured_or_given, fk.offsets_of(this.topics), this.to
 _word = text(counted(GreedyBytes))
 _names = "The place of each name in the dictionary."
 _search_record = IfThenElse(
-    _header.search_table_offset & _WIDE_RECORDS,
+    _header.search_table_offset & WIDE_RECORDS,
     Prefixed(Int16ul, tables.search_record, includelength=True),
     counted(tables.search_record),
 )
@@ -264,7 +264,7 @@ os2help = (
             "search_table",
             _header,
             fk.Repeat(_search_record),
-            _header.search_table_offset & (_WIDE_RECORDS - 1),
+            _header.search_table_offset & (WIDE_RECORDS - 1),
         )
         * "A record for each word of the dictionary, each after its size.",
         "unknown_trailer"

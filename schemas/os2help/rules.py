@@ -12,41 +12,14 @@ from . import cells, layout, tables
 from .outline import DEEPEST_LEVEL, are_parents, levels_of
 from .parts import code_page_of, encoding_of
 
-_NAME_TABLES = ("panel_names", "global_names")
-# The fields that name topics, by structure.
-_TOPIC_FIELDS = {
-    "topic_link": ["topic"],
-    "footnote_link": ["topic"],
-    "index_entry": ["topic"],
-    "child_pages": ["parent", "children"],
-    **{name: ["topics"] for name in ("panel_numbers", *_NAME_TABLES)},
-}
-
-
-def _beyond(record: Any, name: str, things: Any, noun: str) -> Iterator[fk.Problem]:
-    """The first number in a field or list that picks none of the things."""
-    value, count = record[name], len(things or ())
-    for place, number in enumerate(value if isinstance(value, list) else [value]):
-        if isinstance(number, int) and number >= count:
-            at = (name, place) if isinstance(value, list) else (name,)
-            yield fk.Problem(
-                f"expected one of the {count} {noun}, counted from 0, found {number}", at, record
-            )
-            return
-
-
-@fk.rule("os2help.topic-number", "error", section="Contents")
-def topic_number(root: Any) -> Iterator[fk.Problem]:
-    """Links, index entries and the other tables name topics that exist."""
-    for record in fk.find(root, *_TOPIC_FIELDS):
-        for name in _TOPIC_FIELDS[fk.structure_name(record)]:
-            yield from _beyond(record, name, root.topics, "topics")
-
 
 @fk.rule("os2help.search-topic", "warning", on=tables.search_record, section="Other tables")
 def search_topic(record: Any, root: Any) -> Iterator[fk.Problem]:
     """A search record lists topics that exist. IBM's compiler leaves other numbers at times, which find nothing."""
-    yield from _beyond(record, "topics", root.topics, "topics")
+    for place, number in enumerate(record.topics if isinstance(record.topics, list) else ()):
+        if number >= len(root.topics):
+            message = f"expected one of the {len(root.topics)} topics, counted from 0, found {number}"
+            yield fk.Problem(message, ("topics", place))
 
 
 @fk.rule("os2help.outline", "warning", section="Contents")
@@ -72,40 +45,13 @@ def footnote_link(root: Any) -> Iterator[fk.Problem]:
             yield fk.Problem(f"expected a footnote, found a topic of level {level}", "topic", link)
 
 
-@fk.rule("os2help.cell-number", "error", section="Contents")
-def cell_number(root: Any) -> Iterator[fk.Problem]:
-    """A topic names cells that exist."""
-    for topic in root.topics:
-        yield from _beyond(topic, "cells", root.cells, "cells")
-
-
-@fk.rule("os2help.word-number", "error", section="Dictionary and cells")
-def word_number(root: Any) -> Iterator[fk.Problem]:
-    """Word lists and panel names pick words of the dictionary."""
-    for record in [*root.cells, *filter(None, (root[name] for name in _NAME_TABLES))]:
-        yield from _beyond(record, "words", root.dictionary, "words")
-
-
-@fk.rule("os2help.text-byte", "error", on="cell", section="Dictionary and cells")
-def text_byte(cell: Any, root: Any) -> Iterator[fk.Problem]:
-    """Each byte of a text is a control, starts a whole escape, or picks from the word list."""
-    for problem in _beyond(cell, "text", cell.words, "words of the cell"):
-        is_escape = cell.text[problem.at[1]] == cells.ESCAPE
-        yield fk.Problem("expected an escape that ends within the text", problem.at) if is_escape else problem
-
-
-@fk.rule("os2help.font-number", "warning", section="Escapes")
-def font_number(root: Any) -> Iterator[fk.Problem]:
-    """An escape names a font of the font table."""
-    for use in fk.find(root.cells, "font_use"):
-        yield from _beyond(use, "font", root.fonts, "fonts")
-
-
-@fk.rule("os2help.database-number", "warning", section="Escapes")
-def database_number(root: Any) -> Iterator[fk.Problem]:
-    """A link into another file names one of the database names."""
-    for link in fk.find(root.cells, "global_link"):
-        yield from _beyond(link, "database", root.database_names, "database names")
+@fk.rule("os2help.text-byte", "error", on="cell", section="Dictionary and cells", reads=("text",))
+def cut_escape(cell: Any, root: Any) -> Iterator[fk.Problem]:
+    """The byte that starts an escape is followed by a whole one."""
+    if cells.ESCAPE in cell.text:
+        yield fk.Problem(
+            "expected an escape that ends within the text", ("text", cell.text.index(cells.ESCAPE))
+        )
 
 
 @fk.rule("os2help.picture-offset", "warning", section="Bitmaps")
@@ -209,15 +155,10 @@ RULES = [
         at="unknown_trailer",
         section="Header",
     ),
-    topic_number,
     search_topic,
     outline,
     footnote_link,
-    cell_number,
-    word_number,
-    text_byte,
-    font_number,
-    database_number,
+    cut_escape,
     picture_offset,
     panel_order,
     search_records,

@@ -194,5 +194,5 @@ search_record = (
         / Switch(this.kind, {"listed": _topics, "all_but": _topics, "bit_range": bit_range}, _bits)
         * "Their numbers, or a bit for each, high bit first.",
     )
-    * "The topics that hold one word of the dictionary. A build does not work them out anew."
+    * "The topics that hold one word of the dictionary."
 )

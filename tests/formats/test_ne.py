@@ -195,6 +195,40 @@ def test_a_wrong_checksum_is_named_and_kept():
     lossless(data, "ne")
 
 
+def test_numbers_of_segments_and_modules_follow():
+    document = fk.parse(SAMPLE)
+    document.root.segments.insert(0, {"minimum_size": 1})
+    document.root.modules.reverse()
+    assert rows(document, "imports", "module") == [("KERNEL",), ("USER",)]
+    assert rows(document, "entry_points", "segment") == [(2,), (None,), (3,)]
+    again = fk.parse(document.build())
+    assert [again.root.header[name] for name in ("cs", "ss", "automatic_data_segment")] == [2, 3, 3]
+    assert fk.column(again.root.segments[1].content.relocations[2:], "target.segment") == [255, 2]
+
+
+@pytest.mark.parametrize(
+    ("path", "message"),
+    [("segments", r"segments\[0\]"), ("modules", r"modules\[0\]"), ("entry_table", "entry point 1")],
+)
+def test_what_is_still_named_cannot_be_removed(path, message):
+    document = fk.parse(SAMPLE)
+    del document.get(path)[0]
+    with pytest.raises(fk.BuildError, match=f"{message}, which has been removed"):
+        document.build()
+
+
+def test_names_and_relocations_follow_their_entry_points():
+    document = fk.parse(SAMPLE)
+    document.root.entry_table[0].entries.insert(0, {"segment": 1, "offset": 0})
+    document.root.entry_table[1].entry_count = 5
+    document.root.entry_table[3].entries.clear()
+    assert rows(document, "entry_points", "ordinal", "name") == [(1, None), (2, "WNDPROC"), (8, "ANSWER")]
+    assert fk.parse(document.build(strict=True)).get(f"{RECORDS}[2].target.offset") == 2
+    document.root.header.flags.is_library = True
+    with pytest.warns(fk.BuildWarning, match="other ordinals"):
+        document.build()
+
+
 def test_a_font_can_gain_tables_that_it_lacked():
     document = fk.parse(fk.build({"resident_names": [{"name": "EMPTY"}]}, "ne"))
     for name in ("segments", "resource_table", "modules", "entry_table", "nonresident_names"):
@@ -232,6 +266,9 @@ def test_os2_resources_are_the_last_segments():
     assert (document.root.header.resource_segment_count, document.root.segments[2].size) == (2, 0)
     assert rows(document, "resources", "type", "id", "size") == [("9", "3", 65536), ("9", "3", 1)]
     assert document.view("resource", type=9) == b"a" * 65536 + b"b"
+    document.root.segments.append({"minimum_size": 1})
+    with pytest.warns(fk.BuildWarning, match="last segments"):
+        document.build()
 
 
 @pytest.mark.parametrize(

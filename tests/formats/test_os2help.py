@@ -3,6 +3,7 @@ from checks import lossless, through_json
 from damage import assert_breach, assert_survives_damage, built, patched, reported, sample_of
 
 import formatkit as fk
+from formatkit.schemas.os2help.searching import record_for, topics_in
 
 
 def escape(code, **arguments):
@@ -112,6 +113,81 @@ def test_a_topic_and_an_absent_section_can_be_added():
     again = fk.parse(document.build())
     assert texts(again) == [*TEXTS, "see"]
     assert (again.root.command_index[0].label.text, again.root.unknown_trailer) == ("new", b"foreign")
+
+
+def searched(document):
+    root = fk.parse(document.build(strict=True)).root
+    found = [topics_in(record, len(root.topics)) for record in root.search_table]
+    return dict(zip(root.dictionary, found, strict=True))
+
+
+def test_numbers_and_the_search_table_follow_topics_cells_and_words():
+    document = fk.parse(SAMPLE)
+    root = document.root
+    root.dictionary.insert(0, "new")
+    root.cells.insert(0, {"words": [0, 4], "text": [0, 1]})
+    root.cells[1].words.reverse()
+    root.topics.insert(1, {"title": "Inserted", "cells": [0]})
+    assert texts(document) == [TEXTS[0], "new see", TEXTS[1]]
+    again = fk.parse(document.build()).root
+    assert (again.index[0].topic, again.panel_numbers.topics, again.child_pages[0].children) == (
+        2,
+        [0, 2],
+        [2],
+    )
+    assert (again.cells[1].text[7].arguments.topic, again.panel_names.words) == (2, [5])
+    assert fk.column(again.topics, "flags.has_children") == [False, True, False]
+    both = {0, 2}
+    assert searched(document) == {
+        "new": {1},
+        " ": {2},
+        ".": both,
+        "a": both,
+        "see": {0, 1},
+        "test": both,
+        "this": {0},
+    }
+    assert reported(document.build(), "os2help") == []
+
+
+def test_the_search_table_follows_a_text_and_keeps_what_is_right_or_given():
+    document = fk.parse(SAMPLE)
+    document.root.cells[2].words[0] = 3
+    document.root.search_table[0] = {"kind": "none"}
+    assert [searched(document)[word] for word in (" ", "see", "test")] == [set(), {0, 1}, {0}]
+    assert fk.parse(document.build()).root.search_table[5] == document.root.search_table[5]
+
+
+@pytest.mark.parametrize(
+    ("topics", "kind"),
+    [
+        (set(), "none"),
+        (set(range(99)), "all"),
+        ({0, 9}, "bit_set"),
+        ({3, 90}, "listed"),
+        (set(range(80, 90)), "bit_range"),
+        (set(range(99)) - {50}, "all_but"),
+    ],
+)
+def test_a_search_record_takes_its_shortest_form(topics, kind):
+    data = built(BOOK, "os2help", {"search_table[0]": record_for(topics, 99)[1]})
+    record = fk.parse(data).root.search_table[0]
+    assert (record.kind, topics_in(record, 99)) == (kind, topics)
+
+
+def test_search_records_become_wide_when_they_must():
+    document = fk.parse(SAMPLE)
+    document.root.topics.extend({"cells": [number % 2]} for number in range(2100))
+    assert searched(document)["see"] == {0, *range(2, 2102, 2)}
+
+
+def test_a_linked_topic_cannot_be_removed_and_a_section_can_be_emptied():
+    document = fk.parse(SAMPLE)
+    document.root.child_pages.clear()
+    assert fk.parse(document.build()).root.child_pages is None
+    del document.root.topics[1]
+    with pytest.raises(fk.BuildError, match=r"topics\[1\], which has been removed"):
+        document.build()
 
 
 def test_the_code_page_decides_the_encoding():
