@@ -46,10 +46,14 @@ class Padding(Transparent):
 
 @dataclass(eq=False, repr=False)
 class Valid(Transparent):
-    """A value for which `test` must hold. It is the `item` there. `expected` says the same in words."""
+    """A value for which `test` must hold. It is the `item` there. `expected` says the same in words.
+
+    Where that is all that the test asks, `allowed` has the integers that pass it.
+    """
 
     test: Expression
     expected: str
+    allowed: range | None = None
 
 
 @dataclass(eq=False, repr=False)
@@ -107,14 +111,14 @@ class Value(n.Computed):
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Positioned(n.Placed):
-    """An instance at `offset` in `stream`, if `test` holds. It may show bytes that other fields hold.
+    """An instance at `offset` in `stream` or its struct's own, if `test` holds. It may show bytes that other fields hold.
 
     It `is_pointed_at` if a field has a say in the offset. Two with one `content` read the same at one place.
     """
 
     key: str
     position: int
-    stream: Expression
+    stream: Expression | None
     test: Expression | None
     unknown: Any  # the field that a build sets in `offset`
     is_pointed_at: bool

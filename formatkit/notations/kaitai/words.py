@@ -21,7 +21,7 @@ def _words(d: Describing, node: n.Node, into: Description) -> Phrase:
             return _ended(d, node, into)
         case k.Positioned():
             into.when += [phrase("if ", d.formula(node.test))] if node.test else []
-            stream = phrase(" in ", d.formula(node.stream)) if str(node.stream) != "_io" else ()
+            stream = phrase(" in ", d.formula(node.stream)) if node.stream else ()
             into.when.append(phrase("at offset ", d.formula(node.offset), stream))
         case k.Valid():
             into.notes.append(phrase("Must be ", code(node.expected), "."))

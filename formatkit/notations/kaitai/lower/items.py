@@ -25,6 +25,7 @@ from formatkit.plan.analysis import constant, unknown_of
 from formatkit.plan.expressions import Expression, Fixed, Lookup, Operation
 
 _WIDEST_BITS = 64
+_FAR = 1 << 60
 _BOUNDS = {"eq": ("==", ""), "min": (">=", "at least "), "max": ("<=", "at most ")}
 _REST = x.Rest("the rest", ())
 
@@ -277,7 +278,8 @@ class Item:
 
         for key, each in keys.items():
             with located(each):
-                node = k.Valid(node, *_check(key, each, value, meaning))
+                test, expected = _check(key, each, value, meaning)
+                node = k.Valid(node, test, expected, _allowed(test))
         only = meaning(keys["eq"]).expression if "eq" in keys else None
         return n.Default(node, only) if isinstance(only, Fixed) else node
 
@@ -300,6 +302,17 @@ def _check(
         m.compared("==", value, each)
     text = f"one of {', '.join(str(each.expression) for each in allowed)}"
     return m.applied(text, f.is_among, kinds.BOOLEAN, value, *allowed).expression, text
+
+
+def _allowed(test: Expression) -> range | None:
+    match test:
+        case Operation(function, (Lookup("item", ()), Fixed(int(bound)))) if abs(bound) < _FAR:
+            least, most = (
+                -_FAR if function is operator.le else bound,
+                _FAR if function is operator.ge else bound,
+            )
+            return range(least, most + 1) if function in (operator.le, operator.ge, operator.eq) else None
+    return None
 
 
 def _is_integer(what: Number | Type | str) -> bool:

@@ -212,8 +212,8 @@ class _Lowering:
         def key(name: str, kind: kinds.Kind) -> Expression | None:
             return self.translation.key(attribute, name, kind).expression if name in attribute.keys else None
 
-        stream = key("io", kinds.STREAM) or x.Around("_io", (algebra.THIS,), "_io")
-        offset = key("pos", kinds.INTEGER) or x.OfStream("_io.pos", (stream,), "pos")
+        stream, own_stream = key("io", kinds.STREAM), x.Around("_io", (algebra.THIS,), "_io")
+        offset = key("pos", kinds.INTEGER) or x.OfStream("_io.pos", (stream or own_stream,), "pos")
         parameters = {each.name for each in attribute.owner.having("parameter")}
         terms = algebra.terms(offset)
         own = [each for each in terms if isinstance(each, Lookup) and each.base == "this" and not each.up]

@@ -1,5 +1,6 @@
 """Wrappers that check a field, give a struct its arguments, or note something for the instances."""
 
+from collections.abc import Collection
 from typing import Any
 
 import cython
@@ -18,7 +19,7 @@ from formatkit.plan.analysis import unknown_of
 
 if not cython.compiled:
     from formatkit.notations.kaitai.ops.session import bounded, session_of
-    from formatkit.tree.primitives import slot_get, slot_set
+    from formatkit.tree.primitives import slot_get, slot_set, small_integer
 
 FAIL = cython.declare(object, reader.FAIL)
 PARENT = "_parent"  # the argument that overrides a struct's parent
@@ -30,17 +31,25 @@ _IMPLIED_WORK = 4096  # of a record that a build makes from no value
 @cython.cclass
 class ValidOp(TransparentOp):
     test: Term
+    least: cython.longlong  # this and the next bound the integers that need no test
+    most: cython.longlong
 
     def __init__(self, node: k.Valid, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.test = make_term(node.test)
+        self.least, self.most = (node.allowed[0], node.allowed[-1]) if node.allowed else (1, 0)
+
+    def can_rush(self, known: Collection[str]) -> bool:
+        return self.node.allowed is not None and self.inner.can_rush(())
 
     @cython.ccall
     def read(self, r: Reader) -> Any:
         start: cython.Py_ssize_t = r.pos
         value = self.inner.read(r)
         if value is not FAIL and not self.holds(r, value):
-            r.notice("invalid", "error", self.message(value), r.stream.locate(min(start, r.pos - 1), r.pos))
+            r.notice(
+                "invalid", "error", self.message(value), r.stream.locate(max(min(start, r.pos - 1), 0), r.pos)
+            )
         return value
 
     @cython.ccall
@@ -52,6 +61,8 @@ class ValidOp(TransparentOp):
 
     @cython.cfunc
     def holds(self, scope: Scope, value: Any) -> cython.bint:
+        if self.least <= small_integer(value) <= self.most:
+            return True
         scope.item = value
         return value is None or self.test.evaluate(scope)
 

@@ -32,7 +32,7 @@ FAIL = cython.declare(object, reader.FAIL)
 @cython.cclass
 class PositionedOp(InstanceOp):
     inner: Op
-    stream: Term
+    stream: Term | None
     offset: Term
     test: Term | None
     content: Any
@@ -49,8 +49,8 @@ class PositionedOp(InstanceOp):
         self.floats = any([isinstance(part, OfStream) and part.fact == "size" for part in node.offset.walk()])
 
     @cython.cfunc
-    def cursor(self, scope: Scope) -> Cursor:
-        cursor = self.stream.evaluate(scope)
+    def cursor(self, scope: Scope, context: Context) -> Cursor:
+        cursor = context.cursor if self.stream is None else self.stream.evaluate(scope)
         if type(cursor) is not Cursor:
             raise FormatError(f"expected {self.node.stream} to be a stream, found {quoted(cursor)}")
         return cursor
@@ -59,7 +59,7 @@ class PositionedOp(InstanceOp):
     def read_in(self, r: Reader, session: Session, context: Context) -> Any:
         if self.test is not None and not self.test.evaluate(r):
             return None
-        cursor: Cursor = self.cursor(r)
+        cursor: Cursor = self.cursor(r, context)
         offset = self.offset.evaluate(r)
         if not 0 <= offset <= cursor.size:
             message = (
@@ -143,7 +143,7 @@ class PositionedOp(InstanceOp):
         if is_view:
             w.solved, w.solved_steps, w.unsettled, frame.solved = {}, {}, [], None
         try:
-            written = self.write_piece(w, session, given, kept, is_passive)
+            written = self.write_piece(w, session, context, given, kept, is_passive)
         except Exception as error:
             let_through(error)
             if not is_passive:
@@ -159,12 +159,14 @@ class PositionedOp(InstanceOp):
         return written
 
     @cython.cfunc
-    def write_piece(self, w: Writer, session: Session, given: Any, kept: Any, is_passive: cython.bint) -> Any:
+    def write_piece(
+        self, w: Writer, session: Session, context: Context, given: Any, kept: Any, is_passive: cython.bint
+    ) -> Any:
         if self.test is not None and not self.test.evaluate(w):
             if given is not None:
                 w.object(f"the other fields leave no place for this one, but it holds {quoted(given)}")
             return None
-        cursor: Cursor = self.cursor(w)
+        cursor: Cursor = self.cursor(w, context)
         try:
             stated = self.offset.evaluate(w)
         except (TypeError, LookupError):  # its field has no value

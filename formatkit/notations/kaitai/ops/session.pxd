@@ -3,7 +3,7 @@ cimport cython
 from formatkit.engine.reader cimport Reader, Trace
 from formatkit.engine.scope cimport Frame, Scope
 from formatkit.tree.primitives cimport small_integer
-from formatkit.tree.values cimport Record
+from formatkit.tree.values cimport PyObject_GC_UnTrack, Record
 
 
 @cython.final

@@ -155,6 +155,8 @@ class Session:
 @cython.cfunc
 def _twin(frame: Frame, parent: Frame | None) -> Frame:
     twin: Frame = Frame.__new__(Frame)
+    if cython.compiled:  # there are many, and none is in a cycle
+        PyObject_GC_UnTrack(cython.cast(cython.p_void, twin))  # type: ignore[name-defined]  # noqa: F821
     twin.parent = parent
     twin.record, twin.position, twin.start, twin.level = (
         frame.record,
