@@ -160,7 +160,10 @@ class Catalog:
         return entry
 
     def _add_labels(self, node: n.Enumerated | n.Flags, place: _Place) -> None:
-        if isinstance(node, n.Enumerated) and (len(node.labels) <= MOST_INLINE_LABELS or is_constant(node)):
+        is_brief = (
+            isinstance(node, n.Enumerated) and len(node.labels) <= MOST_INLINE_LABELS and not node.meanings
+        )
+        if is_brief or (isinstance(node, n.Enumerated) and is_constant(node)):
             return
         if (key := _labels_key(node)) not in self.labels:
             self.labels[key] = self._new(node.name, "values", node, node, place)

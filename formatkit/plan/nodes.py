@@ -297,6 +297,7 @@ class Boolean(Wrapper):
 @dataclass(eq=False, repr=False)
 class Enumerated(Wrapper):
     labels: dict[str, Any]
+    meanings: dict[str, str] = field(default_factory=dict)  # the docs of some labels
 
 
 @dataclass(eq=False, repr=False)

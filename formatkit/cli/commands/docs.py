@@ -17,7 +17,11 @@ _MARK = b"<!-- Made by `formatkit docs`"
 @click.command("docs")
 @click.argument("names", metavar="[FORMAT]...", nargs=-1)
 @click.option(
-    "--schema", "schemas", metavar="PATH", multiple=True, help="A .py file, a .lark file or a schema folder."
+    "--schema",
+    "schemas",
+    metavar="PATH",
+    multiple=True,
+    help="A .py, .lark or .ksy file, or a schema folder.",
 )
 @folder_option
 @click.option("--markdown", is_flag=True, help="Write Markdown instead of HTML.")

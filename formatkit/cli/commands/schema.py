@@ -36,7 +36,7 @@ def new(name: Path, text: bool) -> None:
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
 def check(paths: tuple[str, ...], strict: bool) -> None:
-    """Find faults in schemas. A PATH is a .py file, a .lark file, a schema folder or a format's name."""
+    """Find faults in schemas. A PATH is a .py, .lark or .ksy file, a schema folder or a format's name."""
     from formatkit.authoring.checks import check_format, check_path
 
     failing, status = ("error", "warning") if strict else ("error",), 0
@@ -57,7 +57,7 @@ def check(paths: tuple[str, ...], strict: bool) -> None:
 
 @command.command("samples")
 @click.option("--format", "format_name", metavar="NAME", help="A known format.")
-@click.option("--schema", metavar="PATH", help="A .py file, a .lark file or a schema folder.")
+@click.option("--schema", metavar="PATH", help="A .py, .lark or .ksy file, or a schema folder.")
 @folder_option
 @click.option(
     "--count", type=click.IntRange(1), default=10, show_default=True, metavar="N", help="How many files."

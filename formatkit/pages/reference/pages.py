@@ -100,6 +100,8 @@ def format_page(format: Format, explorer: str = "") -> Page:
     structures = [
         structure_section(entry, syntax, quirky[entry], tables) for entry, syntax in syntaxes.items()
     ]
+    for section in structures[:1]:  # the root may have the doc of the format
+        section.blocks = [each for each in section.blocks if each not in list(paragraphs(format.doc))]
     rules, overview = declared.rules_table(format, describer), nesting(syntaxes)
     has_text = any(entry.in_text for entry in syntaxes)
     sections = [

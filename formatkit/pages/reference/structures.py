@@ -10,7 +10,7 @@ from formatkit.pages.reference.columns import Columns
 from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.diagrams import bit_strips, flag_fields
 from formatkit.pages.reference.field_tables import FieldTables, doc_of, from_to, meaning
-from formatkit.pages.reference.phrases import plain
+from formatkit.pages.reference.phrases import plain, prose
 from formatkit.pages.reference.productions import production
 from formatkit.pages.reference.quirks import regular_body
 from formatkit.pages.reference.railroads import railroad_svg
@@ -63,7 +63,7 @@ def structure_section(entry: Entry, syntax: Syntax, with_quirks: Syntax, tables:
 
 def labels_section(entry: Entry) -> Section:
     node = entry.node
-    blocks = list(paragraphs(node.doc))
+    blocks, headings = list(paragraphs(node.doc)), ["Mask" if isinstance(node, n.Flags) else "Value", "Name"]
     if isinstance(node, n.Flags):
         size = analysis.fixed_size(node.inner) or 0
         width = size if isinstance(node.inner, n.BitField) else 8 * size
@@ -71,8 +71,12 @@ def labels_section(entry: Entry) -> Section:
         rows = [Row([code(f"0x{mask:0{-(-width // 4)}X}"), code(name)]) for name, mask in node.masks.items()]
     else:
         assert isinstance(node, n.Enumerated)
-        rows = [Row([_both_ways(value), code(name)]) for name, value in node.labels.items()]
-    table = Table(["Mask" if isinstance(node, n.Flags) else "Value", "Name"], rows, "Name", is_compact=True)
+        headings += ["Meaning"] * bool(node.meanings)
+        rows = [
+            Row([_both_ways(value), code(name), prose(node.meanings.get(name))][: len(headings)])
+            for name, value in node.labels.items()
+        ]
+    table = Table(headings, rows, "Name", is_compact="Meaning" not in headings)
     return Section(entry.name, entry.anchor, [*blocks, table, *_users(entry)])
 
 

@@ -147,10 +147,13 @@ def text_of(entry: Entry | None) -> str:
     return "" if entry is None or entry.is_null else entry.text().strip()
 
 
-def doc_of(keys: dict[str, Entry]) -> str:
-    """Its `doc`, and a paragraph for each `doc-ref`."""
+def doc_of(keys: dict[str, Entry], doc: str = "") -> str:
+    """Its `doc` unless one is given, and a paragraph for each `doc-ref`."""
     references = map(text_of, keys["doc-ref"].one_or_more()) if "doc-ref" in keys else ()
-    paragraphs = [text_of(keys.get("doc")), *(f"See {' '.join(each.split())}" for each in references if each)]
+    paragraphs = [
+        doc or text_of(keys.get("doc")),
+        *(f"See {' '.join(each.split())}" for each in references if each),
+    ]
     return "\n\n".join(filter(None, paragraphs))
 
 
@@ -238,5 +241,6 @@ def _enum(name: str, entry: Entry) -> Enum:
         label = _identifier(keys["id"])
         if label in found.labels:
             raise member.error(f"the label {quoted(label)} is already that of {found.labels[label]}")
-        found.labels[label], found.docs[label] = number, doc_of(keys)
+        found.labels[label] = number
+        found.docs |= {label: doc} if (doc := doc_of(keys)) else {}
     return found

@@ -132,7 +132,7 @@ class Item:
             node = n.Integer(
                 number.width, number.letter == "s", number.width > 1 and self._is_little(number, entry)
             )
-        return n.Enumerated(node, enum.labels, name=enum.name) if enum else node
+        return n.Enumerated(node, enum.labels, enum.docs, name=enum.name) if enum else node
 
     def _adjoins(self, neighbor: Attribute | None) -> bool:
         """Whether both are bits of one order, and always there."""

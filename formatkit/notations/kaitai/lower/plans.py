@@ -9,6 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from formatkit.notations.kaitai import expressions as x
 from formatkit.notations.kaitai import functions as f
 from formatkit.notations.kaitai import nodes as k
+from formatkit.notations.kaitai.language.about import description_of
 from formatkit.notations.kaitai.language.declarations import Attribute, Type, doc_of, switch_of
 from formatkit.notations.kaitai.lower import algebra, kinds
 from formatkit.notations.kaitai.lower.items import Item, refusal, switch
@@ -57,6 +58,7 @@ class _Lowering:
             self._reference(each, False if _is_chosen(each) else None)
         while self.unfilled:
             self._fill(*self.unfilled.pop())
+        root = root.inner if isinstance(root, k.Use) and not root.arguments else root
         root = root.target if isinstance(root, n.Reference) else root
         return k.Schema(
             root,
@@ -113,9 +115,8 @@ class _Lowering:
 
     def _reference(self, used: Type, little: bool | None) -> n.Reference:
         if (used, little) not in self.references:
-            struct = n.Struct(
-                [], name=used.name, doc=doc_of(used.keys) if used is not self.names.main else ""
-            )
+            doc = doc_of(used.keys, "" if used.outer else description_of(used))
+            struct = n.Struct([], name=used.name, doc=doc)
             self.references[used, little] = n.Reference(struct)
             self.unfilled.append((used, little, struct))
         return self.references[used, little]

@@ -8,7 +8,7 @@ import cython
 from formatkit.engine.op import Op
 from formatkit.engine.ops.wrapper import TransparentOp
 from formatkit.engine.program import OPS, Program
-from formatkit.engine.reader import Reader
+from formatkit.engine.reader import Reader, Trace
 from formatkit.engine.writer import Writer
 from formatkit.errors import quoted
 from formatkit.notations.kaitai import nodes as k
@@ -45,6 +45,11 @@ class PackedBitsOp(Op):
             return r.short(needed)
         if spare and self.is_first:
             r.bind()
+        trace: Trace | None = r.trace if spare and r.tracing else None
+        while (
+            trace is not None and trace.start == r.pos and trace.stream is r.stream
+        ):  # all that starts with it
+            trace.start, trace = r.pos - 1, trace.parent
         value: cython.ulonglong = 0
         part: cython.ulonglong
         done: cython.int = 0
