@@ -13,6 +13,13 @@ def import_path() -> tuple[Path, ...]:
     return tuple(Path(os.path.expanduser(entry)).absolute() for entry in entries)
 
 
+def files_of(path: Path) -> list[Path]:
+    """A schema's file and all that it imports."""
+    from formatkit.notations.kaitai.language.imports import read_files
+
+    return [top.entry.file.resolve() for top in read_files(path, import_path())]
+
+
 def load_ksy(path: Path) -> Format:
     return _format(ksy_card(path), path, import_path())
 

@@ -13,7 +13,7 @@ import cython
 
 from formatkit.errors import BuildError, FormatError, PathError, quoted, suggestion
 from formatkit.limits import DEEPEST_NESTING
-from formatkit.tree.equality import INTERNAL_NAMES, equal
+from formatkit.tree.equality import INTERNAL_NAMES, entry, equal
 from formatkit.tree.origin import Origin, Reading
 from formatkit.tree.places import EDITED, Places
 
@@ -164,7 +164,7 @@ class Record:
 
     def __reduce__(self) -> Any:
         check_stack()
-        values = [self[name] for name in self]
+        values = [entry(self, name) for name in self]
         return _unpickled_record, (self._shape.names, values, self._shape.title, spelling_of(self))
 
     def __copy__(self) -> Any:

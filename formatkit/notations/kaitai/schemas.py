@@ -7,25 +7,31 @@ from formatkit.engine.guest import running
 from formatkit.limits import DEFAULT_LIMITS
 from formatkit.notations.construct.added.base import Native
 from formatkit.notations.construct.lower.walk import Lowering
+from formatkit.notations.kaitai.language.declarations import Attribute, doc_of
 from formatkit.notations.kaitai.language.imports import read_files
+from formatkit.notations.kaitai.lower.names import Names
 from formatkit.notations.kaitai.lower.plans import lower_schema
 from formatkit.plan.nodes import Node
 
 
 class Layout(Native):
-    """`top` is the file's own type. `lines` has the file and line of each field, by its type's name and its own."""
+    """`tops` has the type of each file, and `top` that of the one at `path`."""
 
     def __init__(self, path: Path, import_path: Sequence[Path] = ()) -> None:
         super().__init__()
         with running(DEFAULT_LIMITS):
-            tops = read_files(path, import_path)
-            self.top, self.plan = tops[0], lower_schema(tops)
-        self.lines = {
-            (each.name, name): (entry.file, entry.line)
-            for top in reversed(tops)
-            for each in top.all_types()
-            for name, entry in [(None, each.entry), *((key, at.entry) for key, at in each.attributes.items())]
-        }
+            self.tops = read_files(path, import_path)
+            self.top, self.plan = self.tops[0], lower_schema(self.tops)
+
+    def undocumented(self) -> list[Attribute]:
+        """Those of the file's own attributes that have no doc, and whose one type has none."""
+        names = Names(self.tops)
+        return [
+            each
+            for owner in self.top.all_types()
+            for each in owner.attributes.values()
+            if not doc_of(each.keys) and [bool(doc_of(used.keys)) for used in names.types_of(each)] != [True]
+        ]
 
     def lower(self, lower: Lowering) -> Node:
         return self.plan

@@ -7,6 +7,7 @@ import cython
 from formatkit.engine import reader
 from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op
+from formatkit.engine.parsing import as_format_error
 from formatkit.engine.program import OPS, Program
 from formatkit.engine.readback import UNCHECKED
 from formatkit.engine.reader import Note, Reader, Trace
@@ -15,7 +16,7 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import BuildError, FormatError, LimitError, SchemaError, let_through, quoted
 from formatkit.notations.kaitai import nodes as k
 from formatkit.notations.kaitai.expressions import OfStream
-from formatkit.notations.kaitai.ops.instances import InstanceOp, placed
+from formatkit.notations.kaitai.ops.instances import InstanceOp
 from formatkit.notations.kaitai.ops.layout import Piece, digest
 from formatkit.notations.kaitai.ops.session import Context, Cursor, Session, Visit
 from formatkit.plan.analysis import constant
@@ -116,7 +117,9 @@ class PositionedOp(InstanceOp):
                 r.budget = 0  # finding that out may have taken long
             elif r.stream is cursor.stream:
                 r.budget -= max(r.pos - start, 0)
-            raise placed(error, r, r.stream.locate(r.pos, r.pos)) from None
+            failure = as_format_error(error)
+            failure.span = failure.span or r.stream.locate(r.pos, r.pos)
+            raise failure from None
         finally:
             if stream is not r.stream:
                 r.stream, r.data = stream, stream.data
