@@ -111,7 +111,7 @@ class Value(n.Computed):
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Positioned(n.Placed):
-    """An instance at `offset` in `stream` or its struct's own, if `test` holds. It may show bytes that other fields hold.
+    """An instance at `offset` in `stream` or its struct's own, if `test` holds. Others may hold its bytes.
 
     It `is_pointed_at` if a field has a say in the offset. Two with one `content` read the same at one place.
     """

@@ -71,9 +71,9 @@ def _leading(owner: Type, depth: int) -> Iterator[bytes | int | None]:
     """The constant of each field, or its size; None where places are no longer fixed."""
     for field in owner.having("field"):
         keys = field.keys
-        name = keys["type"].content if "type" in keys else ""
+        name = keys["type"].content if "type" in keys and isinstance(keys["type"].content, str) else ""
         size = keys["size"].number() if "size" in keys else None
-        inner = next((each.types[name] for each in owner.outwards() if name in list(each.types)), None)  # type: ignore[index]
+        inner = next((each.types[name] for each in owner.outwards() if name in each.types), None)
         if "if" in keys or depth > _MOST_LEADING:
             yield None
         elif "contents" in keys:
@@ -85,7 +85,7 @@ def _leading(owner: Type, depth: int) -> Iterator[bytes | int | None]:
         elif size is not None and 0 <= size < 1 << 16:
             yield _valid_bytes(field, size) or size
         else:
-            yield _number(field, name) if isinstance(name, str) else None
+            yield _number(field, name)
         if "repeat" in keys:
             yield None
 
@@ -105,7 +105,7 @@ def _number(field: Attribute, name: str) -> bytes | int | None:
     number, valid, endian = number_named(name), _only_value(field), field.owner.default("endian")
     if number is None or number.bits % 8:
         return None
-    value, order = valid and valid.number(), number.order or (endian and endian.content)
+    value, order = valid.number() if valid else None, number.order or (endian and endian.content)
     if number.letter != "u" or value is None or not 0 <= value < 1 << number.bits:
         return number.bits // 8
     is_known = isinstance(order, str) or number.width == 1

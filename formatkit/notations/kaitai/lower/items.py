@@ -61,8 +61,8 @@ def switch(
                 tests.append((case.expression, m.compared("==", key, case).expression, node))
     if all(isinstance(case, Fixed) for case, _, _ in tests) and key.is_sure and key.kind != kinds.ANY:
         table: dict[object, n.Node] = {}
-        for case, _, node in tests:
-            table.setdefault(constant(case), node)
+        for value, _, node in tests:
+            table.setdefault(constant(value), node)
         return n.Switch(key.expression, table, default)
     return reduce(lambda otherwise, each: n.Condition(each[1], each[2], otherwise), reversed(tests), default)
 

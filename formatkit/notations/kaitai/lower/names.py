@@ -69,9 +69,9 @@ class Names:
 
     def enum_of(self, attribute: Attribute) -> Enum | None:
         entry = attribute.keys.get("enum")
-        return entry and self.enum(
-            [each or "::" for each in entry.text().split("::")], attribute.owner, entry
-        )
+        if entry is None:
+            return None
+        return self.enum([each or "::" for each in entry.text().split("::")], attribute.owner, entry)
 
     def named(self, tree: Syntax, within: Type, entry: Entry) -> Number | Type | str:
         """What a type in an expression or a key stands for, apart from any `[]`."""

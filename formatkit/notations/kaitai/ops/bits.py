@@ -26,6 +26,8 @@ class PackedBitsOp(Op):
     little: cython.bint
     is_first: cython.bint
     is_last: cython.bint
+    if not cython.compiled:
+        node: k.PackedBits
 
     def __init__(self, node: k.PackedBits, program: Program) -> None:
         Op.__init__(self, node)

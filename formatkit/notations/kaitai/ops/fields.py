@@ -33,6 +33,8 @@ class ValidOp(TransparentOp):
     test: Term
     least: cython.longlong  # this and the next bound the integers that need no test
     most: cython.longlong
+    if not cython.compiled:
+        node: k.Valid
 
     def __init__(self, node: k.Valid, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
@@ -75,6 +77,8 @@ class ValidOp(TransparentOp):
 class UseOp(TransparentOp):
     terms: dict[str, Any]
     may_be_empty: cython.bint
+    if not cython.compiled:
+        node: k.Use
 
     def __init__(self, node: k.Use, program: Program) -> None:
         WrapperOp.__init__(self, node, program)

@@ -68,6 +68,9 @@ class EndedOp(WrapperOp):
 @cython.final
 @cython.cclass
 class TerminatedOp(EndedOp):
+    if not cython.compiled:
+        node: k.Terminated
+
     @cython.ccall
     def read(self, r: Reader) -> Any:
         found: cython.Py_ssize_t = _find(r.data, self.terminator, r.pos, r.end)
@@ -107,6 +110,8 @@ class TrimmedOp(EndedOp):
     pad: cython.int  # -1 for none
     follows: cython.bint  # its size is that of the content, and of what followed that
     is_free: cython.bint  # no field gives it, but the size of the stream
+    if not cython.compiled:
+        node: k.Trimmed
 
     def __init__(self, node: k.Trimmed, program: Program) -> None:
         EndedOp.__init__(self, node, program)
@@ -146,7 +151,7 @@ class TrimmedOp(EndedOp):
 
     @cython.cfunc
     def filling(self, size: Any, is_ended: cython.bint) -> bytes:
-        return self.ending(is_ended)[:size].ljust(size, self.node.pad or b"\0")  # type: ignore[no-any-return]
+        return self.ending(is_ended)[:size].ljust(size, self.node.pad or b"\0")
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:

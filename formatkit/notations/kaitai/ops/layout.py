@@ -22,10 +22,10 @@ _TELLING = 16  # how many bytes at the start of a view serve to find it again
 
 def digest(value: object, check: int = 0) -> int:
     """A checksum of values, which is the same after they have been through JSON."""
-    if type(value) is Record or isinstance(value, list | Mapping):
-        is_dict = isinstance(value, dict)
-        parts = stored_values(value) if type(value) is Record else value.values() if is_dict else value  # type: ignore[attr-defined]
-        for part in parts:
+    if type(value) is Record:
+        value = stored_values(value)
+    if isinstance(value, list | Mapping):
+        for part in value if isinstance(value, list) else value.values():
             check = digest(part, check)
         return zlib.crc32(b"]", check)
     text = value if type(value) is bytes else repr(None if type(value) is Deferred else value).encode()

@@ -38,6 +38,8 @@ class PositionedOp(InstanceOp):
     test: Term | None
     content: Any
     floats: cython.bint  # it is found from the size of its stream, and so lies wherever its neighbour ends
+    if not cython.compiled:
+        node: k.Positioned
 
     def __init__(self, node: k.Positioned, program: Program) -> None:
         InstanceOp.__init__(self, node, True, True)
@@ -105,6 +107,7 @@ class PositionedOp(InstanceOp):
         try:
             value = self.inner.read(r)
             if value is FAIL:
+                assert r.failure is not None
                 raise FormatError(r.failure.message, code=r.failure.code, span=r.failure.span)
             r.spend(r.pos - start + 8)
             visit.end = r.pos - cursor.origin

@@ -59,7 +59,7 @@ class SubstreamOp(WrapperOp):
         cursor: Cursor = Cursor.__new__(Cursor)
         cursor.stream, cursor.origin, cursor.size, cursor.trace = r.stream, r.pos, r.end - r.pos, r.trace
         if outer is not None:
-            outer.position = (r.end if outer.stream is r.stream else r.stream.end) - outer.origin
+            outer.position = (r.end if outer.stream is r.stream else cursor.stream.end) - outer.origin
         session.cursor = cursor
         value = self.inner.read(r) if record is None else self.inner.rush(r, record)
         if value is FAIL:
@@ -183,7 +183,7 @@ class SchemaOp(SubstreamOp):
         ops = self.waiting.get(struct)
         if ops is None:
             ops = self.waiting[struct] = [op for op in self.instances_of(struct).values() if op.waits]
-        return ops  # type: ignore[no-any-return]
+        return ops
 
     @cython.ccall
     def read(self, r: Reader) -> Any:

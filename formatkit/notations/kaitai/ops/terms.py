@@ -32,7 +32,8 @@ class Written(Term):
     def __init__(self, expression: x.Written) -> None:
         Term.__init__(self, expression)
         self.arguments = [make_term(each) for each in expression.arguments]
-        self.first, self.second, self.third = [*self.arguments, None, None, None][:3]
+        padded: list[Any] = [*self.arguments, None, None, None]
+        self.first, self.second, self.third = padded[:3]
 
 
 @cython.final
