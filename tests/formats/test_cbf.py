@@ -152,6 +152,13 @@ def test_fabio_reads_ours_and_we_read_its(dtype, tmp_path):
         changed(IMGCIF, rb"(?<=Size: )\d+", b"0"),
         changed(CBF, rb"\x0c", b"     \r\n\r\n\x0c"),
         changed(IMGCIF, rb";\n--", b"; \n\n--"),
+        changed(CBF, rb";\r\n--", b"; one\r\ntwo\r\n--"),
+        IMGCIF.replace(b"CIF-BINARY-FORMAT", b"cif-binary-format"),
+        changed(CBF, rb";\s+conversions=", b"\r\n conversions = "),
+        changed(CBF, rb"Elements: 42", b"Elements: +42 (all)"),
+        changed(CBF, rb"ID: 1", b"ID: image_1"),
+        changed(CBF, rb"ID: 1", b"ID: 1\r\nX-Binary-ID: 1"),
+        changed(CBF, rb"MD5: \S+", b"MD5: "),
         changed(CBF, rb"stream;", b'stream; charset=us-ascii; name="a; b";'),
         changed(PACKED_FLAT, rb'(?s);\s+conversions.*?"flat"', b'; "flat"; conversions="x-CBF_PACKED"'),
         IMGCIF.replace(b"\n", b"\r"),
@@ -161,7 +168,7 @@ def test_fabio_reads_ours_and_we_read_its(dtype, tmp_path):
             without(CBF, b".*Fastest-Dimension", b".*Second-Dimension"), LISTED + b"image_1 6 2 image_1 7 1"
         ),
     ],
-    ids=range(17),
+    ids=range(24),
 )
 def test_other_spellings_of_a_section(data):
     assert np.array_equal(image_of(data), PIXELS)
@@ -258,6 +265,8 @@ TYPED = b"_array_structure.id image_1 _array_structure.encoding_type 'unsigned 1
         (changed(CBF, rb"###.*\n", b""), "cbf.magic", "warning", "magic"),
         (changed(CBF, rb"data_image_1", b""), "cbf.no-data-block", "warning", "blocks[0]"),
         (CBF.removesuffix(CLOSING), "cbf.unclosed-section", "warning", "value"),
+        (CBF.replace(CLOSING, b"junk" + CLOSING), "cbf.stray-bytes", "warning", "value"),
+        (IMGCIF.replace(b"----\n", b"----\nthe end\n"), "cbf.stray-bytes", "warning", "value"),
         (CBF + bytes(4000), "cif.trailing-bytes", "warning", ""),
         (
             changed(CBF, rb"X-Binary-ID", b"X-Binary-Size-Padding: 4095\r\nX-Binary-ID"),

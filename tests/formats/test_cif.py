@@ -4,6 +4,7 @@ import json
 
 import gemmi
 import lark
+import numpy as np
 import pytest
 from checks import rows
 from CifFile import get_number_with_esd
@@ -261,3 +262,10 @@ def test_save_frames_in_the_views():
     assert rows(document, "category", name="u") == [("f", 5)]
     assert rows(document, "save_frames") == [("d", "f", 3), ("d", "g", 1)]
     assert rows(document, "categories", "frame", save_frames=True) == [(None,), ("f",), ("f",), ("g",)]
+
+
+@pytest.mark.parametrize(("number", "text"), [(5, "5"), (-0.25, "-0.25"), (np.float32(0.1), "0.1")])
+def test_a_value_may_be_given_as_a_number(number, text):
+    assert gemmi.cif.read_string(with_value(number))[0].find_value("_t") == text
+    with pytest.raises(fk.BuildError):
+        with_value(number * float("inf"))
