@@ -5,7 +5,9 @@ A grammar sees every line end as "\\n" and every encoding as characters. `Litera
 """
 
 import typing
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from formatkit.plan import nodes as n
 
@@ -17,7 +19,7 @@ class Text(n.Wrapper):
     """The edge of a grammar. It keeps the encoding, byte-order mark and usual line end as spelling."""
 
     newline: str = "\n"
-    ascii: bool = False  # whether other characters are worth a warning
+    ascii: bool | Callable[[Any], bool] = False  # whether other characters are worth a warning, by the value
 
 
 @dataclass(eq=False, repr=False)

@@ -160,7 +160,8 @@ def conversions_to_cbf(exposure_of: Callable[[Any], Exposure]) -> list[fk.Conver
         headers: bool = True,
     ) -> bytes:
         """A CBF with the header's settings. By default its integers are byte-offset compressed."""
-        file = _file_of(exposure_of(fk.parse(document.build(), document.format).root), compression)
+        current = fk.parse(document.build(), document.format) if document.edit_count else document
+        file = _file_of(exposure_of(current.root), compression)
         return file.build(
             compression=compression,
             prediction=prediction,

@@ -398,6 +398,7 @@ def test_the_guide_s_examples(tmp_path, monkeypatch):
     for name in "small.cbf", "frame.icf", "again.cbf":
         assert fk.parse(name).view("image").tolist() == np.arange(12).reshape(3, 4).tolist()
     assert b"x-CBF_CANONICAL" in Path("small.cbf").read_bytes() and b"H4< " in Path("frame.icf").read_bytes()
+    assert np.array_equal(np.load("stack.npy"), [fabio.open("frame.cbf").data] * 3)
     assert Image.open("frame.png").size == (4, 3)
     assert Path("array_data.csv").read_text().splitlines() == ["array_id,binary_id,data", "image_1,1,"]
 

@@ -8,12 +8,13 @@ import pytest
 from checks import rows
 from damage import reported, sample_of
 from guides import run_examples
+from validating import formatkit
 
 import formatkit as fk
 
 
 def converted(document, name="cbf", **options):
-    return document.format.conversions[name](document, **options)
+    return fk.convert(document, name, **options)
 
 
 def items_of(document):
@@ -75,6 +76,18 @@ def test_the_settings_of_dtrek():
     assert item("_diffrn_scan_frame.integration_time") == ["30"]
     assert (item("_diffrn_scan_axis.axis_id"), item("_diffrn_scan_axis.angle_start")) == (["OMEGA"], ["15"])
     assert item("_diffrn_measurement.sample_detector_distance") == []
+
+
+def test_many_frames_are_stacked_as_fabio_reads_them(tmp_path):
+    frames = np.random.default_rng(0).integers(0, 30_000, (3, 6, 6))
+    makers = {"a.mar2300": "mar345", "b.img": "smv", "c.img": "smv"}
+    for (name, format), frame in zip(makers.items(), frames, strict=True):
+        (tmp_path / name).write_bytes(fk.build({"pixels": frame.astype("u4")}, format))
+    result = formatkit("export", *(tmp_path / name for name in makers), "-o", tmp_path / "all.npy")
+    assert result.exit_code == 0, result.output
+    assert np.array_equal(
+        np.load(tmp_path / "all.npy"), [fabio.open(tmp_path / name).data for name in makers]
+    )
 
 
 def test_the_guide(tmp_path, monkeypatch):
