@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from formatkit.engine.blocks import Block
 from formatkit.engine.cautions import caution
 from formatkit.engine.guest import running
 from formatkit.engine.ops.placing import write_file
@@ -10,7 +11,7 @@ from formatkit.engine.parsing import Outcome, Parse
 from formatkit.engine.readback import first_difference, written_at
 from formatkit.engine.rereading import Input
 from formatkit.engine.writer import Writer
-from formatkit.errors import BuildError, FormatError, SchemaError, let_through, quoted
+from formatkit.errors import BuildError, FormatError, SchemaError, counted, let_through, quoted
 from formatkit.paths import join_path
 from formatkit.plan.keys import Keys
 from formatkit.tree.equality import same
@@ -85,6 +86,7 @@ class Build:
     def _checked(self, outer: Record, copies: bool) -> Built:
         written, w = self.write(outer, copies=copies)
         data, origins, promises, refusal = w.result, w.origins, w.promises, _refusal(w)
+        moved = [gap for canvas in w.canvases for gap in canvas.moved_gaps]
         del w  # its buffer and its measures are as large as the file
         outcome = self._read_back(data, written)
         if outcome.error:
@@ -102,6 +104,8 @@ class Build:
             if not same(given, read := written_at(outcome.outer, steps)):
                 message = f"it follows from other fields: it is {quoted(read)}, not {quoted(given)}"
                 raise BuildError(message, path=join_path(steps))
+        if moved:
+            _warn_of(moved)
         return Built(data, origins, outcome)
 
     def write(self, outer: Record, *, copies: bool = False) -> tuple[Any, Writer]:
@@ -149,6 +153,16 @@ class Build:
         except Exception as error:
             let_through(error)
             raise w.error(f"it cannot be written ({type(error).__name__}: {error})") from error
+
+
+def _warn_of(moved: list[Block]) -> None:
+    first, more = moved[0], f", and {counted(len(moved) - 1, 'more such run')}" * (len(moved) > 1)
+    old, size = first.was or (0, 0)
+    caution(
+        f"the edits move {counted(size, 'byte')} that no field claims from offset {old} to {first.offset}{more}; "
+        "an offset that the schema does not know may lead there",
+        join_path(first.canvas.key[0]),
+    )
 
 
 def _refusal(w: Writer) -> type[BuildError]:

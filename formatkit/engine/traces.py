@@ -8,7 +8,10 @@ from formatkit.tree.values import Record, serial_of
 
 
 def child_trace(trace: Trace, step: Step) -> Trace | None:
-    children: list[Trace] = [] if trace.opaque else trace.children or []
+    is_hidden = trace.opaque and not str(step).startswith(
+        "$"
+    )  # a prefix or an offset is no part of the value
+    children: list[Trace] = [] if is_hidden else trace.children or []
     if not isinstance(step, int):
         return next((child for child in children if child.step == step), None)
 

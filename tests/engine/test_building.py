@@ -157,3 +157,17 @@ def test_numbers_of_every_magnitude_come_out_of_a_record_as_they_went_in():
     layout = c.Struct("f" / c.Float64b, "i" / c.Int64sl, "u" / c.Int64ub)[2 * len(floats) * len(integers)]
     values = [{"f": s * f, "i": s * i, "u": 2 * i + 1} for f in floats for i in integers for s in (1, -1)]
     assert lossless(layout.build(values), layout).root == values
+
+
+@pytest.mark.parametrize("peeked", [c.Byte[1], c.Struct("a" / c.Byte)])
+def test_what_was_peeked_at_follows_an_edit(peeked):
+    document = fk.parse(b"\1", c.Struct("ahead" / c.Peek(peeked), "a" / c.Byte))
+    document.root.a = 2
+    assert document.build() == b"\2"
+
+
+def test_an_edit_inside_what_was_peeked_at_is_not_dropped():
+    document = fk.parse(b"\1", c.Struct("ahead" / c.Peek(c.Byte[1]), "a" / c.Byte))
+    document.root.ahead[0] = 2
+    with pytest.raises(fk.BuildError, match="ahead: it follows from other fields"):
+        document.build()

@@ -16,7 +16,7 @@ from formatkit.engine import reader
 from formatkit.engine.dependence import Formula
 from formatkit.engine.expressions import Term, make_term
 from formatkit.engine.op import Op
-from formatkit.engine.ops.derived import note_if
+from formatkit.engine.ops.derived import is_edited, note_if
 from formatkit.engine.ops.wrapper import WrapperOp
 from formatkit.engine.program import OPS, Program
 from formatkit.engine.reader import VAGUE, Reader
@@ -28,7 +28,7 @@ from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.naming import OTHER_TEXT, name_words
 from formatkit.plan.patterns import EVERY, byte_table
-from formatkit.tree.values import Record
+from formatkit.tree.values import Items, Record, stored_values
 
 if not cython.compiled:
     from formatkit.engine.ops.parts import given
@@ -437,8 +437,14 @@ class AheadOp(WrapperOp):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
-        if self.peeks and w.frame.is_assigned and value is not None:
+        if self.peeks and value is not None and (w.frame.is_assigned or is_edited(value)):
             w.promises.append((w.path(), value))
+        if type(value) is Record or type(value) is Items:  # a copy is not held to what reads back
+            value = (
+                Record(zip(value, stored_values(value), strict=True))
+                if type(value) is Record
+                else list(value)
+            )
         return value if self.peeks else None
 
     @cython.ccall

@@ -169,7 +169,7 @@ class DerivedOp(TransparentOp):
             later = later or self.formula.postponed(w, until, True)
         if until is not None:
             until.when_complete(_Recomputing(self.node, w.frame.copy(until), later, computed))
-        is_assigned: cython.bint = value is not None and (w.frame.is_assigned or _is_edited(value))
+        is_assigned: cython.bint = value is not None and (w.frame.is_assigned or is_edited(value))
         kept = w.recall(self.node, "stored")
         if kept and equal(kept["for"], computed) and not (is_assigned and equal(value, computed)):
             computed = kept["value"]
@@ -231,16 +231,16 @@ class _Recomputing:
             w.solve((*self.frame.path(), *([] if step is None else [step]), self.node), computed)
 
 
-@cython.cfunc
-def _is_edited(value: Any) -> cython.bint:
+@cython.ccall
+def is_edited(value: Any) -> cython.bint:
     """Whether the user has changed anything inside a record or list that was read."""
     if serial_of(value) <= 0 or not origin_of(value).edits:  # type: ignore[union-attr]
         return False
     check_stack()
     if type(value) is Items:
-        return changes_of(value) is not None or any([_is_edited(item) for item in value])
+        return changes_of(value) is not None or any([is_edited(item) for item in value])
     is_assigned = serial_of(value) in origin_of(value).assigned  # type: ignore[union-attr]
-    return is_assigned or any([_is_edited(field) for field in stored_values(value)])
+    return is_assigned or any([is_edited(field) for field in stored_values(value)])
 
 
 @cython.final

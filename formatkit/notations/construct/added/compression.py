@@ -74,8 +74,10 @@ class Deflate(Compression):
             try:
                 piece = inflater.decompress(data, _PIECE)
             except zlib_ng.error as error:  # type: ignore[misc]  # its stub calls it an instance
-                message = f"expected a DEFLATE stream, found damage: {str(error).rpartition(': ')[2]}"
-                raise FormatError(message, code=self.code) from None
+                reason = str(error).partition(": ")[2] or "it asks for a preset dictionary"
+                raise FormatError(
+                    f"expected a DEFLATE stream, found damage: {reason}", code=self.code
+                ) from None
             if not data and not piece and not inflater.eof:
                 message = "expected more of the DEFLATE stream, found the end of the data"
                 raise FormatError(message, code="truncated")
