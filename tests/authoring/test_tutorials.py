@@ -15,7 +15,7 @@ STEP = re.compile(r"^`(\S+)`:\n\n```\w+\n(?s:(.*?))```|^\$ (.*)\n((?:(?!\$ |```)
 PROGRAMS = {"python": [sys.executable, "-P"], "formatkit": [sys.executable, "-P", "-m", "formatkit"]}
 
 
-@pytest.mark.parametrize("page", ["tutorial-binary.md", "tutorial-text.md"])
+@pytest.mark.parametrize("page", ["tutorial-binary.md", "tutorial-archive.md", "tutorial-text.md"])
 def test_a_tutorial(tmp_path, page):
     steps = STEP.findall((ROOT / "docs" / page).read_text(encoding="utf-8"))
     assert len(steps) > 12
