@@ -125,10 +125,13 @@ def words_of_code(tree):
 def test_the_core_names_no_format(core):
     cards = list(ROOT.glob("schemas/*/format.toml"))
     names = [name for card in cards for name in (card.parent.name, *tomllib.loads(card.read_text("utf-8")))]
-    words = {re.split("[-_]", name)[0] for name in names} - {"ne"}  # also the operator !=
+    words = {re.split("[-_]", name)[0] for name in names} - {"ne", "zip"}  # also Python's own
     found = {(path.as_posix(), word) for path, _, tree in core for word in words_of_code(tree) & words}
-    # These mean the module of the standard library.
+    # These mean a module of the standard library, or the pictures that Pillow writes.
     assert found == {
+        ("documents/exporting.py", "png"),
+        ("documents/targets.py", "png"),
+        ("pages/explorer/previews.py", "png"),
         ("notations/construct/lower/tunnels.py", "gzip"),
         ("notations/construct/lower/tunnels.py", "bzip2"),
         ("pages/explorer/page.py", "gzip"),

@@ -20,6 +20,7 @@ _KEYS: dict[str, type] = {
     **dict.fromkeys(["entry", "title", "signature", "probe", "impostor", "sample"], str),
     "extensions": list,
     "text": bool,
+    "gives_way": bool,
     "envelope": bool,
     "priority": int,
 }
@@ -57,6 +58,7 @@ class Card:
     if `text`, decoded and with plain line ends. `probe` is a function of the file's bytes that confirms a
     match. Of several matches the highest `priority` wins, then the one with the file's extension. Where
     nothing matches a file with that extension, the function `impostor` of its bytes may say what it is.
+    A card that `gives_way` leaves its name and its files to a plugin, and a misnamed file to that `impostor`.
     """
 
     name: str
@@ -69,6 +71,7 @@ class Card:
     probe: str = ""
     impostor: str = ""
     priority: int = 0
+    gives_way: bool = False
     envelope: bool = False
     sample: str = ""
     package: str = ""  # the name that the folder is imported by, if it was installed as a package

@@ -42,7 +42,8 @@ def _cards(search_path: str, import_path: tuple[str, ...]) -> dict[str, Card]:
     for card in plugin_cards(search_path):
         if card.magic_size is not None and card.name in found and not found[card.name].is_plugin:
             card = replace(card, name=f"{card.name}-ksy")
-        if card.name not in found and _answer(card, card.pattern):
+        is_free = card.name not in found or (found[card.name].gives_way and not found[card.name].is_plugin)
+        if is_free and _answer(card, card.pattern):
             found[card.name] = card
         elif card.name in found and found[card.name].folder.resolve() != card.folder.resolve():
             report(f"{card.folder}: the name {card.name} is taken by {found[card.name].folder}")
@@ -112,20 +113,25 @@ def identify(data: bytes, name: str | None = None, whole: Callable[[], bytes] | 
     """
     head, extension = Head(data), PurePath(name or "").suffix.lower()
     matches = [card for card in cards().values() if card.matches(head, extension)]
+    likely = [card for card in cards().values() if extension in card.extensions]
+    asked = [card for card in likely if card.impostor]
+
+    def truth() -> Any:
+        answers = (_answer(card, partial(_ask, card, card.impostor, data)) for card in asked)
+        return next(filter(None, answers), None)
+
     for card in sorted(matches, key=partial(_rank, extension)):
-        if card.probe and whole:
+        if (card.probe or (card.gives_way and asked)) and whole:
             data, whole = whole(), None
+        if card.gives_way and extension not in card.extensions and truth():
+            continue
         if (not card.probe or _answer(card, partial(_ask, card, card.probe, data))) and _loads(card):
             return card
     found = f"it starts with {quoted(data[:12])}" if data else "it is empty"
     message = f"no known format matches: {found}"
-    likely = [card for card in cards().values() if extension in card.extensions]
-    asked = [card for card in likely if card.impostor]
     data = whole() if asked and whole else data
-    if truth := next(
-        filter(None, (_answer(card, partial(_ask, card, card.impostor, data)) for card in asked)), None
-    ):
-        message = str(truth)
+    if told := truth():
+        message = str(told)
     elif likely:
         message += (
             f"; name the format ({', '.join(card.name for card in likely)}) to see where it departs from it"
@@ -135,9 +141,9 @@ def identify(data: bytes, name: str | None = None, whole: Callable[[], bytes] | 
     raise error
 
 
-def _rank(extension: str, card: Card) -> tuple[bool, int, bool, float]:
+def _rank(extension: str, card: Card) -> tuple[bool, int, bool, float, bool]:
     size = math.inf if card.magic_size is None else card.magic_size
-    return card.goes_by_extension, -card.priority, extension not in card.extensions, -size
+    return card.goes_by_extension, -card.priority, extension not in card.extensions, -size, card.gives_way
 
 
 def _ask(card: Card, entry: str, data: bytes) -> Any:

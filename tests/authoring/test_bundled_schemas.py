@@ -11,7 +11,19 @@ BUNDLED = [name for name, card in cards().items() if not card.is_plugin]
 # A format may be beyond the generator, so those that are within it are named.
 GENERATED = [
     *("binhex", "cbf", "cdx", "cfb", "cif", "datfile", "dwg", "gif", "gzip", "mdlct", "molfile", "mz"),
-    *("gerber-cutter", "gerber-x", "ne", "os2help", "rdfile", "rgfile", "rxnfile", "sdfile", "xls"),
+    *(
+        "gerber-cutter",
+        "gerber-x",
+        "ne",
+        "os2help",
+        "rdfile",
+        "rgfile",
+        "rxnfile",
+        "sdfile",
+        "xls",
+        "zip",
+        "png",
+    ),
 ]
 
 

@@ -108,3 +108,10 @@ def test_show_prints_the_tree_so_far_and_the_bytes_around_a_failure(tmp_path):
     row, carets = result.stdout.strip().splitlines()[-2:]
     assert row.split() == ["0x0", "07", "6e", "6f", "1b", ".no."]
     assert carets.index("^^") == row.index("6e")
+
+
+@pytest.mark.parametrize("name", ["zip", "zip_of_mine"])
+def test_a_common_format_gives_way_to_a_plugin(tmp_path, monkeypatch, name):
+    folder = plugin(tmp_path, name, f"[{name}]\nentry = 'FORMAT'\nsignature = 'PK'\n")
+    monkeypatch.setenv("FORMATKIT_PATH", str(folder))
+    assert fk.detect(b"PK\3\4").card.folder == folder

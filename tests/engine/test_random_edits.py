@@ -13,7 +13,7 @@ import formatkit as fk
 from fuzz.edits import examine_edits
 
 # Their samples have no item that a build can copy.
-WITHOUT_COPIES = {"binhex", "bzip2", "datfile", "gzip", "mar300", "mar345", "mz", "xz"}
+WITHOUT_COPIES = {"binhex", "bzip2", "datfile", "gzip", "mar300", "mar345", "mz", "xz", "zip", "elf"}
 
 
 @pytest.mark.parametrize("format", fk.formats(), ids=lambda format: format.name)
