@@ -304,7 +304,8 @@ def is_self_contained(node: n.Node) -> bool:
 def may_read_back_changed(node: n.Node) -> bool:
     """Whether a field can rightly read back as another value than it was given."""
     return any(
-        isinstance(part, n.Computed | n.Ahead | n.Adapted | n.Foreign)
+        isinstance(part, n.Computed | n.Adapted | n.Foreign)
+        or (isinstance(part, n.Ahead) and part.mode == "peek")
         or getattr(part, "is_loose", False)
         or (isinstance(part, n.Coded) and part.content is None)
         for part in within_field(node)

@@ -1,3 +1,4 @@
+# cython: binding=True
 """Going through parsed trees in compiled code, for views and rules."""
 
 from __future__ import annotations
