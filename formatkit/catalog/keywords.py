@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from formatkit.catalog.format import Format
+from formatkit.compilation import SCHEMAS
 from formatkit.errors import SchemaError, quoted, suggestion
 from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.plan import analysis
@@ -53,13 +54,14 @@ def root_names(plan: Node) -> list[str]:
 
 @lru_cache(maxsize=256)
 def keywords_of(format: Format) -> frozenset[str] | None:
-    """None if the schema runs code of its own, which may read any."""
+    """None if the schema runs code of its own, which may read any. A bundled one declares all that it reads."""
     nodes = list(analysis.walk(format.plan))
     expressions = [expression for node in nodes for expression in analysis.expressions(node)]
     expressions += [lower_expression(rule.holds) for rule in format.rules if not rule.check]
     parts = [part for expression in expressions for part in expression.walk()]
     lookups = [part for part in parts if isinstance(part, Lookup)]
-    if any(node.is_foreign for node in nodes) or any(isinstance(part, Lambda) for part in parts):
+    has_code = any(node.is_foreign for node in nodes) or any(isinstance(part, Lambda) for part in parts)
+    if has_code and not (format.card and format.card.folder.parent.resolve() == SCHEMAS.resolve()):
         return None
     if any(part.base == "params" and not (part.steps and type(part.steps[0]) is str) for part in lookups):
         return None
@@ -69,8 +71,6 @@ def keywords_of(format: Format) -> frozenset[str] | None:
         for part in lookups
         if part.base
         == "params"  # as in construct, a name that no struct has is looked for among the keywords
-        or (
-            part.base in ("this", "outer", "root") and part.steps and (part.up or part.steps[0] not in fields)
-        )
+        or (part.base in ("this", "outer", "root") and part.steps and part.steps[0] not in fields)
     }
     return frozenset({*format.parameters, *named, *[ENCODING] * takes_encoding(format.plan)})

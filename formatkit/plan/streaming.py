@@ -80,7 +80,7 @@ def _obstacles(root: n.Node, way: _Way) -> Iterator[str]:
     if any(isinstance(node, _FRAMES | n.Adapted) for node in way.around):
         yield "the list lies inside a block of its own"
     for node in analysis.walk(root):
-        if isinstance(node, n.Placed | n.Scattered) or _moves_about(node):
+        if isinstance(node, n.Placed) or _moves_about(node):
             yield "it finds data by its offset"
     if any(
         isinstance(part, Measure) and part.kind in ("stream_size", "blocks_end") for part in _parts([root])

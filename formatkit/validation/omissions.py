@@ -8,6 +8,7 @@ from formatkit.engine.guest import running
 from formatkit.plan import analysis
 from formatkit.plan.nodes import Node, Quirk
 from formatkit.plan.omissions import OMITS, is_omission
+from formatkit.spans import Span
 from formatkit.validation.checking import notices_of
 from formatkit.validation.findings import Finding
 
@@ -23,12 +24,17 @@ def omissions(document: Document) -> list[Finding]:
         again, outcome = attempt(document.format, replace(parse, lenient=True), None)
         found, codes = notices_of(document.format, again._input, outcome), _codes(document.format.plan)
     return [
-        finding
-        for finding in found
-        if finding.code in codes or finding.code.partition(".")[2] in codes
-        if finding.span is None
-        or any(parse.data[at : at + size].strip(_PADDING) for at, size in finding.span.ranges)
+        each
+        for each in found
+        if each.severity == "error"  # a parse has got past it only by leaving something out
+        or ({each.code, each.code.partition(".")[2]} & codes and not _is_padding(each.span, parse.data))
     ]
+
+
+def _is_padding(span: Span | None, data: bytes) -> bool:
+    if span is None or not span.length:
+        return False
+    return not any(data[start : start + size].strip(_PADDING) for start, size in span.ranges)
 
 
 @lru_cache(maxsize=64)

@@ -27,6 +27,7 @@ from validating import formatkit, write
 
 import formatkit as fk
 from formatkit.catalog.registry import as_format
+from formatkit.documents.slices import records_of
 
 MOLFILE = as_format("molfile").sample.read_text()
 BAD = MOLFILE.replace("0.0000", "0.0?00", 1).encode() + b"$$$$\n"
@@ -90,6 +91,14 @@ def packets(word):
 def test_records_are_those_of_a_parse(layout, data):
     format = fk.Format("log", layout, records="body.items")
     assert list(fk.records(data, format)) == fk.parse(data, format).get("body.items")
+
+
+def test_the_bundled_lists_of_records_can_be_streamed():
+    assert {
+        each.name: records_of(each).obstacle
+        for each in fk.formats()
+        if each.records and records_of(each).obstacle
+    } == {}
 
 
 def test_what_an_early_record_has_set_holds_for_all():
