@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 from formatkit.catalog.declarations import Rule
 from formatkit.catalog.format import Format
 from formatkit.catalog.keywords import parameters_for, root_names
-from formatkit.catalog.registry import FormatLike, as_format
+from formatkit.catalog.loading import load_card
+from formatkit.catalog.registry import FormatLike, as_format, envelope_around, identify
 from formatkit.documents import json_reading
 from formatkit.documents.document import Document, document_of, read_document
 from formatkit.documents.files import Source, name_of, opened, position_kept, read_all
@@ -52,8 +53,12 @@ def parse(
 
     With `unwrap`, a compressed file opens as the format inside it. `encoding` is that of text which cannot say.
     """
-    file = io.BytesIO(read_all(source))
-    content = recognised(file, format, name_of(source), limits or DEFAULT_LIMITS, unwrap)
+    data, name, limits = read_all(source), name_of(source), limits or DEFAULT_LIMITS
+    if not unwrap:
+        format = load_card(identify(data, name)) if format is None else as_format(format)
+        if not envelope_around(data, format):
+            return read_document(format, data, limits, parameters_for(format, parameters, encoding), name)
+    content = recognised(io.BytesIO(data), format, name, limits, unwrap)
     return content.document(parameters_for(content.format, parameters, encoding))
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any, BinaryIO
 
-from formatkit.catalog.cards import HEAD_SIZE
+from formatkit.catalog.cards import HEAD_SIZE, Head
 from formatkit.catalog.format import Format
 from formatkit.catalog.loading import load_card
-from formatkit.catalog.registry import as_format, envelope_around, identify
+from formatkit.catalog.registry import as_format, cards, envelope_around, identify
 from formatkit.documents.document import Document, read_document
 from formatkit.documents.files import as_file, pieces_of, read_up_to
 from formatkit.errors import FormatError
@@ -90,6 +90,7 @@ class _Rewindable:
 
     def __init__(self, file: BinaryIO) -> None:
         self.file, self.held = file, bytearray()
+        self.is_in_memory = type(file) is io.BytesIO
         is_plain = type(file) in (io.BytesIO, io.BufferedReader) and file.seekable()
         self.origin = file.tell() if is_plain else None
 
@@ -165,10 +166,12 @@ def unpacked(file: BinaryIO, envelope: Format, name: str, limits: Limits) -> byt
 def _detected(source: _Rewindable, head: bytes, name: str | None) -> Format:
     if len(head) < HEAD_SIZE:
         return load_card(identify(head, name))
-    with suppress(FormatError):
-        found = load_card(identify(head, name, lambda: source.start(_PROBED)))
-        if found.records is not None:
-            return found
+    start = Head(head)
+    if not source.is_in_memory and any(card.text and card.matches(start) for card in cards().values()):
+        with suppress(FormatError):  # a probe need not read all of a long text to know it for records
+            found = load_card(identify(head, name, lambda: source.start(_PROBED)))
+            if found.records is not None:
+                return found
     return load_card(identify(head, name, source.whole))
 
 
