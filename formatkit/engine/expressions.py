@@ -184,6 +184,7 @@ def _index(scope: Scope, up: cython.Py_ssize_t) -> Any:
     return None if frame is None else frame.position
 
 
+_LENGTH = cython.declare(object, e.length)
 _LONG_LIST = cython.declare(cython.Py_ssize_t, 16)
 _USUAL = [getattr(operator, name) for name in ("eq", "ne", "lt", "ge", "add", "sub", "and_", "mul")]
 _SMALL = cython.declare(cython.longlong, 1 << 31)
@@ -274,7 +275,7 @@ class Call(Term):
             return self.function(*[cython.cast(Term, each).evaluate(scope) for each in self.arguments])
         argument: Term = self.arguments[0]
         value = argument.evaluate(scope)
-        if self.function is len:
+        if self.function is len or (self.function is _LENGTH and value is not None):
             return len(value)
         if not isinstance(value, (list, tuple)) or len(value) < _LONG_LIST:
             return self.function(value)

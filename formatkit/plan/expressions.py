@@ -1,7 +1,7 @@
 """Expressions of a plan. `str()` spells one for people."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -152,3 +152,8 @@ class Lambda(Expression):
 
     def __str__(self) -> str:
         return "(computed by code)"
+
+
+def length(items: Sized | None) -> int:
+    """The number of items in a list; 0 if it is absent."""
+    return 0 if items is None else len(items)

@@ -1,6 +1,6 @@
 """What the templates of `bff.lark` are lowered to. Each takes the place of its use, and its arguments."""
 
-from collections.abc import Callable, Sized
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,16 +12,11 @@ from formatkit.notations.lark.terminals import pattern_of
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.analysis import within_field
-from formatkit.plan.expressions import Call, Expression, Fixed, Lookup
+from formatkit.plan.expressions import Call, Expression, Fixed, Lookup, length
 from formatkit.plan.text_analysis import core_of, members
 
 _MOST_IN_ANY_ORDER = 64
 _CONSTANTS = {"_true": True, "_false": False, "_null": None}
-
-
-def _length(items: Sized | None) -> int:
-    """The number of items in a list; 0 if it is absent."""
-    return 0 if items is None else len(items)
 
 
 def _stated(count: int | None) -> int:
@@ -61,7 +56,7 @@ def _times(place: Place, count: s.Expression, item: s.Expression) -> n.Node:
         expression = Lookup("outer", (place.field_name(count),))
         node = place.value(count, True)
         if v.is_list(node) or isinstance(core_of(node), n.Derived):
-            expression = Call(_length if v.is_list(node) else _stated, (expression,))
+            expression = Call(length if v.is_list(node) else _stated, (expression,))
     return place.many(item, lambda node: n.Repeat(node, count=expression), counted=True)
 
 
@@ -70,7 +65,7 @@ def _counted(place: Place, count: s.Expression, item: s.Expression) -> n.Node:
 
 
 def _count_of(place: Place, items: s.Expression, count: s.Expression) -> n.Node:
-    value = Call(_length, (Lookup("outer", (place.field_name(items),)),))
+    value = Call(length, (Lookup("outer", (place.field_name(items),)),))
     return _wrapped(place, count, lambda node: n.Derived(node, value))
 
 

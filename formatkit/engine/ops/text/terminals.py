@@ -69,10 +69,15 @@ class ValueOp(Op):
             integer: cython.longlong = plain_integer(data, start, end)
             if integer != NO_INTEGER:
                 return integer
+            if self.kind == "number":
+                value = _with_point(data, start, end)
         elif self.is_decimal:
             number: cython.double = plain_decimal(data, start, end)
             if number == number:
                 return number
+            value = _with_point(data, start, end)
+        elif self.kind == "escaped" and _is_plain_string(data, start, end):
+            value = ascii_text(data, start + 1, end - 1)
         return conversions.value_of(decoded(data[start:end]), self.kind) if value is None else value
 
     def taken_as(self, value: Any) -> Any:
@@ -376,6 +381,30 @@ class LineEndOp(Op):
     def write(self, w: Writer, value: Any) -> Any:
         put_text(w, spelled(w, self.node, w.page.newline))
         return None
+
+
+@cython.cfunc
+def _with_point(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> Any:
+    """The value of digits on both sides of a point, however many digits a double is written with. Else None."""
+    at: cython.Py_ssize_t
+    points: cython.int = 0
+    first: cython.Py_ssize_t = start + (start < end and data[start] == 45)
+    for at in range(first, end):
+        if data[at] == 46 and first < at < end - 1:
+            points += 1
+        elif not 48 <= data[at] <= 57:
+            return None
+    return float(data[start:end]) if points == 1 and end - start < 300 else None
+
+
+@cython.cfunc
+def _is_plain_string(data: bytes, start: cython.Py_ssize_t, end: cython.Py_ssize_t) -> cython.bint:
+    """Whether it stands in double quotes, and holds neither one of those nor a backslash."""
+    at: cython.Py_ssize_t
+    for at in range(start + 1, end - 1):
+        if data[at] == 34 or data[at] == 92:
+            return False
+    return end - start >= 2 and data[start] == 34 and data[end - 1] == 34
 
 
 @cython.cfunc
