@@ -12,6 +12,7 @@ UNCOMPILED_REASON = compilation.select()
 # ruff: noqa: E402
 from formatkit.api import build, convert, detect, diff, from_json, parse, records, validate, write_records
 from formatkit.catalog.declarations import Conversion, Envelope, Problem, Rule, View, conversion, rule, view
+from formatkit.catalog.following import follows
 from formatkit.catalog.format import Format
 from formatkit.catalog.loading import load_schema
 from formatkit.catalog.references import Reference
@@ -185,6 +186,7 @@ __all__ = [
     "explore",
     "find",
     "flatten",
+    "follows",
     "formats",
     "from_json",
     "group",

@@ -4,7 +4,7 @@ The tree itself keeps the numbers that it was read with, as it keeps its lengths
 so that further edits and builds start from the same numbers.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from formatkit.catalog.references import Reference
@@ -62,9 +62,9 @@ def _patches(reference: Reference, holder: Any, steps: Steps, plan: Node) -> Ite
     if not is_edited and not (reference.key and any(_has_new_key(reference.key, each) for each in lists)):
         return
     news = _new_values(reference, lists)
-    readings = {origin.reading for each in lists for part in (each, *each[:1]) if (origin := origin_of(part))}
+    readings = _readings(lists)
     for hit in reference.hits(holder, plan, news, True) if news else ():
-        if not _is_as_read(hit, readings):
+        if not _is_as_read(*_place_of(hit), hit.value, readings):
             continue
         new = news[hit.value & reference.mask if reference.mask else hit.value]
         if type(new) is _Gone:
@@ -97,7 +97,8 @@ def _new_values(reference: Reference, lists: list[Any]) -> dict[Any, Any]:
                 )
         return news
     key, kept = reference.key, set(places)
-    fresh = {item[key] for at, item in enumerate(items) if at not in kept and _has(item, key)}
+    added = (item for at, item in enumerate(items) if at not in kept or type(item) is dict)
+    fresh = [item.get(key) for item in added if isinstance(item, Mapping)]
     for index, (old, place) in enumerate(zip(olds, places, strict=True)):
         if _has(old, key) and type(news.get(was := as_read(old, key), _Gone(None, 0))) is _Gone:
             if place is None:
@@ -134,9 +135,10 @@ def _places(reference: Reference, lists: list[Any], olds: Sequence[Any], items: 
 
 def _path_of(gone: _Gone, reference: Reference, holder: Any) -> Steps:
     """Where the item stood."""
+    paths = [path for path, _ in reference.located(holder)]
     spots = [
         (path, at, old)
-        for path, each in zip(reference.paths_in(holder), reference.targets(holder), strict=True)
+        for path, each in zip(paths, reference.targets(holder), strict=True)
         for at, old in enumerate(as_read(each))
     ]
     path, at, _ = (
@@ -145,10 +147,23 @@ def _path_of(gone: _Gone, reference: Reference, holder: Any) -> Steps:
     return (*split_path(path), at)
 
 
-def _is_as_read(hit: Hit, readings: set[Any]) -> bool:
-    """A value that the user has given stays, and so does one that came from another file."""
+def follows(holder: Any, step: str | int, items: Any) -> bool:
+    """Whether the number `holder[step]` counts in `items` as they were read, so that a build moves it with them."""
+    return _is_as_read(holder, step, holder[step], _readings([items]))
+
+
+def _readings(lists: list[Any]) -> set[Any]:
+    return {origin.reading for each in lists for part in (each, *each[:1]) if (origin := origin_of(part))}
+
+
+def _place_of(hit: Hit) -> tuple[Any, Any]:
+    """The record or list that has the value, and the step to it. An array counts as one value."""
     is_array = origin_of(hit.holder) is None and not isinstance(hit.holder, list)
-    holder, step = (hit.record, hit.steps[-2]) if is_array else (hit.holder, hit.steps[-1])
+    return (hit.record, hit.steps[-2]) if is_array else (hit.holder, hit.steps[-1])
+
+
+def _is_as_read(holder: Any, step: Any, value: Any, readings: set[Any]) -> bool:
+    """A value that the user has given stays, and so does one that came from another file."""
     origin = origin_of(holder)
     if origin is None or origin.reading not in readings or serial_of(holder) <= 0:
         return False
@@ -157,5 +172,5 @@ def _is_as_read(hit: Hit, readings: set[Any]) -> bool:
     changes = changes_of(holder)
     if changes is None:
         return True
-    place = changes.places[step] if len(changes.places) == len(holder) else None  # type: ignore[index]
-    return place is not None and changes.before[place] == hit.value
+    place = changes.places[step] if len(changes.places) == len(holder) else None
+    return place is not None and changes.before[place] == value

@@ -7,7 +7,9 @@ import formatkit as fk
 
 from .conversion import to_sdfile
 from .layout import cdx
+from .references import REFERENCES
 from .rules import RULES
+from .texts import with_texts_in_step
 from .views import VIEWS
 
 FORMAT = fk.Format(
@@ -16,6 +18,8 @@ FORMAT = fk.Format(
     doc=__doc__,
     sources={"The ChemDraw library and its SDK pages": "https://github.com/Glysade/chemdraw"},
     rules=RULES,
+    references=REFERENCES,
+    shorthand=with_texts_in_step,
     views=VIEWS,
     conversions=[to_sdfile],
 )

@@ -13,7 +13,6 @@ from .tags import PROPERTIES
 from .tree import children, is_typed, objects, properties
 
 _HEAVIEST_ELEMENT = 118
-_BUILT_IN_COLORS = 2
 _ENDS = ("bond_begin", "bond_end")
 _LABELLED = ("node_type", "atom_radical", "bond_display", "bond_display2")
 _REFERENCES = {
@@ -138,30 +137,6 @@ def unlisted_tag(item: Any, root: Any) -> Iterator[fk.Problem]:
         yield fk.Problem(f"expected a published or a user-defined tag, found 0x{item.tag:04x}", "tag")
 
 
-@fk.rule("cdx.font", "warning", section="Data types")
-def font(root: Any) -> Iterator[fk.Problem]:
-    """If there is a font table, each style names one of its fonts."""
-    known = set(fk.column(fk.find(root, "font"), "id"))
-    for style in fk.find(root, "style", "style_run") if known else ():
-        if style.font_id not in known:
-            yield fk.Problem(
-                f"expected the id of a font of the table, found {style.font_id}", "font_id", style
-            )
-
-
-@fk.rule("cdx.color", "warning", section="Data types")
-def color(root: Any) -> Iterator[fk.Problem]:
-    """If there is a colour table, each colour is black, white or one of its colours."""
-    table = properties(root.document).get("color_table")
-    if table is None:
-        return
-    uses = [(style, "color_index") for style in fk.find(root, "style", "style_run")]
-    uses += [(item, "value") for item in _typed_properties(root) if item.tag == "foreground_color"]
-    for record, field in uses:
-        if record[field] >= (count := len(table) + _BUILT_IN_COLORS):
-            yield fk.Problem(f"expected a colour below {count}, found {record[field]}", field, record)
-
-
 @fk.rule("cdx.style-run", "warning", on=(t.styled_text, t.styled_utf8_text), section="Data types")
 def style_run(string: Any, root: Any) -> Iterator[fk.Problem]:
     """The runs of a text start in rising order, and within it."""
@@ -175,7 +150,7 @@ def style_run(string: Any, root: Any) -> Iterator[fk.Problem]:
 
 @fk.rule("cdx.text-copy", "warning", on=tagged_object, section="Where files contradict the types")
 def text_copy(found: Any, root: Any) -> Iterator[fk.Problem]:
-    """A text and its UTF-8 copy say the same; edit both. Only ASCII is compared, as fonts decide the rest."""
+    """A text and its UTF-8 copy say the same. Only ASCII is compared, as fonts decide the rest."""
     given = properties(found) if found.tag == "text" else {}
     if "text" in given and "utf8_text" in given:
         old, new = given["text"].text, given["utf8_text"].text
@@ -227,8 +202,6 @@ RULES = [
     duplicate_id,
     reused_id,
     unlisted_tag,
-    font,
-    color,
     style_run,
     text_copy,
     element,

@@ -11,6 +11,10 @@ from . import reaction_views, rules, views
 from .clipboard import framed
 from .conversion import as_molfile, as_rxnfile, as_sdfile, between_versions
 from .drawing import svg
+from .editing import Molecule
+from .references import V2000_REFERENCES, V3000_REFERENCES, with_cautions
+
+__all__ = ["Molecule"]
 
 _STRUCTURE_VIEWS = [views.atoms, views.bonds, views.molecules, svg]
 _REACTION_VIEWS = [reaction_views.atoms, reaction_views.bonds, reaction_views.molecules, svg]
@@ -24,6 +28,8 @@ def _format(name: str, doc: str, conversions: list[fk.Conversion], **options: An
     usual: dict[str, Any] = {
         "layout": _grammar(name),
         "rules": rules.STRUCTURE_RULES,
+        "references": [*V2000_REFERENCES, *V3000_REFERENCES],
+        "shorthand": with_cautions,
         "views": _STRUCTURE_VIEWS,
         "conversions": conversions,
     }
@@ -36,6 +42,7 @@ RGFILE = _format(
     "A query with a root structure and the members of its Rgroups.",
     [*between_versions(".mol", ".rgf"), as_sdfile],
     rules=rules.V2000_RULES,
+    references=V2000_REFERENCES,
 )
 RXNFILE = _format(
     "rxnfile",
@@ -66,6 +73,8 @@ DATFILE = _format(
     "The data of an SDfile without its structures.",
     [],
     rules=[*rules.ITEM_RULES, *rules.DATFILE_RULES],
+    references=[],
+    shorthand=None,
     views=[views.data_items],
     records="fields",
 )

@@ -224,3 +224,32 @@ def test_the_list_lies_in_whichever_record_has_it():
         document.build()
     findings = fk.validate(bytes([0, 1, 10] + [5] * 500), format).findings
     assert (len(findings), findings[-1].message.endswith("are not listed")) == (20, True)
+
+
+def test_only_a_part_of_a_list_may_refer(layout):
+    doc = document(layout, fk.Reference("edge", "ends", "nodes", within="graph", first=1, part=slice(1)))
+    del doc.root[0].nodes[0]
+    assert [list(edge.ends) for edge in fk.parse(doc.build(), doc.format).root[0].edges] == [[1, 3], [2, 0]]
+
+
+def test_whether_a_number_follows(layout):
+    graph = document(layout).root[0]
+    graph.edges[1].owner = 2
+    graph.edges.append({"ends": [1, 2], "owner": 1})
+    assert [fk.follows(edge, "owner", graph.nodes) for edge in graph.edges] == [True, False, False]
+
+
+def test_the_items_may_lie_in_every_record_of_a_kind():
+    block = c.Struct("kind" / c.Enum(c.Byte, real=1, spare=2), "nodes" / c.PrefixedArray(c.Byte, node))
+    layout = c.Struct("owner" / c.Byte, "blocks" / c.GreedyRange(block))
+    owner = fk.Reference(None, "owner", "blocks[?@.kind=='real'].nodes", key="name")
+    format, data = fk.Format("blocks", layout, references=[owner]), bytes([20, 1, 1, 10, 2, 1, 30, 1, 1, 20])
+    assert [fk.validate(bytes([name]) + data[1:], format).ok for name in (10, 20, 30)] == [True, True, False]
+    doc = fk.parse(data, format)
+    doc.root.blocks[2].nodes[0].name = 21
+    assert doc.build()[0] == 21
+    del doc.root.blocks[2]
+    with pytest.raises(fk.BuildError, match=r"refers to blocks\[2\].nodes\[0\], which has been removed"):
+        doc.build()
+    doc.root.blocks.insert(0, {"kind": "real", "nodes": [{"name": 20}]})
+    assert doc.build()[0] == 20

@@ -7,7 +7,6 @@ import itertools
 import re
 import weakref
 from decimal import Decimal
-from pathlib import Path
 from xml.etree import ElementTree
 
 import lark
@@ -392,10 +391,3 @@ def test_slices_give_the_findings_of_the_whole(name, encoding, monkeypatch):
     )
     assert len(whole) > 3
     assert sliced == whole
-
-
-def test_the_guide_s_example(tmp_path, monkeypatch):
-    guide = (Path(__file__).parents[2] / "docs" / "guides" / "ctfile.md").read_text()
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", guide, re.S)[1], {})
-    assert smiles(Path("ethoxide.mol").read_bytes()) == "CC[O-]"

@@ -4,6 +4,6 @@ from . import atoms, files, references, sgroups, values
 from .files import DATFILE_RULES, ITEM_RULES, RDFILE_RULES
 
 V2000_RULES = [*references.RULES, *atoms.RULES, *sgroups.RULES, *values.RULES, *files.RULES]
-STRUCTURE_RULES = [*V2000_RULES, *values.KEYWORD_RULES]
+STRUCTURE_RULES = [*V2000_RULES, *references.V3000_RULES, *values.KEYWORD_RULES]
 
 __all__ = ["DATFILE_RULES", "ITEM_RULES", "RDFILE_RULES", "STRUCTURE_RULES", "V2000_RULES"]
