@@ -103,7 +103,9 @@ def _values_of(tag: str) -> Any:
 def _blocks(name: str) -> Any:
     offsets, sizes = map(_values_of, BLOCKS[name])
     block = fk.Placed(offsets[this._index], Bytes(sizes[this._index]))
-    return If(fk.call(_has_blocks, this.entries, *BLOCKS[name]), Array(len_(offsets), block))
+    blocks = Array(len_(offsets), block)
+    is_vital = name != "jpeg_streams"  # writers often get that length wrong, and readers do without
+    return If(fk.call(_has_blocks, this.entries, *BLOCKS[name]), blocks if is_vital else _unless_lost(blocks))
 
 
 def _directory(next_offset: Any) -> Any:

@@ -21,7 +21,7 @@ class Content(fk.Codec):
     def decode(self, stored: bytes, method: str, size: int, crc: int) -> bytes:
         data = _DEFLATE.decode(stored, size) if method == "deflated" and stored else stored
         if len(data) != size:
-            raise fk.FormatError(f"expected {size} bytes of content, found {len(data)}", code="zip.size")
+            raise fk.FormatError(f"expected content of the size {size}, found {len(data)}", code="zip.size")
         if crc32(data) != crc:
             raise fk.FormatError(f"expected the CRC-32 {crc:08x}, found {crc32(data):08x}", code="zip.crc")
         return data

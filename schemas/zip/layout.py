@@ -84,7 +84,7 @@ zip64_end = "The wider form of the last record [4.3.14]." * Struct(
 )
 
 zip64_locator = "Leads to the wider form of the last record [4.3.15]." * Struct(
-    fk.Ahead(fk.Placed(fk.here - 56, Const(b"PK\6\6"), search=0xFFFF)),  # a name can end like a locator
+    fk.Ahead(fk.Placed(fk.here - 56, zip64_end, search=0xFFFF)),  # a name can end like a locator
     "signature"  / Const(b"PK\6\7")                * "Marks the record.",
     "disk"       / Default(Int32ul, 0)             * "The disk of that record.",
     "offset"     / Rebuild(Int64ul, _zip64_offset) * "Where it starts.",

@@ -85,6 +85,12 @@ def test_values_alone_make_the_same_images(data):
     assert np.array_equal(pages(through_json(fk.parse(data), plain=True).build())[1].asarray(), PIXELS.T)
 
 
+def test_a_long_list_of_values_moves():
+    document = fk.parse(written(rowsperstrip=1))
+    document.root.pages[0].entries.append({"tag": "Copyright", "values": "nobody"})
+    assert np.array_equal(pages(document.build())[0].asarray(), PIXELS)
+
+
 def test_strips_can_be_joined():
     document = fk.parse(FILES["little"])
     page = document.root.pages[0]

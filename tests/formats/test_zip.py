@@ -97,6 +97,11 @@ def test_a_change_of_method_packs_the_data_anew():
     assert contents(document.build()) == FILES
 
 
+def test_a_name_that_ends_like_a_locator_is_a_name():
+    name = "PK\6\6" + "x" * 60 + "PK\6\7" + "x" * 16
+    assert rows(lossless(archive(files={name: b""}), "zip"), "members", "name") == [(name,)]
+
+
 def test_other_methods_stay_bytes():
     document = lossless(archive(zipfile.ZIP_BZIP2), "zip")
     assert document.root.members[0].file.stored_data.startswith(b"BZh")

@@ -49,7 +49,8 @@ class Rerun:
             return False
         old: Run = self.former.runs[index]
         solved: Any = w.frame.solved or ()
-        if any([old.first <= step < old.last for step in solved]) or not equal(old.latest, w.latest, True):
+        is_solved = any([type(step) is int and old.first <= step < old.last for step in solved])
+        if is_solved or not equal(old.latest, w.latest, True):
             return False
         run: Run = Run(index, w.pos - self.begin, old.latest)
         start: cython.Py_ssize_t = w.reserve(old.end - old.start)
