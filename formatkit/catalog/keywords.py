@@ -10,6 +10,7 @@ from formatkit.compilation import SCHEMAS
 from formatkit.errors import SchemaError, quoted, suggestion
 from formatkit.notations.construct.lower.expressions import lower_expression
 from formatkit.plan import analysis
+from formatkit.plan.analysis import field_names
 from formatkit.plan.encodings import ENCODING, takes_encoding
 from formatkit.plan.expressions import Lambda, Lookup
 from formatkit.plan.nodes import Node, Struct
@@ -33,12 +34,6 @@ def _require_text_encoding(name: Any) -> None:
         "".encode(codecs.lookup(name).name)
     except (LookupError, TypeError, ValueError):
         raise SchemaError(f"no text encoding is named {quoted(name)}") from None
-
-
-@lru_cache(maxsize=256)
-def field_names(plan: Node) -> frozenset[str]:
-    structs = (node for node in analysis.walk(plan) if isinstance(node, Struct))
-    return frozenset(field.name for struct in structs for field in struct.fields if field.name)
 
 
 def root_names(plan: Node) -> list[str]:

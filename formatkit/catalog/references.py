@@ -1,20 +1,19 @@
 """Fields that name an item of a list, or repeat another value: their declaration, and the rule that checks them."""
 
-import copy
-import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from formatkit.catalog.declarations import Problem, Rule
+from formatkit.catalog.list_paths import lists_at, names_in, spoken
 from formatkit.catalog.targets import Targets
-from formatkit.errors import counted, quoted
+from formatkit.errors import counted, quoted, suggestion
 from formatkit.paths import Steps, split_path
+from formatkit.plan.analysis import field_names
 from formatkit.plan.nodes import Node, Severity
 from formatkit.tree.gather import column
-from formatkit.tree.history import as_read, placed
 from formatkit.tree.searching import Hit, Search
 from formatkit.tree.values import Record, shape_of
 
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
 
 
 _MOST_FINDINGS = 20  # of one reference in one structure
-_FILTERED = re.compile(r"(.+)\[\?@\.(\w+) *== *'(.*)'\]\.(.+)")
 
 
 def _several(given: Any) -> tuple[Any, ...]:
@@ -36,16 +34,13 @@ class Reference:
 
     `within` is the structure that holds both, by default the root, and `to` is a path from there. `on` and `within`
     are given as for a Rule; with `on=None`, `at` starts at `within` too. A path goes through all items of the lists
-    on its way. `at` may be several paths, and `to` several lists that are numbered on. In `to`,
-    `records[*].names` is the `names` of the first record that has them, and `records[?@.kind=='a'].names` those of
-    every record of that kind.
+    on its way. `at` may be several paths, and `to` several lists that are numbered on.
 
     The field holds the item's position, counted from `first`, or else the value of the item's field `key`. With a
     `key`, `to` may be a single record, whose value the field then repeats. The values in `unless` name nothing, and
-    only the bits of `mask` count; of a list of numbers, only the slice `part`.
-    `numbered` takes the items and gives those that count, in order, with None for a
-    number that is left out. `when` takes a record of `on` and that of `within`, and says whether the field refers.
-    `reads` are the fields that these two functions look at.
+    only the bits of `mask` count; of a list of numbers, only the slice `part`. `numbered` takes the items and gives
+    those that count, in order, with None for a number that is left out. `when` takes a record of `on` and that of
+    `within`, and says whether the field refers. `reads` are the fields that these two functions look at.
     """
 
     on: Any
@@ -100,7 +95,7 @@ class Reference:
         return " ".join([words + ".", *notes])
 
     def rule(self, format: "Format") -> Rule:
-        names = re.findall(r"\w+", " ".join((*_several(self.at), *self.lists)))
+        names = names_in(" ".join((*_several(self.at), *self.lists)))
         reads = (*names, self.key, *self.reads)
         check = _Check(self, format, f"{' and '.join(f'`{at}`' for at in _several(self.at))} {self.doc}")
         return Rule(self.code, self.severity, self.within, section=self.section, check=check, reads=reads)
@@ -109,14 +104,22 @@ class Reference:
         """The nodes that make the records of `within`."""
         return targets_below(plan).of(Rule(self.code, self.severity, self.within))
 
-    def located(self, holder: Any) -> Iterator[tuple[str, Any]]:
+    def fault_in(self, plan: Node) -> str | None:
+        """Why it could never find a field in that plan, if it could not. Related formats may share a reference."""
+        holders = self.holders(plan) or ([plan] if self.within is None else [])
+        found = [node for holder in holders for node in _search(self, holder).nodes]
+        if holders and self.structures and not found:
+            return f"its `within` {targets_below(next(iter(holders))).why_none(self.structures[0])}"
+        for paths, starts in (_several(self.at), found or holders), ((*self.lists, self.key), holders):
+            known = frozenset[str]().union(*map(field_names, starts))
+            for name in names_in(" ".join(paths)) if holders else ():
+                if name not in known:
+                    return f"there is no field {quoted(name)}; {suggestion(name, sorted(known))}"
+        return None
+
+    def located(self, holder: Any) -> list[tuple[str, Any]]:
         """Each plain path that `to` stands for, with what is there."""
-        for path in self.lists:
-            if "?" in path and (filtered := _FILTERED.fullmatch(path)):
-                yield from _matching(holder, *filtered.groups(), is_keyed=bool(self.key))
-            else:
-                plain = _with_index(holder, path) if "*" in path else path
-                yield plain, column([holder], plain)[0]
+        return [found for path in self.lists for found in lists_at(holder, path, is_keyed=bool(self.key))]
 
     def targets(self, holder: Any) -> list[Any]:
         """What stands at each path of `to`, as a list."""
@@ -144,44 +147,6 @@ class Reference:
                 is_void = hit.steps[-1] not in range(len(hit.holder))[self.part]
             if not is_void and (self.when is None or self.when(hit.record, holder)):
                 yield hit
-
-
-def _spoken(path: str) -> str:
-    """A path of `to` as a message gives it."""
-    if filtered := _FILTERED.fullmatch(path):
-        name, step = filtered[3].replace("_", " "), filtered[4].rpartition(".")[2]
-        return f"the {step} of a {name}"
-    return path.rpartition("[*].")[2]
-
-
-def _with_index(holder: Any, path: str) -> str:
-    start, _, rest = path.partition("[*].")
-    found = column(column([holder], start, default=())[0], rest)
-    return f"{start}[{next((at for at, each in enumerate(found) if each is not None), 0)}].{rest}"
-
-
-def _matching(
-    holder: Any, start: str, field: str, wanted: str, rest: str, *, is_keyed: bool
-) -> list[tuple[str, Any]]:
-    """The lists in the items that match. That of an item which has been removed counts as emptied."""
-
-    def lists_in(items: Any, indexes: Iterable[int]) -> list[tuple[str, Any]]:
-        given = column(items, field)
-        return [
-            (f"{start}[{at}].{rest}", column([items[at]], rest)[0]) for at in indexes if given[at] == wanted
-        ]
-
-    items = column([holder], start)[0]
-    if not isinstance(items, list):
-        return []
-    found = lists_in(items, range(len(items)))
-    if as_read(items) is not items and (is_keyed or not found):
-        gone = [at for at, place in enumerate(placed(items)) if place is None]
-        for path, old in lists_in(as_read(items), gone):
-            if isinstance(old, list):
-                found.append((path, emptied := copy.deepcopy(old)))
-                emptied.clear()
-    return found
 
 
 def _first_line(function: Callable[..., Any]) -> str:
@@ -224,7 +189,7 @@ class _Check:
 
     def expected(self, items: Sequence[Any], known: Collection[Any]) -> str:
         reference = self.reference
-        lists = " or ".join(filter(None, map(_spoken, reference.lists)))
+        lists = " or ".join(filter(None, map(spoken, reference.lists)))
         if not reference.key:
             return f"the position of one of {counted(len(known), 'item')} in {lists}, from {reference.first}"
         if len(known) == 1:

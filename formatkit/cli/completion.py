@@ -11,9 +11,10 @@ from click.shell_completion import CompletionItem
 
 from formatkit import api
 from formatkit.catalog.format import Format
-from formatkit.catalog.keywords import field_names, root_names
+from formatkit.catalog.keywords import root_names
 from formatkit.catalog.registry import as_format, cards
 from formatkit.errors import Error
+from formatkit.plan.analysis import field_names
 
 
 def complete_path(context: click.Context, parameter: Any, start: str) -> list[CompletionItem]:

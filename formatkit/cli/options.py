@@ -15,7 +15,7 @@ from typing import Any, BinaryIO
 import click
 
 from formatkit.catalog.format import Format
-from formatkit.catalog.keywords import field_names, parameters_for, root_names
+from formatkit.catalog.keywords import parameters_for, root_names
 from formatkit.catalog.loading import load_schema
 from formatkit.catalog.registry import as_format
 from formatkit.cli.completion import complete_encoding, complete_format, complete_path
@@ -28,6 +28,7 @@ from formatkit.documents.sources import Content, Unwrap, recognised
 from formatkit.documents.targets import content_extension, creating
 from formatkit.errors import BuildError, FormatError, quoted
 from formatkit.limits import DEEPEST_NESTING, DEFAULT_LIMITS, Limits
+from formatkit.plan.analysis import field_names
 
 _TEXTS = ("encoding", "password")  # the keywords that have options of their own
 FILE = click.Path(exists=True, dir_okay=False, allow_dash=True)

@@ -387,3 +387,9 @@ def unknown_of_node(node: n.Node) -> Lookup | None:
 def solved_by(node: n.Node) -> list[Lookup]:
     """All fields that a build may set for this node."""
     return [field for field in (unknown_of_node(node), *node.fields_to_set()) if isinstance(field, Lookup)]
+
+
+@lru_cache(maxsize=256)
+def field_names(plan: n.Node) -> frozenset[str]:
+    structs = (node for node in walk(plan) if isinstance(node, n.Struct))
+    return frozenset(field.name for struct in structs for field in struct.fields if field.name)

@@ -52,13 +52,15 @@ def placed(items: Any) -> list[int | None]:
     indexes = {_identity(old): index for index, old in enumerate(olds) if serial_of(old) > 0}
     if not indexes:
         places = old_places(items, olds, places)
-    for rank in range(3):  # the very item; a copy of it; what was put in its place
-        taken = set(found)
-        for at, item in enumerate(items):
-            index = places[at] if rank == 2 else indexes.get(_identity(item))
-            is_free = index is not None and found[index] is None and at not in taken
-            if is_free and (rank or item is olds[index] or places[at] == index):  # type: ignore[index]
-                found[index] = at  # type: ignore[index]
+    same = [indexes.get(_identity(item)) for item in items]
+    unmoved = [index if index == place else None for index, place in zip(same, places, strict=True)]
+    very = [at if at is not None and item is olds[at] else None for at, item in zip(same, items, strict=True)]
+    taken = set()
+    for claims in (unmoved, very, same, places):  # a copy of an item, and then its replacement, come last
+        for at, index in enumerate(claims):
+            if index is not None and found[index] is None and at not in taken:
+                found[index] = at
+                taken.add(at)
     return found
 
 

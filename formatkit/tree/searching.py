@@ -43,7 +43,7 @@ class Search:
     It does not enter a further record of the kind that it starts from.
     """
 
-    nodes: Any
+    nodes = cython.declare(object, visibility="readonly")
     paths: tuple[Any, ...]
     mask: Any
     routes: dict[Any, Any]

@@ -16,6 +16,7 @@ from formatkit.engine.parsing import Parse
 from formatkit.paths import split_path
 from formatkit.tree.gather import column
 from formatkit.tree.history import as_read, assigned_in, edited_parts
+from formatkit.tree.origin import Origin
 from formatkit.tree.values import Items, Record, origin_of, serial_of, stored_values
 from formatkit.validation.checking import breaks_any, check
 from formatkit.validation.findings import Finding
@@ -28,7 +29,7 @@ def errors_brought(format: Format, parse: Parse, outer: Record, built: Built) ->
     with running(parse.limits):
         rules = _concerned([rule for rule in format.rules if rule.severity == "error"], outer)
         if format.independent_records:
-            _drop_copies(stored_values(built.outcome.outer)[0], format.records or "")
+            _drop_copies(stored_values(built.outcome.outer)[0], format.records or "", origin_of(outer))
         if not rules or not breaks_any(format, rules, parse, built.outcome):
             return []
     new, old = (
@@ -71,8 +72,8 @@ def _concerned(rules: list[Rule], outer: Record) -> list[Rule]:
     return [rule for rule in rules if rule.reads is None or not names.isdisjoint(rule.reads)]
 
 
-def _drop_copies(root: Any, path: str) -> None:
-    """Where a record was copied, the tree that was read back holds the document's own."""
+def _drop_copies(root: Any, path: str, home: Origin | None) -> None:
+    """Where a record was copied, the tree that was read back holds the document's own. Those of other files stay."""
     records = column([root], path)[0] if split_path(path) else root
     if type(records) is Items:
-        list.__setitem__(records, slice(None), [each for each in records if origin_of(each) is None])
+        list.__setitem__(records, slice(None), [each for each in records if origin_of(each) is not home])

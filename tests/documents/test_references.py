@@ -65,6 +65,7 @@ def replace_in_two_steps(items):
         (lambda nodes: nodes.insert(2, {"name": 7}), [(2, 4, 4), (4, 0, 2)]),
         (lambda nodes: nodes.insert(0, copy.deepcopy(nodes[1])), [(3, 4, 4), (4, 0, 3)]),
         (lambda nodes: nodes.sort(key=lambda each: -each.name), [(3, 2, 2), (2, 0, 3)]),
+        (lambda nodes: nodes.insert(0, nodes[1]), [(3, 4, 4), (4, 0, 3)]),
         (swap, [(3, 2, 2), (2, 0, 3)]),
         (lambda nodes: nodes.__setitem__(1, {"name": 7}), [(2, 3, 3), (3, 0, 2)]),
         (lambda nodes: nodes.__setitem__(slice(None), NODES[:3]), [(2, 3, 3), (3, 0, 2)]),
@@ -190,6 +191,29 @@ def test_a_rule_that_names_what_it_reads_runs_only_after_such_edits():
     assert (doc.build(), runs) == (b"\1\5\1\0\0\1", [])
     doc.root.nodes.append({"name": 5})
     with pytest.warns(fk.BuildWarning, match="too much"):
+        doc.build()
+
+
+@pytest.mark.parametrize(
+    ("reference", "words"),
+    [
+        (fk.Reference("edgy", "owner", "nodes"), "no structure 'edgy'"),
+        (fk.Reference("edge", "owned", "nodes"), "no field 'owned'; did you mean 'owner'"),
+        (fk.Reference("edge", "owner", "notes"), "no field 'notes'"),
+        (fk.Reference("edge", "owner", "nodes", key="nome"), "no field 'nome'"),
+    ],
+)
+def test_a_misspelt_reference_is_refused(reference, words):
+    with pytest.raises(fk.SchemaError, match=words):
+        fk.validate(b"\0\0", fk.Format("graph", graph, references=[reference]))
+
+
+def test_an_invalid_record_from_another_file_is_warned_of(layout):
+    bad = document(layout, edges=[{"ends": [4, 5], "owner": 0}])
+    format = fk.Format("graphs", layout, references=[BY_PLACE], records="", independent_records=True)
+    doc, bad = (fk.parse(data, format) for data in (document(layout).source * 20, bad.source * 2))
+    doc.root.insert(36, bad.root[1])
+    with pytest.warns(fk.BuildWarning, match=r"\[36\].edges"):
         doc.build()
 
 

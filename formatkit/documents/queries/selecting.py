@@ -16,12 +16,12 @@ from jsonpath import selectors
 from jsonpath.function_extensions import ExpressionType, FilterFunction
 from jsonpath.segments import JSONPathChildSegment
 
-from formatkit.catalog.keywords import field_names
 from formatkit.documents.queries.as_json import Entries, Fields, original, shown
 from formatkit.documents.queries.base import Found, Miss, Query
 from formatkit.errors import FormatError, PathError, quoted, suggestion
 from formatkit.limits import DEEPEST_NESTING
 from formatkit.paths import Steps, step_text
+from formatkit.plan.analysis import field_names
 from formatkit.plan.nodes import Node
 
 _MOST_LOOKED_AT = 5000  # values, for a suggestion
