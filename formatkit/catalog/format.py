@@ -36,7 +36,7 @@ class Format:
     `sources` maps the titles of specifications to their addresses. `records` is the path of the list that
     `fk.records` streams. `parameters` are the keywords that `this._params` offers, with their defaults.
     With `independent_records` no rule looks from one record to another, so a large file is validated in slices.
-    `references` are the fields that name items of lists; each brings a rule of its own.
+    `references` are the fields that name items of lists; each brings a rule of its own, unless its `code` is empty.
     `shorthand` takes the values of a build and gives them with any short forms written out; it must not change them.
     If it has a parameter `read_back`, that is a function which gives any root as its file would be parsed.
     """
@@ -61,7 +61,7 @@ class Format:
         self.name, self.layout, self.doc = name, layout, doc
         self.sources = dict(sources or {})
         self.references = tuple(references)
-        self.rules = (*rules, *(each.rule(self) for each in self.references))
+        self.rules = (*rules, *(each.rule(self) for each in self.references if each.code))
         self.views = {view.name: view for view in views}
         self.conversions = {conversion.name: conversion for conversion in conversions}
         self.records, self.independent_records = records, independent_records

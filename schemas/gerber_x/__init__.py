@@ -6,6 +6,7 @@ from pathlib import Path
 
 import formatkit as fk
 
+from .references import REFERENCES
 from .rules import RULES
 from .shorthand import with_digit_strings
 from .svg import svg
@@ -21,6 +22,7 @@ FORMAT = fk.Format(
     fk.Grammar(Path(__file__).with_name("gerber.lark"), embed={"_WHOLE_NUMBERS": _whole_numbers}),
     doc=__doc__,
     rules=RULES,
+    references=REFERENCES,
     views=[*VIEWS, svg],
     records="commands",
     shorthand=with_digit_strings,

@@ -129,6 +129,25 @@ def test_each_extended_command_has_its_kind():
     assert {finding[:2] for finding in reported(document.source, GERBER)} == {("gerber-x.deprecated", "info")}
 
 
+def test_selections_and_templates_follow_a_new_code_or_name():
+    document = fk.parse(SAMPLE)
+    commands = document.root.commands
+    commands[4].name, commands[5].code = "Pad", 25
+    commands.insert(5, {"kind": "aperture", "code": 10, "template": "C", "parameters": [9]})
+    assert rows(document, "flashes", "aperture") == [(25,)]
+    assert rows(document, "apertures", "code", "template") == [(10, "C"), (25, "Pad"), (11, "C")]
+    del commands[7]
+    with pytest.raises(fk.BuildError, match=r"d_code: it refers to commands\[6\], which has been removed"):
+        document.build()
+
+
+def test_a_selection_does_not_follow_to_a_code_that_draws():
+    document = fk.parse(SAMPLE)
+    document.root.commands[5].code = 1
+    with pytest.warns(fk.BuildWarning, match="undefined-aperture"):
+        assert b"\nD10*" in document.build()
+
+
 def test_a_longer_name_leaves_the_rest_unchanged():
     data = SAMPLE.replace(b"\n", b"\r\n").replace(b"D03", b"D3")
     document = fk.parse(data)
