@@ -9,8 +9,7 @@ import formatkit as fk
 from .tables import EVERY_ATOM, FEATURES, object_index
 
 _FIXED_ATOMS = ("fixed_atoms", -len(FEATURES))  # its kind in V2000, and its type in V3000
-_ATOM_FIELDS = ("begin", "end", "atom", "attached_to", "first_neighbor")
-_OPTIONAL_ATOM_FIELDS = ("second_neighbor", "leaving_atom")
+_ATOM_FIELDS = ("begin", "end", "atom", "attached_to", "first_neighbor", "second_neighbor")
 # The lists of numbers, and what they name.
 _LISTS = {
     **dict.fromkeys(("atoms", "parent_atoms", "allowed_atoms", "endpoints"), "atoms"),
@@ -143,8 +142,7 @@ class _Removal:
         self.records.append(record)
         for name in _ATOM_FIELDS:
             self._link(record, name, "atoms", spot)
-        for name in _OPTIONAL_ATOM_FIELDS:
-            self._link(record, name, "atoms")
+        self._link(record, "leaving_atom", "atoms")
         self._link(record, "bond", "bonds", spot)
         self._link(record, "sgroup", "sgroups", spot)
         self._link(record, "parent", "sgroups")
