@@ -13,13 +13,13 @@ from formatkit.documents.slices import records_of, runs
 from formatkit.engine.building import Build
 from formatkit.engine.ops.text.edges import wide_encoding
 from formatkit.engine.parsing import Parse
+from formatkit.engine.readback import first_difference
 from formatkit.engine.rereading import Input
 from formatkit.engine.stored import stored_items
 from formatkit.errors import BuildError, FormatError, SchemaError
 from formatkit.limits import Limits
 from formatkit.paths import join_path
 from formatkit.plan.encodings import ENCODING
-from formatkit.tree.equality import equal
 from formatkit.tree.values import origin_of, serial_of
 
 _BATCH = 500
@@ -103,6 +103,10 @@ def _built_in_batches(layout: Layout, records: Iterator[Any], head: dict[str, An
     yield ends[1] if ends else b""
 
 
+def _has_all(read: list[Any], records: list[Any]) -> bool:
+    return len(read) == len(records) and not any(map(first_difference, records, read))
+
+
 class _Joiner:
     """Independent records. Those that come out of one reading are put into a small file like their own, which
     gives an edited one its line ends and its encoding, and shows whether the bytes of the others can stay.
@@ -148,7 +152,7 @@ class _Joiner:
         document = None
         with suppress(FormatError):
             document = stored and self.layout.parse(self.head + stored.data)
-        if stored and document and not stored.ends_file and equal(document.get(self.layout.steps), batch):
+        if stored and document and stored.can_stay and _has_all(document.get(self.layout.steps), batch):
             return stored.data
         document = document or self.layout.parse(self.head + self.model)
         document.get(self.layout.steps)[:] = batch

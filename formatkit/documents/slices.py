@@ -24,7 +24,7 @@ from formatkit.spans import Span
 OnError = Callable[[FormatError], object]
 T = TypeVar("T")
 
-SLICE_SIZE = 1 << 21
+SLICE_SIZE = 1 << 20
 _SLICES_AT_ONCE = 4  # a file of no more than so many is not worth cutting
 
 

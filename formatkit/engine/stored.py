@@ -8,6 +8,7 @@ from formatkit.engine.ops.text.streams import TextStream
 from formatkit.engine.rereading import Input
 from formatkit.plan.encodings import ENCODING
 from formatkit.plan.streaming import RecordList
+from formatkit.tree.places import EDITED
 from formatkit.tree.values import serial_of
 
 
@@ -15,12 +16,12 @@ from formatkit.tree.values import serial_of
 class Stored:
     """The `data` of some items, joined, and the `head` that their file has before its list.
 
-    If one of them `ends_file`, it may lack what has to stand before a further item.
+    They `can_stay` unless one is edited, or ends its file and so may lack what must precede a further item.
     """
 
     head: bytes
     data: bytes
-    ends_file: bool
+    can_stay: bool
     encoding: str | None  # the one that was stated
     wide: str | None  # the UTF-16 or UTF-32 that was found
 
@@ -49,10 +50,11 @@ def stored_items(source: Input, items: list[Any], wanted: RecordList) -> Stored 
     start = (
         parse.window.edges[0] if parse.window else places.start(first)
     )  # a window may start with a bad item
+    ends_file = places.last(max(numbers)) >= places.first(places.count - 1)
     return Stored(
         parse.data[: offset(start)],
         b"".join(parse.data[offset(places.start(each)) : offset(places.end(each))] for each in numbers),
-        places.last(max(numbers)) >= places.first(places.count - 1),
+        not ends_file and not any(places.marks(each) & EDITED for each in numbers),
         parse.parameters.get(ENCODING),
         wide_encoding(parse.data),
     )

@@ -156,7 +156,7 @@ def stream_runs(
         more, damage = _read(file, more_size)
         data += more
         is_last = len(more) < more_size and not damage
-        if wanted.obstacle and not is_last and not damage:
+        if not is_last and not damage and wanted.obstacle:
             data, is_last = _whole(data, file, template, wanted.obstacle), True
         parse = replace(template, data=data, window=window)
         error = _error_in(parse, name, is_last, explains=not skips)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from formatkit.paths import Steps
 from formatkit.plan import analysis
@@ -16,19 +16,6 @@ _STREAM_WORDS = {"_io", "tell", "seek", "stream_tell", "stream_seek"}
 
 
 @dataclass(frozen=True)
-class RecordList:
-    """`nodes` has the list of each branch that leads to `steps`. `obstacle` is why it cannot be streamed, if so.
-
-    It `is_tied` if an item, or the bytes around the list, would be written otherwise among other items.
-    """
-
-    steps: Steps
-    nodes: frozenset[n.Repeat]
-    obstacle: str
-    is_tied: bool
-
-
-@dataclass(frozen=True)
 class _Way:
     """From the root to a list: the nodes around it, and the fields that are read after it."""
 
@@ -38,20 +25,29 @@ class _Way:
     after: tuple[n.Node, ...] = ()
 
 
+class RecordList:
+    """`nodes` has the list of each branch that leads to `steps`."""
+
+    def __init__(self, root: n.Node, ways: list[_Way]) -> None:
+        self._root, self._ways = root, ways
+        self.steps, self.nodes = ways[0].steps, frozenset(way.node for way in ways)
+
+    @cached_property
+    def obstacle(self) -> str:
+        """Why it cannot be streamed, if it cannot."""
+        return next((each for way in self._ways for each in _obstacles(self._root, way)), "")
+
+    @cached_property
+    def is_tied(self) -> bool:
+        """Whether an item, or the bytes around the list, would be written otherwise among other items."""
+        return bool(self.obstacle) or any(_is_tied(self._root, way) for way in self._ways)
+
+
 @lru_cache(maxsize=256)
 def record_list(root: n.Node, steps: Steps | None) -> RecordList | None:
     """The list at a path. With no path: the root if it is a list, else its last field that is one."""
     ways = list(_ways(root, steps, ()))
-    if not ways:
-        return None
-    ways = [way for way in ways if way.steps == ways[0].steps]
-    obstacle = next((each for way in ways for each in _obstacles(root, way)), "")
-    return RecordList(
-        ways[0].steps,
-        frozenset(way.node for way in ways),
-        obstacle,
-        bool(obstacle) or any(_is_tied(root, way) for way in ways),
-    )
+    return RecordList(root, [way for way in ways if way.steps == ways[0].steps]) if ways else None
 
 
 def _ways(node: n.Node, steps: Steps | None, around: tuple[n.Node, ...]) -> Iterator[_Way]:
@@ -82,11 +78,10 @@ def _obstacles(root: n.Node, way: _Way) -> Iterator[str]:
     for node in analysis.walk(root):
         if isinstance(node, n.Placed) or _moves_about(node):
             yield "it finds data by its offset"
-    if any(
-        isinstance(part, Measure) and part.kind in ("stream_size", "blocks_end") for part in _parts([root])
-    ):
+    everywhere = _parts([root])
+    if any(isinstance(part, Measure) and part.kind in ("stream_size", "blocks_end") for part in everywhere):
         yield "it depends on the size of the file"
-    if any(isinstance(part, Lambda) and _STREAM_WORDS & words_of(part.function) for part in _parts([root])):
+    if any(isinstance(part, Lambda) and _STREAM_WORDS & words_of(part.function) for part in everywhere):
         yield "its code asks for the place in the file"
     later = [part for node in way.around for each in analysis.read_expressions(node) for part in each.walk()]
     for part in [*later, *_parts(way.after)]:

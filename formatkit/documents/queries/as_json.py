@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from formatkit.tree.equality import entry, equal, names_of
+from formatkit.tree.values import Record
 
 _SCALARS = {str, int, float, bool, type(None)}
 
@@ -63,7 +64,7 @@ class Octets(str):
 def shown(value: Any, met: set[str]) -> Any:
     if type(value) in _SCALARS:
         return value
-    if isinstance(value, Mapping):
+    if type(value) is Record or (not isinstance(value, list) and isinstance(value, Mapping)):
         return Fields(value, met)
     if isinstance(value, bytes | bytearray):
         text = Octets(value, "latin-1")

@@ -71,8 +71,9 @@ class _Node(jsonpath.JSONPathMatch):
 class Selection(Query):
     def __init__(self, text: str) -> None:
         start = "" if re.match(r"\$($|[.\[\s])", text) else "$" if text.startswith(("[", ".")) else "$."
+        environment = _Environment(strict=True)
         try:
-            self.segments: Any = _Environment(strict=True).compile(start + text).segments  # type: ignore[union-attr]
+            self.segments: Any = environment.compile(start + text).segments  # type: ignore[union-attr]
         except (jsonpath.JSONPathError, RecursionError) as error:
             token, reason = (
                 getattr(error, "token", None),
@@ -85,6 +86,8 @@ class Selection(Query):
             ) from None
         self.text = text
         self.parts = list(_parts(self.segments))
+        self.looks_around = any(isinstance(each, filters.RootFilterQuery) for each in self.parts)
+        environment.filter_caching = self.looks_around  # it copies a filter for each list
         self.names = frozenset(each.name for each in self.parts if isinstance(each, selectors.NameSelector))
         self.leading_name = getattr(self._selector(0), "name", None)
 
@@ -108,8 +111,9 @@ class Selection(Query):
     def stays_in_items(self, within: Steps) -> bool:
         leads_there = all(getattr(self._selector(at), "name", None) == step for at, step in enumerate(within))
         takes_each = isinstance(self._selector(len(within)), selectors.WildcardSelector | selectors.Filter)
-        looks_around = any(isinstance(each, filters.RootFilterQuery) for each in self.parts)
-        return leads_there and (takes_each or self._indexes(len(within)) is not None) and not looks_around
+        return (
+            leads_there and (takes_each or self._indexes(len(within)) is not None) and not self.looks_around
+        )
 
     def find(self, root: Any, plan: Node, within: Steps | None = None, first: int = 0) -> Found:
         met: set[str] = set()

@@ -207,12 +207,12 @@ class StringOp(WrapperOp):
     encoding: Term
     errors: str
     exact: str | None  # the one encoding, if it gives each text a single spelling
-    takes_encoding: cython.bint
+    plan: n.Node | None  # the whole of it, if the encoding is open to the keyword
 
     def __init__(self, node: n.String, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.encoding, self.errors = make_term(node.encoding), node.errors
-        self.takes_encoding = is_open(node) and takes_encoding(program.plan)
+        self.plan = program.plan if is_open(node) else None
         fixed = analysis.constant(node.encoding)
         name = codecs.lookup(fixed).name if isinstance(fixed, str) and node.errors == "strict" else None
         self.exact = name if name in ("ascii", "utf-8", "iso8859-1", "utf-16-le", "utf-16-be") else None
@@ -221,8 +221,10 @@ class StringOp(WrapperOp):
     def encodings(self, scope: Scope) -> Any:
         given = self.encoding.evaluate(scope)
         given = (given,) if isinstance(given, str) else given
-        stated = scope.params.get(ENCODING) if self.takes_encoding else None
-        return given if stated is None else with_stated(stated, given, self.node)
+        stated = scope.params.get(ENCODING)
+        if stated is None or self.plan is None or not takes_encoding(self.plan):
+            return given
+        return with_stated(stated, given, self.node)
 
     @cython.cfunc
     def decode(self, data: Any, encodings: Any) -> Any:

@@ -1,5 +1,6 @@
 """Where a grammar meets bytes: its own start and end, and the constructs embedded in it."""
 
+import codecs
 import re
 from codecs import BOM_UTF8
 from contextlib import suppress
@@ -12,7 +13,6 @@ from formatkit.engine.ops.text.transcoding import (
     StatedStream,
     in_encoding,
     path_of_character,
-    stated_encoding,
 )
 from formatkit.engine.ops.wrapper import WrapperOp
 from formatkit.engine.page import Page
@@ -25,7 +25,6 @@ from formatkit.paths import join_path
 from formatkit.plan import analysis
 from formatkit.plan import text as t
 from formatkit.plan.encodings import ENCODING, takes_encoding
-from formatkit.plan.text_analysis import ends_in_any_blank
 from formatkit.tree.values import Record
 
 # Each is known by its byte-order mark, or by two characters of ASCII.
@@ -57,13 +56,16 @@ class TextOp(WrapperOp):
 
     def __init__(self, node: t.Text, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
-        self.program, self.takes_encoding = program, takes_encoding(program.plan)
-        self.ends_in_any_blank = ends_in_any_blank(node.inner)
-        self.embeds = any(type(each) is t.Embedded for each in analysis.walk(node))
+        self.program = program
+
+    def stated(self, parameters: dict[str, Any]) -> str | None:
+        """Python's own name for the encoding that the keyword gives."""
+        name = parameters.get(ENCODING)
+        return None if name is None or not takes_encoding(self.program.plan) else codecs.lookup(name).name
 
     def encoding_at(self, r: Reader) -> str | None:
         """That of the text, unless it is to be taken as it comes. A byte-order mark outranks the keyword."""
-        stated = stated_encoding(r.params) if self.takes_encoding and r.page is None else None
+        stated = self.stated(r.params) if r.page is None else None
         found = wide_encoding(r.data) if r.pos == 0 else None
         if found or stated is None or r.data.startswith(BOM_UTF8, r.pos):
             return found
@@ -149,7 +151,8 @@ class TextOp(WrapperOp):
 
     def text_ranges(self, r: Reader) -> list[tuple[int, int]]:
         """Only a reading tells where binary data lies, so the file is first read with no encoding."""
-        if not self.embeds or type(r.stream) is not Stream or r.pos:
+        embeds = any(type(each) is t.Embedded for each in analysis.walk(self.node))
+        if not embeds or type(r.stream) is not Stream or r.pos:
             return [(r.pos, r.end)]
         survey = Reader(Stream(r.data), r.limits, r.params | {ENCODING: None})
         survey.shared[_SURVEY], survey.lenient = Page(b""), r.lenient
@@ -208,8 +211,8 @@ class TextOp(WrapperOp):
         newline, encoding = str(saved.get("newline")).encode(), saved.get("name")
         newline = newline if newline in _OTHER_LINE_ENDS else self.usual_newline(outer)
         has_mark, stated = saved.get("byte_order_mark"), None
-        if self.takes_encoding and outer is None and not encoding and not has_mark:
-            stated = stated_encoding(w.params)
+        if outer is None and not encoding and not has_mark:
+            stated = self.stated(w.params)
             has_mark = stated in _WITH_MARK and w.home is None
             encoding = stated and _WITH_MARK.get(stated, stated)
         page = w.page = Page(newline, not stated and encoding == _LEGACY)

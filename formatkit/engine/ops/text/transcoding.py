@@ -9,7 +9,6 @@ from typing import Any
 from formatkit.engine.ops.text.streams import TextStream
 from formatkit.engine.streams import Stream
 from formatkit.paths import Steps
-from formatkit.plan.encodings import ENCODING
 
 _CHUNK = 1 << 10
 _UNDECODED = re.compile(rb"\xed[\xb0-\xb3][\x80-\xbf]")  # the surrogate that stands for a byte, as UTF-8
@@ -27,12 +26,6 @@ def _keep_bytes(error: UnicodeError) -> tuple[Any, int]:
 
 
 codecs.register_error(_KEEPING, _keep_bytes)
-
-
-def stated_encoding(parameters: dict[str, Any]) -> str | None:
-    """Python's own name for the one that the keyword gives."""
-    name = parameters.get(ENCODING)
-    return None if name is None else codecs.lookup(name).name
 
 
 def path_of_character(value: Any, character: str) -> Steps | None:
