@@ -1,4 +1,4 @@
-"""CBF frames beside fabio and CBFlib, and a large mmCIF beside gemmi."""
+"""Detector frames beside fabio and CBFlib, and a large mmCIF beside gemmi."""
 
 import tempfile
 import time
@@ -43,8 +43,8 @@ def mmcif(size: int) -> str:
     return "\n".join([*lines, "#", ""])
 
 
-def our_image(path: Path) -> Any:
-    return fk.parse(path, "cbf").view("image")
+def our_image(path: Path, format: str = "cbf") -> Any:
+    return fk.parse(path, format).view("image")
 
 
 def cbflib_image(path: Path) -> Any:
@@ -76,6 +76,15 @@ def run() -> Iterator[Result]:
             yield race(job, *sides, goal, rounds=15 if peer == "fabio" else 5)
             if peer == "fabio":  # we hash on a second thread, so the two clocks tell different stories
                 yield race(f"{job}, CPU time", *sides, clock=time.process_time)
+
+        counts = pixels[:2300, :2300].clip(0)
+        for name, suffix, values in ("mar345", ".mar2300", counts), ("smv", ".img", counts.astype(np.uint16)):
+            path = path.with_suffix(suffix)
+            path.write_bytes(fk.build({"pixels": values}, name))
+            assert np.array_equal(our_image(path, name), fabio_image(path))
+            yield race(
+                f"{name}, 5 megapixels", partial(our_image, path, name), "fabio", partial(fabio_image, path)
+            )
 
         path = Path(folder, "large.cif")
         path.write_text(mmcif(10_000_000))

@@ -116,7 +116,7 @@ class Column(Sequence[Any]):
         elif isinstance(value, np.ndarray) and value.ndim:
             old = self._value(row)
             stays = is_section(old) and (value.dtype.kind in "iu" or not old.get("compression"))
-            compression = (old.get("compression") or "none") if stays else None
+            compression: Any = (old.get("compression") or "none") if stays else None
             self.set_array(row, value, compression, flags=old.get("flags") or () if stays else ())
         else:
             holder, key = self._slot(row)

@@ -69,10 +69,8 @@ def _statements(found: Located) -> Iterator[tuple[Item, str]]:
     section = found.section
     for row in _item_rows(found.block, "array_structure"):
         if row["id"].text == found.array_id:
-            yield (
-                row["compression_type"],
-                (section.get("compression") or "none").replace("byte_offset", "byte_offsets"),
-            )
+            compression = section.get("compression") or "none"
+            yield row["compression_type"], compression.replace("byte_offset", "byte_offsets")
             yield row["encoding_type"], type_name(np.asarray(section.data).dtype)
             yield row["byte_order"], f"{section.get('byte_order') or 'little'}_endian"
     if found.listed_shape and np.ndim(section.data) > 1:
@@ -112,16 +110,13 @@ def restate(block: Any, only: Any = None) -> None:
 
 def warn_of_stale_items(root: Any) -> Any:
     """Warn if an edit of the tree has left a binary section at odds with the items that repeat what it says."""
-    for index in (
-        fk.changed(root.blocks) if isinstance(root, fk.Record) and isinstance(root.blocks, list) else ()
-    ):
-        entries = root.blocks[index].entries if isinstance(root.blocks[index], fk.Record) else None
-        if isinstance(entries, list) and 0 < len(changed := fk.changed(entries)) < len(entries):
-            # Values of the wrong type are left for the build to refuse.
-            with suppress(TypeError, AttributeError, ValueError, LookupError, fk.FormatError):
-                messages = list(_contradictions(root.blocks[index], [entries[each] for each in changed]))
-                for message in messages:
-                    fk.caution(message, f"blocks[{index}]")
+    # Values of the wrong type are left for the build to refuse.
+    with suppress(TypeError, AttributeError, ValueError, LookupError, fk.FormatError):
+        for index in fk.changed(root.blocks):
+            block = root.blocks[index]
+            changed = [block.entries[place] for place in fk.changed(block.entries)]
+            for message in _contradictions(block, changed) if len(changed) < len(block.entries) else ():
+                fk.caution(message, f"blocks[{index}]")
     return root
 
 
@@ -130,11 +125,8 @@ def _contradictions(block: Any, changed: list[Any]) -> Iterator[str]:
     if categories.isdisjoint({"array_data", *_DESCRIBING}):
         return
     sections = list(sections_of(block))
-    touched = (
-        sections
-        if not categories.isdisjoint(_DESCRIBING)
-        else [each for each in sections if fk.changed([each.section])]
-    )
+    has_new_items = not categories.isdisjoint(_DESCRIBING)
+    touched = [each for each in sections if has_new_items or fk.changed([each.section])]
     for item, texts in _stale_items(touched):
         yield f"{item.tag} says {fk.quoted(item.text)}, but the binary data have {' and '.join(sorted(texts))}"
     for found in sections if "array_data" in categories else ():

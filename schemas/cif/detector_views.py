@@ -24,7 +24,7 @@ def in_grey(array: Array, plane: int = 0) -> Array:
     counted = levels[levels >= 0 if has_gaps else np.isfinite(levels)]
     low, high = np.percentile(counted, [0.1, 99.9]) if counted.size else (0, 0)
     shade = np.nan_to_num(np.clip((levels - low) / (high - low), 0, 1)) if high > low else levels > low
-    return np.rint(255 - 255 * shade).astype(np.uint8)
+    return np.asarray(np.rint(255 - 255 * shade), np.uint8)
 
 
 @fk.view("array")

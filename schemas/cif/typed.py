@@ -51,11 +51,8 @@ def _lists(values: list[Any], items: Any) -> Any:
 def _items(values: list[Any]) -> list[Any] | None:
     """The items of all the values, if each is a list or null."""
     lists = [value for value in values if value not in NULLS]
-    return (
-        [item for each in lists for item in each]
-        if lists and all(isinstance(x, list) for x in lists)
-        else None
-    )
+    are_lists = lists and all(isinstance(each, list) for each in lists)
+    return [item for each in lists for item in each] if are_lists else None
 
 
 def typed(values: list[Any], name: str) -> Any:

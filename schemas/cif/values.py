@@ -30,7 +30,7 @@ def plain_value(value: Any) -> Any:
         return [plain_value(item) for item in value]
     if is_compound(value):
         return {member.key: plain_value(member["value"]) for member in value.members}
-    return value if type(value) is str else None if value is None else value.get("quoted")
+    return value.get("quoted") if type(value) is fk.Record else None if value is None else str(value)
 
 
 def text_of(value: Any) -> str | None:
@@ -60,10 +60,8 @@ def uncertainty_of(value: Any) -> float | None:
 
 def _is_record(given: Mapping[Any, Any]) -> bool:
     """Whether a mapping has the fields of a literal, a table or a section, and so is no table's own content."""
-    has_array = not isinstance(given.get("data", ""), str | Real) and (
-        isinstance(given["data"], np.ndarray) or "encoding" in given or "compression" in given
-    )
-    return isinstance(given, fk.Record) or has_array or list(given) == ["quoted"]
+    has_array = isinstance(given.get("data"), np.ndarray | list | tuple)
+    return isinstance(given, fk.Record) or has_array or list(given) in (["quoted"], ["members"])
 
 
 def as_value(given: Any) -> Any:

@@ -34,8 +34,10 @@ def _checked(frames: ArrayLike) -> Bytes:
 
 def _keys(frame: Bytes) -> Keys:
     red, green, blue = (frame[..., channel % frame.shape[-1]].astype(np.uint32) for channel in range(3))
-    keys = red << 16 | green << 8 | blue
-    return np.where(frame[..., 3] < 128, _CLEAR, keys) if frame.shape[-1] == 4 else keys
+    keys = (red << 16 | green << 8 | blue).astype(np.uint32, copy=False)
+    if frame.shape[-1] == 4:
+        keys[frame[..., 3] < 128] = _CLEAR
+    return keys
 
 
 def _rgb(keys: Keys) -> Bytes:

@@ -56,5 +56,5 @@ def with_lines(root: Mapping[str, Any]) -> Mapping[str, Any]:
 
 def named_texts(root: fk.Record) -> list[tuple[str, str]]:
     """The integers under the names of their fields, then the lines."""
-    fields = [(name, str(root[name])) for name in root if name in REPEATED_FIELDS and root[name] is not None]
-    return fields + [(line.keyword, line.text) for line in root.lines or () if line.keyword]
+    fields = [(name, str(root[name])) for name in root if name in REPEATED_FIELDS]
+    return fields + [(line.keyword, line.text) for line in root.lines if line.keyword]

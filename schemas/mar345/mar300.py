@@ -57,7 +57,7 @@ class Rows(fk.Codec):
         return widened(np.frombuffer(stored, ">u2" if is_big else "<u2").reshape(-1, width), overflows)
 
     def encode(self, pixels: ArrayLike, /, width: int, is_big: bool, overflows: Array) -> bytes:
-        return narrowed(pixels).astype(">u2" if is_big else "<u2").tobytes()
+        return bytes(narrowed(pixels).astype(">u2" if is_big else "<u2").data)
 
 
 def record_count(pair_count: int, record_size: int) -> int:

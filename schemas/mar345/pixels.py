@@ -89,4 +89,5 @@ class Packed(fk.Codec):
         add_predictions(narrow.data, predictions.data, width)
         # A first block of 16 bits keeps the first byte from being white space, which fabio would strip.
         widths = _WIDTHS[version]
-        return packing.write_blocks(signed(narrow - predictions).data, widths, 2 + version, widths.index(16))
+        steps = signed(narrow - predictions)
+        return bytes(packing.write_blocks(steps.data, widths, 2 + version, widths.index(16)))

@@ -20,7 +20,8 @@ def exposure_of(root: fk.Record) -> Exposure:
 
     def word(name: str, index: int) -> float | None:
         """d*TREK has several numbers on a line."""
-        return real("".join(given.get(name, "").split()[index : index + 1]))
+        found: float | None = real("".join(given.get(name, "").split()[index : index + 1]))
+        return found
 
     if SCALING in given:
         warnings.warn(f"the pixels above 32767 are not multiplied out by {SCALING}", stacklevel=2)

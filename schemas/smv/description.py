@@ -39,7 +39,7 @@ def by_name(settings: Settings | None) -> dict[str, str]:
 
 
 def named_texts(root: fk.Record) -> list[tuple[str, str]]:
-    lines = [(setting.name, setting.value) for setting in root.settings or ()]
+    lines = [(setting.name, setting.value) for setting in root.settings]
     return [("HEADER_BYTES", str(root.header_size)), *lines]
 
 

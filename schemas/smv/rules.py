@@ -11,8 +11,8 @@ from .description import by_name
 from .layout import BLOCK_SIZE
 
 SCALING = "RAXIS_COMPRESSION_RATIO"
-_NUMBERS = ("PIXEL_SIZE", "DISTANCE", "WAVELENGTH", "TIME", "OSC_START", "OSC_RANGE")
-_NUMBERS += ("BEAM_CENTER_X", "BEAM_CENTER_Y")
+_NUMBERS = {"PIXEL_SIZE", "DISTANCE", "WAVELENGTH", "TIME", "OSC_START", "OSC_RANGE"}
+_NUMBERS |= {"BEAM_CENTER_X", "BEAM_CENTER_Y"}
 
 
 @fk.rule("smv.no-setting", "warning")

@@ -11,6 +11,7 @@ BUNDLED = [name for name, card in cards().items() if not card.is_plugin]
 # A format may be beyond the generator, so those that are within it are named.
 GENERATED = [
     *("binhex", "cbf", "cdx", "cfb", "cif", "datfile", "dwg", "gif", "gzip", "mdlct", "molfile", "mz"),
+    *("mar345", "smv"),
     *(
         "gerber-cutter",
         "gerber-x",

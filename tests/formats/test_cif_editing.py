@@ -74,6 +74,11 @@ def test_numbers(file):
         cell["z"][0] = float("nan")
 
 
+def test_a_number_in_the_tree_is_seen_as_its_text(file):
+    file["one"].record.entries[1].value = 8
+    assert (file["one"]["cell"]["z"][0], file["one"]["cell"]["z"].integer()) == ("8", 8)
+
+
 def test_an_edit_changes_nothing_else(file):
     file["one"]["cell"]["length_a"][0] = 5.7
     file["one"]["atom"].insert_row(1, name="K 1")

@@ -114,5 +114,10 @@ def test_rules(data, code, severity):
         assert lossless(data, "smv").view("image").tolist() == [[1, 2]]
 
 
+def test_a_header_that_fabio_would_misread_is_still_kept():
+    data = smv(PLAIN.replace("unsigned_short", "float"), pixels=np.array([0.5, np.nan], "<f4").tobytes())
+    assert lossless(data, "smv").view("image")[0, 0] == 0.5
+
+
 def test_damage():
     assert_survives_damage(sample_of("smv"), "smv")
