@@ -249,6 +249,8 @@ def _parts(node: n.Node, place: _Place) -> list[tuple[n.Node, _Place]]:
     if isinstance(node, n.Switch) and not place.field:
         cases = [(case, place.but(field=str(key))) for key, case in node.cases.items()]
         return [*cases, (node.default, place.but(field="other"))]
+    if isinstance(node, n.ByteOrder):
+        return [(node.then, place)]
     changes: dict[str, Any] = {}
     if isinstance(node, t.Member):
         changes["field"] = node.field

@@ -94,7 +94,7 @@ def fixed_size(node: n.Node) -> int | None:
     match node:
         case n.Nothing() | n.End() | n.Computed() | n.Check() | n.Ahead() | n.Placed():
             return 0
-        case n.Node() if getattr(node, "takes_no_room", False):
+        case n.Node(takes_no_room=True):
             return 0
         case n.Integer() | n.Float():
             return node.size
@@ -306,7 +306,7 @@ def may_read_back_changed(node: n.Node) -> bool:
     return any(
         isinstance(part, n.Computed | n.Adapted | n.Foreign)
         or (isinstance(part, n.Ahead) and part.mode == "peek")
-        or getattr(part, "is_loose", False)
+        or part.is_loose
         or (isinstance(part, n.Coded) and part.content is None)
         for part in within_field(node)
     )
@@ -375,6 +375,7 @@ def _terms(expression: Expression) -> Iterator[Expression]:
         yield expression
 
 
+@lru_cache(maxsize=4096)
 def unknown_of_node(node: n.Node) -> Lookup | None:
     """The field that follows this node's size, count or place."""
     if isinstance(node, n.Placed):

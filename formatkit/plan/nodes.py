@@ -26,6 +26,8 @@ class Node:
     doc: str = ""
 
     is_foreign: ClassVar[bool] = False  # it runs a library's own code, of which the plan cannot tell all
+    is_loose: ClassVar[bool] = False  # its value may rightly read back as another
+    takes_no_room: ClassVar[bool] = False  # its bytes lie elsewhere
     is_plain_syntax: ClassVar[bool] = False  # reading it needs only the bytes and the nodes inside it
 
     def fields_to_set(self) -> list[Expression | None]:
@@ -60,12 +62,14 @@ class Integer(Node):
     size: int
     signed: bool
     little: bool
+    is_chosen: bool = False  # its order is that of the `ByteOrder` around it
 
 
 @dataclass(eq=False, repr=False)
 class Float(Node):
     size: int
     little: bool
+    is_chosen: bool = False
 
 
 @dataclass(eq=False, repr=False)
@@ -90,6 +94,7 @@ class Numbers(Node):
     dtype: str
     count: Expression | None
     row: tuple[int, ...] = ()
+    is_chosen: bool = False
 
 
 @dataclass(eq=False, repr=False)
@@ -156,6 +161,11 @@ class Condition(Node):
     test: Expression
     then: Node
     otherwise: Node
+
+
+@dataclass(eq=False, repr=False)
+class ByteOrder(Condition):
+    """One layout twice: with little-endian numbers, and otherwise with big-endian ones."""
 
 
 @dataclass(eq=False, repr=False)

@@ -17,6 +17,7 @@ from construct import (
     IfThenElse,
     Int8sn,
     Int16sn,
+    Int16ub,
     Int16un,
     Int32sn,
     Int32un,
@@ -150,7 +151,7 @@ signed_rational = "A fraction with a sign." * Struct(
     "denominator" / Int32sn * "Below the line.",
 )
 
-values = "Text, bytes or a list, by the type. Of an unknown type there is only the entry's last word." * Switch(
+typed_values = "Text, bytes or a list, by the type. Of an unknown type there is only the entry's last word." * Switch(
     fk.outer.type,
     {
         "byte":     Bytes(_count),    "sbyte":     Int8sn[_count],          "undefined": Bytes(_count),
@@ -165,8 +166,8 @@ values = "Text, bytes or a list, by the type. Of an unknown type there is only t
 
 _values = IfThenElse(
     fk.call(_fits_in_entry, this.type, this.count, fk.outer.version),
-    IfThenElse(_is_big, Padded(8, values), Padded(4, values)),
-    FocusedSeq("values", "offset" / word, "values" / fk.Placed(this.offset, values, align=2)),
+    IfThenElse(_is_big, Padded(8, typed_values), Padded(4, typed_values)),
+    FocusedSeq("values", "offset" / word, "values" / fk.Placed(this.offset, typed_values, align=2)),
 )
 
 huffman_table = "A table of the old JPEG form [22]." * Struct(
@@ -201,7 +202,7 @@ listed_directory = "A directory that an entry leads to." * _directory(
     Rebuild(word, fk.call(_next_listed, this.next_offset, this._["values"], this._index))
 )
 
-_byte_order = Enum(Select(Const(0x4949, Int16un), Const(0x4D4D, Int16un)), little=0x4949, big=0x4D4D)
+_byte_order = Enum(Select(Const(0x4949, Int16ub), Const(0x4D4D, Int16ub)), little=0x4949, big=0x4D4D)
 _version = Enum(Default(Select(Const(42, Int16un), Const(43, Int16un)), 42), classic=42, big=43)
 _pages = fk.Repeat(fk.Placed(this.first_offset, directory, align=2), link=obj_.next_offset)
 

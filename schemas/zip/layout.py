@@ -104,18 +104,18 @@ end = "The end of the central directory [4.3.16]." * Struct(
 
 _end = fk.Placed(fk.stream_size - 22, end, search=0xFFFF)
 _locator = Optional(fk.Placed(fk.offset_of(this.end) - 20, zip64_locator, order=3))
-_zip64_end = fk.Placed(fk.offset_of(this.zip64_locator) - 56, zip64_end, order=2, search=0xFFFF)
+_wide = fk.Placed(fk.offset_of(this.zip64_locator) - 56, zip64_end, order=2, search=0xFFFF)
 
 archive = "A ZIP archive." * fk.Completed(Struct(
-    "end"           / _end                                           * "The last record, found from the end.",
-    "zip64_locator" / _locator                                       * "Right before it, in a ZIP64 archive.",
-    "zip64_end"     / If(fk.present(this.zip64_locator), _zip64_end) * "Right before that.",
+    "end"           / _end                                      * "The last record, found from the end.",
+    "zip64_locator" / _locator                                  * "Right before it, in a ZIP64 archive.",
+    "zip64_end"     / If(fk.present(this.zip64_locator), _wide) * "Right before that.",
     fk.Require(
         fk.one_of(this.end.disk, 0, 0xFFFF),
         "expected a whole archive, found part {end.disk} of a split one", "zip.split",
     ),
-    "prefix"        / _by_end(_prefix)                               * "Leading data that the offsets leave out.",
-    "members"       / _by_end(_directory)                            * "The central directory.",
-    "stub"          / _by_end(_stub)                                 * "Leading data that they count.",
+    "prefix"        / _by_end(_prefix)                          * "Leading data that the offsets leave out.",
+    "members"       / _by_end(_directory)                       * "The central directory.",
+    "stub"          / _by_end(_stub)                            * "Leading data that they count.",
 ), _with_zip64)
 # fmt: on

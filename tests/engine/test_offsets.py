@@ -307,3 +307,19 @@ def test_it_is_silent_about_bytes_that_stay_and_about_zeros(data, text):
     document = fk.parse(data, c.Struct("at" / c.Byte, "text" / fk.Placed(this.at, TEXT)))
     document.root.text = text
     assert document.build(strict=True).endswith(text.encode() + data[-2:])
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        fk.Repeat(fk.Placed(this.at, _link), link=obj_.nxet),
+        fk.Repeat(fk.Placed(this.ta, _link), link=obj_.next),
+        fk.Placed(this.at, c.CString("ascii"), within=this.tabel),
+        fk.Region(this.at, this.szie),
+        fk.ByteOrder(this.is_litle, c.Int16un),
+    ],
+)
+def test_the_check_finds_a_misspelt_field(part):
+    assert "unknown-field" in {
+        each.code for each in testing.check_schema(c.Struct("at" / c.Byte, "part" / part))
+    }

@@ -41,3 +41,14 @@ def test_recursion_stays_in_its_order():
 def test_a_swapped_integer_reads_as_in_construct(data):
     layout = c.Struct("is_little" / c.Flag, "x" / c.BytesInteger(2, swapped=this.is_little))
     assert lossless(data, layout).root.x == layout.parse(data).x
+
+
+def test_the_reference_shows_the_layout_once():
+    page = fk.reference(fk.Format("plot", POINT), markdown=True)
+    assert (page.count("| `x` |"), page.count("`u16`"), page.count("`u16be`"), page.count("| `u16le`")) == (
+        1,
+        2,
+        1,
+        0,
+    )
+    assert "Little-endian if `is_little`, else big-endian." in page

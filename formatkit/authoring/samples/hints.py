@@ -42,7 +42,8 @@ class Hints:
 
     def learn(self, node: n.Node) -> None:
         if isinstance(node, n.Placed) and (unknown := analysis.unknown_of_node(node)):
-            self.offsets.add(unknown.last_name)
+            is_entry = not isinstance(unknown.steps[-1], str)  # other lists of that name may be no tables
+            self.offsets.update([] if is_entry else [unknown.last_name])
         if isinstance(node, n.Switch) and isinstance(node.key, Lookup):
             self.meets[node.key.last_name] += node.cases
         for expression in analysis.expressions(node):

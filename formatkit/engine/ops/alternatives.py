@@ -273,6 +273,6 @@ def _tag_of(value: Any, name: str) -> Any:
 
 
 OPS.register(SwitchOp, n.Switch)
-OPS.register(ConditionOp, n.Condition)
+OPS.register(ConditionOp, n.Condition, n.ByteOrder)
 OPS.register(ReferenceOp, n.Reference)
 OPS.register(TaggedOp, n.Tagged)

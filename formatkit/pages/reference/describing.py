@@ -128,9 +128,9 @@ class Describer:
                 return self.byte_count(size)
             case n.Numbers():
                 into.when.append(self._count(node.count) if node.count else phrase("to the end"))
-                return phrase(
-                    "array of ", code(array_item_type(node.dtype) + "".join(f"[{k}]" for k in node.row))
-                )
+                item = array_item_type(node.dtype)
+                item = item.removesuffix("le") if node.is_chosen else item
+                return phrase("array of ", code(item + "".join(f"[{k}]" for k in node.row)))
             case n.Check():
                 into.notes += [phrase("Otherwise ", self.finding(node.code), ".")] if node.code else []
                 if (test := phrase("requires ", self.formula(node.test))) not in into.when:
@@ -253,6 +253,9 @@ class Describer:
             case n.Repeat():
                 into.when.append(self._extent(node))
                 return phrase("list of ", self.type_of(node.item))
+            case n.ByteOrder():
+                into.notes.append(phrase("Little-endian if ", self.formula(node.test), ", else big-endian."))
+                return self.within(node.then, into)
             case n.Condition() if part := optional_part(node):
                 into.when.append(phrase("if " if part is node.then else "unless ", self.formula(node.test)))
                 return self.within(part, into)

@@ -74,7 +74,9 @@ def _joins_otherwise(operand: e.Expression, function: Any) -> bool:
 
 def number_type(node: n.Integer | n.Float) -> str:
     letter = "f" if isinstance(node, n.Float) else "i" if node.signed else "u"
-    return f"{letter}{8 * node.size}{'' if node.size == 1 else 'le' if node.little else 'be'}"
+    return (
+        f"{letter}{8 * node.size}{'' if node.size == 1 or node.is_chosen else 'le' if node.little else 'be'}"
+    )
 
 
 def array_item_type(dtype: str) -> str:

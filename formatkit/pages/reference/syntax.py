@@ -158,6 +158,8 @@ class Grammarian:
                         for place, part in enumerate(node.parts)
                     ]
                 )
+            case n.ByteOrder():
+                return of(node.then)
             case n.Switch() | n.Condition() | n.Choice():
                 choices = (
                     self._options(node.options) if isinstance(node, n.Choice) else analysis.children(node)

@@ -42,10 +42,10 @@ class Numbers(Declared):
     row: tuple[int, ...] = ()
 
     def lower(self, lower: Lowering) -> n.Node:
-        dtype = self.dtype
-        if lower.is_little is not None and str(dtype).startswith("="):
-            dtype = "><"[lower.is_little] + dtype[1:]
-        return n.Numbers(dtype, None if self.count is None else lower.expression(self.count), self.row)
+        count = None if self.count is None else lower.expression(self.count)
+        if lower.is_little is not None and str(self.dtype).startswith("="):
+            return n.Numbers("><"[lower.is_little] + self.dtype[1:], count, self.row, is_chosen=True)
+        return n.Numbers(self.dtype, count, self.row)
 
 
 @dataclass(eq=False, repr=False)
@@ -61,7 +61,7 @@ class ByteOrder(Declared):
 
     def lower(self, lower: Lowering) -> n.Node:
         little, big = (lower.in_order(is_little, self.subcon) for is_little in (True, False))
-        return n.Condition(lower.expression(self.is_little), little, big)
+        return n.ByteOrder(lower.expression(self.is_little), little, big)
 
 
 @dataclass(eq=False, repr=False)

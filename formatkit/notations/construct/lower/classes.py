@@ -62,10 +62,13 @@ def _format_field(lower: Lowering, con: Any) -> n.Node:
     order, letter = con.fmtstr
     is_native_little = sys.byteorder == "little" if lower.is_little is None else lower.is_little
     little, size = order == "<" or (order == "=" and is_native_little), struct.calcsize(con.fmtstr)
-    if letter in "efd":
-        return n.Float(size, little)
+    is_chosen = order == "=" and lower.is_little is not None
+    if letter == "?":
+        return n.Boolean(n.Integer(1, False, False))
     return (
-        n.Boolean(n.Integer(1, False, False)) if letter == "?" else n.Integer(size, letter.islower(), little)
+        n.Float(size, little, is_chosen)
+        if letter in "efd"
+        else n.Integer(size, letter.islower(), little, is_chosen)
     )
 
 
@@ -79,8 +82,9 @@ def _integer(lower: Lowering, con: Any) -> n.Node | None:
     little, big = (n.Integer(con.length, bool(con.signed), is_little) for is_little in (True, False))
     if callable(con.swapped):
         return n.Condition(lower.expression(con.swapped), little, big)
-    is_chosen = lower.is_little is not None and (con is c.Int24un or con is c.Int24sn)
-    return little if (lower.is_little if is_chosen else con.swapped) else big
+    if lower.is_little is not None and (con is c.Int24un or con is c.Int24sn):
+        return replace(little, little=lower.is_little, is_chosen=True)
+    return little if con.swapped else big
 
 
 @lowers(c.Bytes)
