@@ -26,7 +26,7 @@ def within_bounds(number: Any) -> Any:
 
 
 def number(value: Any) -> Any:
-    if not isinstance(value, int | float):
+    if not isinstance(value, int | float | None):
         raise TypeError(f"expected a number, found {quoted(value)}")
     return within_bounds(value)
 

@@ -85,10 +85,14 @@ class Schema(Substream):
 
 @dataclass(eq=False, repr=False)
 class Use(Transparent):
-    """A struct with its `arguments`, by parameter. Where it `may_be_empty`, reading nothing counts as work."""
+    """A struct with its `arguments`, by parameter. Each record counts as `work`.
+
+    Where it `may_be_empty`, so does reading nothing.
+    """
 
     arguments: dict[str, Expression]
-    may_be_empty: bool = False
+    may_be_empty: bool
+    work: int
 
 
 @dataclass(eq=False, repr=False)

@@ -25,6 +25,7 @@ from formatkit.plan.analysis import constant, unknown_of
 from formatkit.plan.expressions import Expression, Fixed, Lookup, Operation
 
 _WIDEST_BITS = 64
+_MOST_COMPUTED_CASES = 100
 _FAR = 1 << 60
 _BOUNDS = {"eq": ("==", ""), "min": (">=", "at least "), "max": ("<=", "at most ")}
 _REST = x.Rest("the rest", ())
@@ -59,11 +60,15 @@ def switch(
             case = translation.of(replace(place, entry=entry.key()))
             with located(entry):
                 tests.append((case.expression, m.compared("==", key, case).expression, node))
-    if all(isinstance(case, Fixed) for case, _, _ in tests) and key.is_sure and key.kind != kinds.ANY:
+    if all(isinstance(case, Fixed) for case, _, _ in tests):
         table: dict[object, n.Node] = {}
         for value, _, node in tests:
             table.setdefault(constant(value), node)
         return n.Switch(key.expression, table, default)
+    if len(tests) > _MOST_COMPUTED_CASES:
+        raise place.entry.error(
+            f"a switch of over {_MOST_COMPUTED_CASES} cases must have constants for all of them"
+        )
     return reduce(lambda otherwise, each: n.Condition(each[1], each[2], otherwise), reversed(tests), default)
 
 

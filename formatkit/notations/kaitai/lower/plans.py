@@ -23,6 +23,7 @@ from formatkit.plan.expressions import Expression, Fixed, Lookup
 
 # Questions about a plan go through a struct wherever it stands, and stop at a reference.
 _HEAVIEST_IN_PLACE = 100
+_FIELDS_PER_WORK = 64  # so that a record of very many fields and few bytes cannot fill the memory
 
 
 def lower_schema(tops: list[Type]) -> n.Node:
@@ -81,14 +82,13 @@ class _Lowering:
         """A struct with its arguments, in the byte order that it chooses or takes from the struct `by`."""
         endian = used.meta.get("endian")
         self.solved += filter(None, map(unknown_of, arguments.values()))
+        may_be_empty = not self._takes_a_byte(used) and any(map(self.names.types_of, used.having("field")))
+        work = len(used.attributes) // _FIELDS_PER_WORK
 
         def in_order(little: bool | None) -> n.Node:
-            may_be_empty = not self._takes_a_byte(used) and any(
-                map(self.names.types_of, used.having("field"))
-            )
             reference = self._reference(used, little)
             node = reference.target if self.names.weight(used) <= _HEAVIEST_IN_PLACE else reference
-            return k.Use(node, arguments, may_be_empty) if arguments or may_be_empty else node
+            return k.Use(node, arguments, may_be_empty, work) if arguments or may_be_empty or work else node
 
         if not _is_chosen(used):
             return in_order(None)

@@ -77,13 +77,14 @@ class ValidOp(TransparentOp):
 class UseOp(TransparentOp):
     terms: dict[str, Any]
     may_be_empty: cython.bint
+    work: cython.longlong
     if not cython.compiled:
         node: k.Use
 
     def __init__(self, node: k.Use, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.terms = {name: make_term(argument) for name, argument in node.arguments.items()}
-        self.may_be_empty = node.may_be_empty
+        self.may_be_empty, self.work = node.may_be_empty, node.work
 
     @cython.cfunc
     def give(self, scope: Scope) -> Session:
@@ -99,6 +100,8 @@ class UseOp(TransparentOp):
     def read(self, r: Reader) -> Any:
         start: cython.Py_ssize_t = r.pos
         self.give(r)
+        if self.work:
+            r.spend(self.work)
         value = self.inner.read(r)
         if self.may_be_empty and r.pos == start:
             r.spend(_EMPTY_WORK)
