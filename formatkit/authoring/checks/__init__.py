@@ -8,7 +8,7 @@ from os import PathLike
 from formatkit.authoring.checks import branches, counts, declarations, order, references, repeats
 from formatkit.authoring.checks.sources import Sources, is_made_of
 from formatkit.authoring.checks.survey import Fault, Site, Survey
-from formatkit.catalog.cards import CARD_FILE, read_cards
+from formatkit.catalog.cards import CARD_FILE, KSY, read_cards
 from formatkit.catalog.format import Format
 from formatkit.catalog.loading import folder_of, load_card, load_schema, split_choice
 from formatkit.errors import SchemaError, blaming_schema, let_through
@@ -50,6 +50,11 @@ class SchemaFinding:
 
 
 def check_format(format: Format) -> list[SchemaFinding]:
+    if format.card and format.card.entry.endswith(KSY):  # loading it has checked its names and types
+        return [
+            SchemaFinding("undocumented", "warning", "it has no doc", subject, str(file), line)
+            for subject, file, line in format.layout.undocumented()
+        ]
     try:
         survey = Survey(format)
         with blaming_schema(format.name):

@@ -7,7 +7,7 @@ from formatkit.engine.guest import running
 from formatkit.limits import DEFAULT_LIMITS
 from formatkit.notations.construct.added.base import Native
 from formatkit.notations.construct.lower.walk import Lowering
-from formatkit.notations.kaitai.language.declarations import Attribute, doc_of
+from formatkit.notations.kaitai.language.declarations import doc_of
 from formatkit.notations.kaitai.language.imports import read_files
 from formatkit.notations.kaitai.lower.names import Names
 from formatkit.notations.kaitai.lower.plans import lower_schema
@@ -23,11 +23,11 @@ class Layout(Native):
             self.tops = read_files(path, import_path)
             self.top, self.plan = self.tops[0], lower_schema(self.tops)
 
-    def undocumented(self) -> list[Attribute]:
-        """Those of the file's own attributes that have no doc, and whose one type has none."""
+    def undocumented(self) -> list[tuple[str, Path, int]]:
+        """The name and place of each attribute in the file that has no doc, and whose one type has none."""
         names = Names(self.tops)
         return [
-            each
+            (f"{owner.name}.{each.name}", each.entry.file, each.entry.line)
             for owner in self.top.all_types()
             for each in owner.attributes.values()
             if not doc_of(each.keys) and [bool(doc_of(used.keys)) for used in names.types_of(each)] != [True]

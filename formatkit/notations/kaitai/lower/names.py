@@ -1,7 +1,8 @@
 """What the names of types and enums stand for, and which type is used in which."""
 
 import math
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from formatkit.notations.kaitai.lower import kinds
 from formatkit.notations.kaitai.lower.kinds import Kind
 
 _DEEPEST_WEIGHED = 16
+_LONGEST_CHAIN = 100
 _KINDS = {"bool": kinds.BOOLEAN, "str": kinds.TEXT, "strz": kinds.TEXT, "bytes": kinds.BYTES}
 _KINDS |= {"io": kinds.STREAM, "struct": kinds.STRUCT, "any": kinds.ANY}
 
@@ -29,6 +31,7 @@ class Use:
 class Names:
     def __init__(self, tops: list[Type]) -> None:
         self.tops, self.main = tops, tops[0]
+        self._files = {each.name: each for each in reversed(tops)}
         self._uses: dict[Attribute, list[Use]] = {}
         self._weights: dict[Type, float] = {}
         self._depths: dict[Type, int | None] = {}
@@ -37,9 +40,11 @@ class Names:
         return (each for top in self.tops for each in top.all_types())
 
     def type(self, path: list[str], within: Type, entry: Entry) -> Type:
-        visible = {each.name: each for each in [*reversed(self.tops), *within.top.imports]}
-        for each in reversed([within.top] if path[0] == "::" else list(within.outwards())):
-            visible |= {each.name: each} | each.types
+        scopes = [within.top] if path[0] == "::" else within.outwards()
+        own = [names for each in scopes for names in (each.types, {each.name: each})]
+        visible: Mapping[str, Type] = ChainMap(
+            *own, {each.name: each for each in within.top.imports}, self._files
+        )
         found = within
         for name in (name for name in path if name != "::"):
             if name not in visible:
@@ -118,14 +123,23 @@ class Names:
     def users(self, used: Type) -> list[Attribute]:
         return self._users.get(used, [])
 
-    def types_within(self, attribute: Attribute) -> set[Type]:
-        """All that its value can hold, however deep."""
-        found, waiting = set(), self.types_of(attribute)
+    def holders_of(self, types: Iterable[Type]) -> set[Type]:
+        """These types, and all that can hold one of them, however deep."""
+        found, waiting = set(), list(types)
         while waiting:
             if (each := waiting.pop()) not in found:
                 found.add(each)
-                waiting += [used for inner in each.attributes.values() for used in self.types_of(inner)]
+                waiting += [user.owner for user in self.users(each)]
         return found
+
+    def refuse_long_chains(self, owner: Type, met: set[Type], length: int = 1) -> None:
+        """Whatever goes through a plan recurses along its types."""
+        if length > _LONGEST_CHAIN:
+            raise owner.entry.error(f"it lies more than {_LONGEST_CHAIN} different types deep")
+        met.add(owner)
+        for used in (each for attribute in owner.attributes.values() for each in self.types_of(attribute)):
+            if used not in met:
+                self.refuse_long_chains(used, met, length + 1)
 
     @cached_property
     def main_is_imported(self) -> bool:

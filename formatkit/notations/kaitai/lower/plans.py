@@ -4,6 +4,7 @@ It is made twice. The first time translates every expression, and so learns what
 structs must leave a context, whether streams are seen, and which lists are looked into while they grow.
 """
 
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 
 from formatkit.notations.kaitai import expressions as x
@@ -30,6 +31,7 @@ def lower_schema(tops: list[Type]) -> n.Node:
     """`tops` has the type of each file, the main one first."""
     with located(tops[0].entry):
         translation = Translation(Names(tops))
+        translation.names.refuse_long_chains(tops[0], set())
         draft = _Lowering(translation, set())
         draft.plan(also=list(tops[0].all_types()))
         return _Lowering(translation, draft.pointed_at).plan()
@@ -41,10 +43,10 @@ class _Lowering:
     def __init__(self, translation: Translation, landmarks: set[object]) -> None:
         self.translation, self.names, self.needs = translation, translation.names, translation.needs
         self.landmarks, self.pointed_at = landmarks, set[object]()
-        self.seeing = self.needs.streams | self.needs.contexts
-        self.seeing |= {
+        marked = [
             each for each in self.names.all_types() if any(map(self._is_landmark, each.having("field")))
-        }
+        ]
+        self.seeing = self.names.holders_of([*self.needs.streams, *self.needs.contexts, *marked])
         self.gathered = self._gathered()
         self.solved: list[Lookup] = []
         self.references: dict[tuple[Type, bool | None], n.Reference] = {}
@@ -71,7 +73,7 @@ class _Lowering:
         )
 
     def is_seen(self, attribute: Attribute) -> bool:
-        return not self.seeing.isdisjoint(self.names.types_within(attribute))
+        return not self.seeing.isdisjoint(self.names.types_of(attribute))
 
     def solvable(self, expression: Expression) -> Expression:
         expression = algebra.solvable(expression)
@@ -253,7 +255,7 @@ class _Lowering:
 
     def _gathered(self) -> set[Attribute]:
         """The lists that an expression can look into while they are being read."""
-        mentions = self.needs.mentions
+        mentions, holders = self.needs.mentions, cache(lambda owner: self.names.holders_of([owner]))
         early, waiting = set(), [each for each in mentions if each and each.role == "field"]
         while waiting:
             if (each := waiting.pop()) not in early:
@@ -266,7 +268,7 @@ class _Lowering:
             if user and "repeat" in named.keys
             if user is named
             or (user in early and user.is_instance and user.owner is named.owner)
-            or (user in early and user.owner in self.names.types_within(named))
+            or (user in early and not holders(user.owner).isdisjoint(self.names.types_of(named)))
         }
 
 
