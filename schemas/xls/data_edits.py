@@ -6,8 +6,8 @@ from typing import Any
 import formatkit as fk
 
 from . import data_layouts
-from .history import History, Moves, is_assigned, with_fields, with_records_changed
-from .record_types import FONTS, NAMES, XFS
+from .history import History, Moves, has_moved, is_assigned, with_fields, with_records_changed
+from .record_types import EXTERNNAMES, FONTS, FORMATS, NAMES, XFS
 
 _WITH_XF = ("colinfo", "style", "xfext")
 _WITH_FONT = ("fontx", "fbi", "phonetic")
@@ -24,10 +24,9 @@ def _font_number(position: int) -> int:
 
 
 class DataEdits:
-    """Those of a workbook from BIFF5 on."""
-
     def __init__(self, history: History, biff: int) -> None:
         self.biff = biff
+        self.left_behind: set[str] = set()  # the types of records whose layout is not known
         self.xfs, self.names = _counted(history.moves(*XFS)), _counted(history.moves(*NAMES), 1)
         fonts = _counted(history.moves(*FONTS)).items()
         self.fonts = {_font_number(old): None if new is None else _font_number(new) for old, new in fonts}
@@ -46,7 +45,10 @@ class DataEdits:
         kinds += data_layouts.WITH_FORMULAS * bool(self.names or self.links or self.sheets)
         if not kinds:
             return substreams
-        return [with_records_changed(each, kinds, self._renumbered) for each in substreams]
+        followed = [with_records_changed(each, kinds, self._renumbered) for each in substreams]
+        for kind in sorted(self.left_behind):
+            fk.caution(f"the numbers in {kind.upper()} records do not follow the records that have moved")
+        return followed
 
     def _renumbered(self, record: Any) -> Any:
         kind = record["type"]
@@ -57,7 +59,7 @@ class DataEdits:
         else:
             found = data_layouts.fields_of(record["data"], getattr(data_layouts, kind, None))
         if found is None:
-            fk.caution(f"the numbers in a {kind.upper()} record cannot follow the records that have moved")
+            self.left_behind.add(kind)
             return record
         follow = partial(_follow, kind)
         if kind in _WITH_XF:
@@ -86,3 +88,13 @@ def _follow(
     if (new := numbers[old]) is None:
         raise fk.BuildError(f"a {kind.upper()} record refers to {what}, number {old}, which has been removed")
     fields[name] += new - old
+
+
+def warn_of_moves(history: History, biff: int, is_biff4_workbook: bool) -> None:
+    """Warn if records have moved whose numbers nothing has follow."""
+    lists = [EXTERNNAMES, *[("externsheet",)] * (biff < 8), *[NAMES] * (biff < 5)]
+    for kinds in lists + [XFS, FONTS, FORMATS] * (biff == 2 or is_biff4_workbook):
+        if has_moved(history.moves(*kinds)):
+            fk.caution(
+                f"{kinds[0].upper()} records have moved, and in this workbook their numbers do not follow"
+            )

@@ -75,8 +75,11 @@ class History:
 
     def moves(self, *kinds: str) -> Moves:
         """For each record of these types that was read, its number among them now, or None."""
-        numbers = {at: number for number, at in enumerate(positions(self.records, kinds))}
-        return [numbers.get(self._moves[at]) for at in positions(self.olds, kinds)]  # type: ignore[arg-type]
+        olds = positions(self.olds, kinds)
+        numbers: dict[int | None, int] = (
+            {at: number for number, at in enumerate(positions(self.records, kinds))} if olds else {}
+        )
+        return [numbers.get(self._moves[at]) for at in olds]
 
     def olds_of(self, *kinds: str) -> list[Any]:
         return [self.olds[at] for at in positions(self.olds, kinds)]

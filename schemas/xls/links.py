@@ -6,6 +6,7 @@ from typing import Any
 
 import formatkit as fk
 
+from . import book_records as book
 from . import cell_records as cells
 from . import format_records as formats
 from . import link_records as links
@@ -33,6 +34,7 @@ _xfs = _of_types(XFS, "Only XF records count.")
 _formats = _of_types(FORMATS, "Only FORMAT records count.")
 _names = _of_types(NAMES, "Only NAME records count.")
 _sheets = _of_types(("boundsheet",), "Only BOUNDSHEET records count.")
+_heads = _of_types(("sheethdr",), "Only SHEETHDR records count.")
 _supbooks = _of_types(("supbook",), "Only SUPBOOK records count.")
 
 
@@ -148,6 +150,7 @@ REFERENCES = [
         code="xls.sheet-reference",
         section="4.5.3",
     ),
+    _to_sheet(book.biff4_boundsheet, "name", key="name", numbered=_heads),
     _to_name(tokens.name_token, when=_is_since_biff5),
     _to_name(tokens.name_x_token, when=_is_own_token),
 ]

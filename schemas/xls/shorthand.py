@@ -9,16 +9,17 @@ import formatkit as fk
 from ..cfb.tree import with_directory
 from .cell_table import has_lost_its_order, in_blocks, rearranged
 from .cell_values import CellMaker, version_of
-from .data_edits import DataEdits
+from .data_edits import DataEdits, warn_of_moves
 from .detection import workbook_entry
-from .history import History, has_moved, with_fields, with_items
-from .record_types import FONTS, FORMATS, NAMES, XFS
+from .history import History, positions, with_fields, with_items
 from .rich_text import RICH_TYPES, with_runs_moved
 from .rows import is_table, rows_of
 from .sheet_edits import SheetEdits
 from .sheets import Sheet
 from .template import new_globals, new_sheet
 from .xf_extensions import with_checksum
+
+_OTHER_SECRETS = frozenset(["_SX_DB_CUR", "Revision Log", "User Names", "encryption"])
 
 
 def written_out(file: Any) -> Any:
@@ -38,6 +39,7 @@ def written_out(file: Any) -> Any:
     except fk.BuildError as error:
         error.path = error.path or "workbook"
         raise
+    _warn_of_other_secrets(file)
     return _with_container(with_fields(file, workbook=workbook))
 
 
@@ -80,33 +82,29 @@ def _with_typed_cells(workbook: Any) -> Any:
         records = list(typed[0]["records"])
         maker.add_to(records)
         typed = [with_fields(typed[0], records=records), *typed[1:]]
-    if maker.biff == 4 and "sheethdr" in maker.book.globals.by_type:
-        _warn_of_moves([substreams[0], *(each for each in suspects if "bof" in each)])
     if maker.biff >= 5 and (is_rearranged or "boundsheet" in edited):
         typed = SheetEdits(history, maker.biff).followed(typed)
-    if maker.biff >= 5 and (is_rearranged or "externsheet" in edited):
+    if not _is_biff4_workbook(maker) and (is_rearranged or "externsheet" in edited):
         typed = DataEdits(history, maker.biff).followed(typed)
     if (is_rearranged or maker.new_xfs or "xf" in edited) and history.olds_of("xfcrc"):
         typed = [with_checksum(typed[0], history), *typed[1:]]
     return with_fields(workbook, substreams=typed)
 
 
-def _warn_of_moves(parts: list[Any]) -> None:
-    """Each sheet of a BIFF4 workbook may have records of its own, or use those of the globals."""
-    histories = (History(each.get("records") or []) for each in parts)
-    if any(has_moved(each.moves(*kinds)) for each in histories for kinds in (XFS, FONTS, FORMATS, NAMES)):
-        fk.caution(
-            "in a BIFF4 workbook, the numbers of XF records, fonts, formats and names do not follow them"
-        )
+def _is_biff4_workbook(maker: CellMaker) -> bool:
+    """Each sheet of one may have records of its own, or use those of the globals."""
+    return maker.biff == 4 and "sheethdr" in maker.book.globals.by_type
 
 
-def _each_completed(items: Any, positions: list[int], maker: CellMaker, are_sheets: bool) -> Any:
+def _each_completed(items: Any, places: list[int], maker: CellMaker, are_sheets: bool) -> Any:
     """The list with the substreams at these positions completed. It is the same list if they were complete."""
-    return with_items(items, {at: _completed(items[at], maker, are_sheets) for at in positions})
+    return with_items(items, {at: _completed(items[at], maker, are_sheets) for at in places})
 
 
 def _completed(substream: Any, maker: CellMaker, is_sheet: bool) -> Any:
     records = _list([] if substream.get("records") is None else substream["records"], "records")
+    if fk.as_read(records) is not records:
+        warn_of_moves(History(records), maker.biff, _is_biff4_workbook(maker))
     suspects = fk.changed(records)
     kinds = fk.column([records[at] for at in suspects], "type")
     inside = [at for at, kind in zip(suspects, kinds, strict=True) if kind is None and "bof" in records[at]]
@@ -122,6 +120,16 @@ def _completed(substream: Any, maker: CellMaker, is_sheet: bool) -> Any:
         substream, records=_typed_records(records, maker, is_scrambled) if is_sheet else records
     )
     return with_fields(substream, bof={"type": "bof"}) if substream.get("bof") is None else substream
+
+
+def _warn_of_other_secrets(file: Any) -> None:
+    """The cipher of the workbook also covers some other streams, which a build leaves as they are."""
+    others = sorted(_OTHER_SECRETS.intersection(fk.column(file.get("entries") or (), "name")))
+    history = History(file["workbook"]["substreams"][0].get("records") or [])
+    if others and len(history.olds_of("filepass")) != len(positions(history.records, ["filepass"])):
+        fk.caution(
+            f"the encryption changes, but not that of {fk.quoted(others[0])}, so Excel may not read it"
+        )
 
 
 def _with_container(file: Any) -> Any:

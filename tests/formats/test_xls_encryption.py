@@ -119,6 +119,12 @@ def test_without_its_filepass_record_a_workbook_is_saved_unencrypted():
     assert xlrd.open_workbook(file_contents=document.build()).sheet_by_index(0).row_values(5) == ROWS[5]
 
 
+def test_a_pivot_cache_that_stays_encrypted_gives_a_warning():
+    data = fk.build({"sheets": {"S": []}, "entries": [{"name": "_SX_DB_CUR/0001", "data": b"x"}]}, "xls")
+    with pytest.warns(fk.BuildWarning, match="_SX_DB_CUR"):
+        locked(rc4_lock(DEFAULT), data)
+
+
 def test_encryption_that_starts_late_is_refused():
     with pytest.raises(fk.FormatError, match="not from its start"):
         fk.parse(b.book(b.record(0x2F, "3H", 0, 1, 2)))

@@ -266,6 +266,20 @@ def test_a_biff4_workbook_warns_that_its_numbers_do_not_follow():
         document.build()
 
 
+def test_the_listing_of_a_biff4_sheet_repeats_its_name():
+    document = fk.parse(b.bundle(b"", b""))
+    fk.find(document.root, "sheethdr")[1].name = "Two"
+    assert fk.column(fk.find(fk.parse(document.build()).root, "biff4_boundsheet"), "name") == ["A", "Two"]
+
+
+def test_fonts_that_move_under_a_note_give_one_warning():
+    document, records = opened(b.book(b.record(0x1B6, "18x") * 2))
+    insert_copy(records, "font", 0)
+    with pytest.warns(fk.BuildWarning, match="TXO records do not follow") as caught:
+        document.build()
+    assert len(caught) == 1
+
+
 def checksum_of(xfs):
     remainder = int.from_bytes(b"".join(xfs) + bytes(4), "big")
     while remainder >> 32:
