@@ -127,7 +127,8 @@ def utf16_length(text: str) -> int:
 
 def string_flags(flags: int | None, text: str, runs: Any, phonetic: Any) -> int:
     """The flags, with the bits set that the string needs."""
-    return (flags or 0) & ~0x0C | _is_wide(text) | (phonetic is not None) << 2 | (runs is not None) << 3
+    is_wide = not text.isascii() and _is_wide(text)  # a call for each string would slow a build
+    return (flags or 0) & ~0x0C | is_wide | (phonetic is not None) << 2 | (runs is not None) << 3
 
 
 def _is_wide(text: str) -> bool:
