@@ -27,7 +27,8 @@ class Rule:
     `on` is a construct, the name of a structure or grammar rule, or a tuple of those. `holds` is an expression;
     where it is false the finding lies at the field `at`, and each `{path}` in `message` stands for a value.
     A rule that needs code is made with the `rule` decorator. A costly one can name the fields that it `reads`; a
-    build then runs it only after an edit of one of those, or of a list.
+    build then runs it only after an edit of one of those, or of a list. A function of the root that `omits` finds where
+    the views lack a part of the file, so `export` and `convert` report it too.
     """
 
     code: str
@@ -39,6 +40,7 @@ class Rule:
     section: str = ""
     check: Callable[..., Iterable[Problem]] | None = None
     reads: tuple[str, ...] | None = None
+    omits: bool = False
 
     @property
     def doc(self) -> str:
@@ -46,13 +48,19 @@ class Rule:
 
 
 def rule(
-    code: str, severity: Severity, *, on: Any = None, section: str = "", reads: tuple[str, ...] | None = None
+    code: str,
+    severity: Severity,
+    *,
+    on: Any = None,
+    section: str = "",
+    reads: tuple[str, ...] | None = None,
+    omits: bool = False,
 ) -> Callable[[Callable[..., Iterable[Problem]]], Rule]:
     """Make a Rule of a function that yields Problems. It takes (record, root), or with no `on` the root.
 
     Its docstring says what must hold.
     """
-    return lambda check: Rule(code, severity, on, section=section, check=check, reads=reads)
+    return lambda check: Rule(code, severity, on, section=section, check=check, reads=reads, omits=omits)
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,6 +37,7 @@ class Format:
     `fk.records` streams. `parameters` are the keywords that `this._params` offers, with their defaults.
     With `independent_records` no rule looks from one record to another, so a large file is validated in slices.
     `references` are the fields that name items of lists; each brings a rule of its own, unless its `code` is empty.
+    With `has_unused_gaps` the layout knows every offset, so a build moves bytes that no field claims without a warning.
     `shorthand` takes the values of a build and gives them with any short forms written out; it must not change them.
     If it has a parameter `read_back`, that is a function which gives any root as its file would be parsed.
     """
@@ -54,6 +55,7 @@ class Format:
         conversions: Iterable[Conversion] = (),
         records: str | None = None,
         independent_records: bool = False,
+        has_unused_gaps: bool = False,
         parameters: Mapping[str, Any] | None = None,
         envelope: Envelope | None = None,
         shorthand: Callable[..., Any] | None = None,
@@ -65,6 +67,7 @@ class Format:
         self.views = {view.name: view for view in views}
         self.conversions = {conversion.name: conversion for conversion in conversions}
         self.records, self.independent_records = records, independent_records
+        self.has_unused_gaps = has_unused_gaps
         self.parameters = dict(parameters or {})
         self.envelope, self.shorthand = envelope, shorthand
         self.card: Card | None = None
@@ -122,6 +125,7 @@ class Format:
         )
 
     def _written(self, outer: Record, build: Build, copies: bool) -> Built:
+        build = replace(build, has_unused_gaps=self.has_unused_gaps)
         if self.shorthand:
             try:
                 with running(build.like.limits):

@@ -46,6 +46,7 @@ class Build:
     keeps_tree: bool = False
     file: str | None = None
     keys: Keys | None = None
+    has_unused_gaps: bool = False  # nothing leads to the bytes that no field claims
 
     def of(self, outer: Record, *, copies: bool = True) -> Built:
         """Bytes that are certain to read back as the tree. Without `copies`, every item is written."""
@@ -104,7 +105,7 @@ class Build:
             if not same(given, read := written_at(outcome.outer, steps)):
                 message = f"it follows from other fields: it is {quoted(read)}, not {quoted(given)}"
                 raise BuildError(message, path=join_path(steps))
-        if moved:
+        if moved and not self.has_unused_gaps:
             _warn_of(moved)
         return Built(data, origins, outcome)
 

@@ -9,14 +9,31 @@ from formatkit.plan import analysis
 from formatkit.plan.nodes import Node, Quirk
 from formatkit.plan.omissions import OMITS, is_omission
 from formatkit.spans import Span
-from formatkit.validation.checking import notices_of
+from formatkit.validation.checking import check, notices_of
 from formatkit.validation.findings import Finding
 
 _PADDING = b"\0\x1a\xff \t\r\n"
 
 
 def omissions(document: Document) -> list[Finding]:
-    """The findings on such bytes. The file is read again for them only if its parse has met any."""
+    """The findings on such bytes, and those of the rules that say what no view shows."""
+    return _unread(document) + _unshown(document)
+
+
+def _unshown(document: Document) -> list[Finding]:
+    format, parse = document.format, document._input.parse
+    with running(parse.limits):
+        codes = {
+            rule.code
+            for rule in format.rules
+            if rule.omits and rule.on is None and rule.check and list(rule.check(document.root))
+        }
+    found = check(format, parse.data, parse.limits, parse.parameters) if codes else []
+    return [each for each in found if each.code in codes]
+
+
+def _unread(document: Document) -> list[Finding]:
+    """The file is read again only if its parse has met any."""
     parse = document._input.parse
     if OMITS not in parse.shared:
         return []

@@ -26,7 +26,7 @@ def banner(root: Any) -> Iterator[fk.Problem]:
         yield fk.Problem(f"expected empty lines after the banner, found {fk.quoted(between)}", "preamble")
 
 
-@fk.rule("binhex.further-file", "warning")
+@fk.rule("binhex.further-file", "warning", omits=True)
 def further_file(root: Any) -> Iterator[fk.Problem]:
     """One file is packed. A second one is kept as text, and no view shows it."""
     if BANNER in (root.postamble or ""):

@@ -23,5 +23,6 @@ FORMAT = fk.Format(
     rules=RULES,
     references=REFERENCES,
     shorthand=brought_along,
+    has_unused_gaps=True,  # spare slots of tables, and leftovers of earlier saves
     views=[*VIEWS, svg],
 )

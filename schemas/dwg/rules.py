@@ -61,7 +61,7 @@ def jump_target(root: Any) -> Iterator[fk.Problem]:
             yield fk.Problem(error.message, error.path)
 
 
-@fk.rule("dwg.unreachable", "warning", section="Jump")
+@fk.rule("dwg.unreachable", "warning", section="Jump", omits=True)
 def unreachable(root: Any) -> Iterator[fk.Problem]:
     """A reader that follows the jumps meets every entity that is not erased."""
     runs = _runs(Drawing(root))

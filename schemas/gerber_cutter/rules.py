@@ -109,7 +109,7 @@ def duplicate_piece(root: Any) -> Iterator[fk.Problem]:
         seen.add(block.piece)
 
 
-@fk.rule("gerber-cutter.further-cuts", "warning")
+@fk.rule("gerber-cutter.further-cuts", "warning", omits=True)
 def further_cuts(root: Any) -> Iterator[fk.Problem]:
     """No cut follows the end, as where two markers were joined. No controller makes it, and no view shows it."""
     if _KNIFE_DOWN.search(root.trailer or ""):
@@ -118,7 +118,7 @@ def further_cuts(root: Any) -> Iterator[fk.Problem]:
         )
 
 
-@fk.rule("gerber-cutter.no-end", "error", section="table 2-1")
+@fk.rule("gerber-cutter.no-end", "error", section="table 2-1", omits=True)
 def missing_end(root: Any) -> Iterator[fk.Problem]:
     """The data ends with M0. A file without it has probably been cut short."""
     if not root.end:

@@ -136,6 +136,8 @@ def macro_value(root: Any) -> Problems:
 @fk.rule("gerber-x.draw-aperture", "warning", section="D01")
 def draw_aperture(root: Any) -> Problems:
     """Lines are drawn with a circle or, as of old, a rectangle, and arcs with a circle. Readers differ on others."""
+    if all(aperture.template == "C" for aperture in of_kind(root, "aperture")):
+        return
     templates = {}
     for command, plotter, action in steps(root):
         if command.kind == "aperture":

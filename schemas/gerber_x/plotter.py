@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import formatkit as fk
@@ -27,7 +28,10 @@ def flattened(root: Any) -> Iterator[Any]:
 
 
 def of_kind(root: Any, *kinds: str) -> Iterator[Any]:
-    return (command for command in flattened(root) if command.kind in kinds)
+    found = fk.column(root.commands, "kind")
+    for command in compress(root.commands, map({*kinds, "group"}.__contains__, found)):
+        members = command.commands if command.kind == "group" else [command]
+        yield from (member for member in members if member.kind in kinds)
 
 
 def has_coordinates(operation: Any) -> bool:

@@ -3,7 +3,8 @@
 A habit that runs through a whole file is reported once, where it first shows.
 """
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
 from itertools import islice
 from typing import Any
@@ -31,6 +32,7 @@ Problems = Iterator[fk.Problem]
 
 _G_CODES = {1, 2, 3, BEGIN_REGION, END_REGION, 75}
 _DEPRECATED_G_CODES = {54, 55, 70, 71, 74, 90, 91}
+_DRAW_OR_FLASH = re.compile(r"D0?[13]\*")
 _ATTRIBUTES = ("attribute", "comment_attribute")
 _NEUTRAL_SETTINGS = {"IP": "POS", "IR": "0", "AS": "AXBY"}
 
@@ -168,7 +170,7 @@ def _stops(root: Any) -> bool:
     return last is not None and last.kind == "operation" and last.m_code == 0
 
 
-@fk.rule("gerber-x.no-end", "error", section="M02")
+@fk.rule("gerber-x.no-end", "error", section="M02", omits=True)
 def missing_end(root: Any) -> Problems:
     """The file ends with M02, or as of old with M00. A file with neither has probably been cut short."""
     if not root.end and not _stops(root):
@@ -188,6 +190,15 @@ def trailing_text(root: Any) -> Problems:
     """Nothing follows the end."""
     if root.trailer:
         yield fk.Problem(f"expected nothing after the end, found {fk.quoted(root.trailer, 30)}", "trailer")
+
+
+@fk.rule("gerber-x.further-operations", "warning", section="M02", omits=True)
+def further_operations(root: Any) -> Problems:
+    """Nothing is drawn after the end, as where two layers were joined. No view shows that."""
+    if _DRAW_OR_FLASH.search(root.trailer or ""):
+        yield fk.Problem(
+            "expected all operations before the end, found more after it, which are not read", "trailer"
+        )
 
 
 @fk.rule("gerber-x.carried-operation", "warning", section="D01, D02, D03")
@@ -267,12 +278,16 @@ def include(command: Any, root: Any) -> Problems:
         )
 
 
+def _steps_if_arcs(root: Any) -> Iterable[tuple[Any, Any, int | None]]:
+    return steps(root) if any(any(fk.column(root.commands, name)) for name in "ij") else ()
+
+
 @fk.rule("gerber-x.arc-center", "warning", section="G02, G03")
 @_once
 def arc_center(root: Any) -> Problems:
     """Both ends of an arc are about equally far from its center. Readers draw any other arc in different ways."""
     start = 0j
-    for command, plotter, action in steps(root):
+    for command, plotter, action in _steps_if_arcs(root):
         arc = plotter.arc(start, command) if action == DRAW else None
         if arc and arc.sweep and arc.deviation > plotter.tolerance:
             off = arc.deviation * MILLIMETERS[plotter.unit]
@@ -284,7 +299,7 @@ def arc_center(root: Any) -> Problems:
 @_once
 def no_quadrant_mode(root: Any) -> Problems:
     """G75, or as of old G74, comes before the first arc. Readers differ on which of them holds without."""
-    for command, plotter, action in steps(root):
+    for command, plotter, action in _steps_if_arcs(root):
         if plotter.has_quadrant_mode:
             return
         if action == DRAW and plotter.interpolation != "linear" and (command.i or command.j):
@@ -295,12 +310,14 @@ def no_quadrant_mode(root: Any) -> Problems:
 @_once
 def coordinate_digits(root: Any) -> Problems:
     """A coordinate has no more digits than the format gives it."""
-    for command, plotter, action in steps(root):
-        if action and plotter.format is not None:
-            for name, axis in AXES.items():
-                most = plotter.format[axis].integer_digits + plotter.format[axis].decimal_digits
-                if (count := len(str(command[name] or "").lstrip("+-"))) > most:
-                    yield fk.Problem(f"expected at most {most} digits, found {count}", name, command)
+    formats = list(of_kind(root, "format"))
+    for name, axis in AXES.items() if formats else ():
+        most = max(each[axis].integer_digits + each[axis].decimal_digits for each in formats)
+        values = fk.column(root.commands, name)
+        for value in dict.fromkeys(values):
+            if (count := len(str(value or "").lstrip("+-"))) > most:
+                command = root.commands[values.index(value)]
+                yield fk.Problem(f"expected at most {most} digits, found {count}", name, command)
 
 
 @fk.rule("gerber-x.attribute-name", "warning", on=_ATTRIBUTES, section="attributes")
@@ -353,6 +370,7 @@ RULES = [
     missing_end,
     m_code,
     trailing_text,
+    further_operations,
     carried_operation,
     unknown_code,
     several_g_codes,

@@ -24,7 +24,7 @@ def _memory_size(root: Any) -> int:
     return int(root.page_count * PAGE + (root.min_extra_paragraphs - root.header_paragraphs) * PARAGRAPH)
 
 
-@fk.rule("mz.newer-format", "warning")
+@fk.rule("mz.newer-format", "warning", omits=True)
 def newer_format(root: Any) -> Iterator[fk.Problem]:
     """The file is a DOS program. Of a newer one only the stub is read, and the rest is not checked."""
     if root.new_signature:

@@ -5,6 +5,7 @@ import pytest
 from drawings import PLATE, SAMPLE, blocks, codes, edited, insert, line, made, rows, text, xdata, xy
 
 import formatkit as fk
+from formatkit.schemas.dwg.crc import crc16
 
 pytestmark = pytest.mark.filterwarnings("error::formatkit.BuildWarning")
 
@@ -170,6 +171,17 @@ def test_a_shape_keeps_the_extents_from_shrinking_and_warns_when_it_moves():
         doc.build()
     with pytest.raises(fk.BuildError, match="extents"):
         doc.build(strict=True)
+
+
+def test_a_spare_slot_of_a_table_moves_without_a_warning():
+    doc = fk.parse(made(line(), view_records=[{"name": "A leftover from an earlier save"}]))
+    data, table = bytearray(doc.source), doc.root.header.view_table
+    count_at, start, end = doc.span("header.view_table.record_count").offset, table.offset, table.offset + 153
+    data[count_at], data[start : start + 16] = 0, data[end : end + 16]
+    data[0x6BD:0x6BF] = crc16(bytes(data[:0x6BD])).to_bytes(2, "little")
+    doc = fk.parse(bytes(data))
+    doc.root.entities.append(line())
+    assert doc.build(strict=True).index(b"earlier save") > data.index(b"earlier save")
 
 
 def test_the_handle_seed_stays_above_a_new_handle():
