@@ -25,6 +25,7 @@ from formatkit.paths import join_path
 from formatkit.plan import analysis
 from formatkit.plan import text as t
 from formatkit.plan.encodings import ENCODING, takes_encoding
+from formatkit.plan.text_analysis import ends_in_any_blank
 from formatkit.tree.values import Record
 
 # Each is known by its byte-order mark, or by two characters of ASCII.
@@ -57,6 +58,7 @@ class TextOp(WrapperOp):
     def __init__(self, node: t.Text, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.program = program
+        self.ends_in_any_blank = ends_in_any_blank(node.inner)
 
     def stated(self, parameters: dict[str, Any]) -> str | None:
         """Python's own name for the encoding that the keyword gives."""
