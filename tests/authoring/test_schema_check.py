@@ -17,6 +17,13 @@ def with_rule(arguments, code):
     return f'x = Struct("a" / Byte)\nF = fk.Format("f", x, rules=[\n{rule}\n])'
 
 
+def with_reference(arguments):
+    layout = (
+        'atom = Struct("id" / Byte)\nbond = Struct("to" / Byte)\nx = Struct(atoms=atom[2], bonds=bond[2])'
+    )
+    return f'{layout}\nF = fk.Format("f", x, references=[\nfk.Reference({arguments}),  # unknown-field\n])'
+
+
 # The line of the finding is the one that ends in a comment with its code.
 FAULTY = [
     'x = Struct(\n"size" / Byte,\n"data" / Bytes(this.sise),  # unknown-field\n)',
@@ -67,6 +74,12 @@ FAULTY = [
     'x = Struct("a" / fk.Repeat(Int16ub),\n"b" / Byte,  # unreachable\n)',
     'x = Struct(\n"v" / fk.Text(Bytes(1), ("ascii", "utf-9")),  # load\n)',
     'x = Struct(\n"v" / fk.Link(Byte, "nmaes"),  # load\n"at" / fk.Anchor(fk.here, "names"))',
+    with_rule('"x", this.a, reads=("b",)', "unknown-field"),
+    with_reference('"bnod", "to", "atoms"'),
+    with_reference('"bond", "ot", "atoms"'),
+    with_reference('None, "bonds.ot", "atoms"'),
+    with_reference('"bond", "to", "atmos"'),
+    with_reference('"bond", "to", "atoms", key="di"'),
     "x = Strukt()  # load",
     "start: n rows\nn: /[0-9]+/\nrows: times{n, WORD}  // wrong-type",
     'start: value+\n?value: INT | DECIMAL  // order\n%ignore " "',
@@ -87,6 +100,7 @@ FAULTY = [
     "start: a b\n/// Known.\na: UINT\nb: /x/  // undocumented",
 ]
 SOUND = [
+    'x = Struct("a" / Byte, "stream" / Computed(this._io))',
     'x = Struct("n" / Byte, "v" / If((this.n > 0) | fk.present(this.v), Byte))',
     'x = Struct("block_size" / Byte, "blocks" / GreedyRange(Byte))',
     'x = Struct("n" / Rebuild(Byte, len_(this.data)), "data" / Bytes(this.n * 2 - 2))',

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from os import PathLike
 
-from formatkit.authoring.checks import branches, counts, declarations, order, references, repeats
+from formatkit.authoring.checks import branches, counts, declarations, order, paths, references, repeats
 from formatkit.authoring.checks.sources import Sources, is_made_of
 from formatkit.authoring.checks.survey import Fault, Site, Survey
 from formatkit.catalog.cards import CARD_FILE, KSY, read_cards
@@ -17,7 +17,7 @@ from formatkit.plan.nodes import Severity
 _CHECKS = (
     declarations.wrong_arguments,
     references.bad_references,
-    references.bad_paths,
+    paths.bad_paths,
     repeats.empty_repeats,
     repeats.left_recursion,
     branches.unreachable,

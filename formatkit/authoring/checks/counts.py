@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from formatkit.authoring.checks.survey import Fault, Survey, measure_of
+from formatkit.authoring.samples.hints import names_in
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Expression, Lambda, Lookup, Operation
@@ -52,10 +53,7 @@ def _unsolvable(survey: Survey) -> Iterator[Fault]:
         if measure is None or (unknown is not None and _can_solve(measure, unknown)):
             continue
         fields = [field for struct in survey.owners[node] for field in struct.fields]
-        if isinstance(measure, Lambda):
-            names = _names_in_code(measure)
-        else:
-            names = {part.last_name for part in measure.walk() if isinstance(part, Lookup)}
+        names = set(names_in(measure))
         used = [field for field in fields if field.name in names]
         stale = sorted({str(field.name) for field in used if _is_plain_number(field.node)})
         if stale and not any(analysis.follows_others(field.node) for field in used):
@@ -68,16 +66,9 @@ def _unsolvable(survey: Survey) -> Iterator[Fault]:
             yield survey.fault(node, "stale-count", "warning", message)
 
 
-def _names_in_code(function: Lambda) -> set[str | None]:
-    code = getattr(function.function, "__code__", None)
-    return {name for name in (*code.co_names, *code.co_consts) if isinstance(name, str)} if code else set()
-
-
 def _unused(survey: Survey) -> Iterator[Fault]:
     """A field that is named as the count of a list, while the list finds its own end."""
-    parts = [part for node in survey.nodes for each in analysis.expressions(node) for part in each.walk()]
-    used = {part.last_name for part in parts if isinstance(part, Lookup)}
-    used.update(*(_names_in_code(part) for part in parts if isinstance(part, Lambda)))
+    used = {name for node in survey.nodes for each in analysis.expressions(node) for name in names_in(each)}
     for struct in survey.structs:
         for position, field in enumerate(struct.fields):
             match = _COUNTING.fullmatch(field.name or "")

@@ -2,12 +2,10 @@
 
 import codecs
 from collections.abc import Iterator
-from itertools import chain
 
 from formatkit import api
 from formatkit.authoring.checks.survey import Fault, Site, Survey
-from formatkit.catalog.cards import Head, read_cards
-from formatkit.catalog.loading import load_card
+from formatkit.catalog.cards import Head
 from formatkit.catalog.targets import structures_of, targets_in
 from formatkit.engine.ops.text.matcher import Matcher
 from formatkit.errors import SchemaError, blaming_schema, quoted, suggestion
@@ -53,7 +51,6 @@ def slow_parts(survey: Survey) -> Iterator[Fault]:
 def idle_rules(survey: Survey) -> Iterator[Fault]:
     """Those that `validate` refuses, and structures that a rule names in vain."""
     format = survey.format
-    family = read_cards(format.card.folder) if format.card and format.card.folder.is_dir() else []
     for rule in format.rules:
         try:
             vet_own(rule, format)
@@ -63,7 +60,7 @@ def idle_rules(survey: Survey) -> Iterator[Fault]:
             )
             continue
         for on in structures_of(rule) if targets_in(format).of(rule) else ():
-            if not any(targets_in(each).meant_by(on) for each in chain([format], map(load_card, family))):
+            if not any(targets_in(each).meant_by(on) for each in survey.family()):
                 message = f"{format.name} {targets_in(format).why_none(on)}"
                 yield Fault("unreachable", "warning", message, Site(text=rule.code))
 

@@ -56,10 +56,13 @@ def _fields(form: n.Node) -> list[tuple[str, n.Node]]:
     return []
 
 
-def followed(nodes: Iterable[n.Node], steps: Sequence[object]) -> tuple[list[n.Node] | None, str]:
+def followed(
+    nodes: Iterable[n.Node], steps: Sequence[object], through_lists: bool = False
+) -> tuple[list[n.Node] | None, str]:
     """The forms at the end of a path, or None; and why the path leads nowhere, if that is certain."""
     forms = forms_of(nodes)
     for step in steps:
+        forms = _items_in(forms) if through_lists and isinstance(step, str) else forms
         if forms is None or (isinstance(step, str) and step.startswith(("$", "#", "_"))):
             return None, ""
         if isinstance(step, str):
@@ -74,6 +77,17 @@ def followed(nodes: Iterable[n.Node], steps: Sequence[object]) -> tuple[list[n.N
             return None, ""
         forms = forms_of(inner)
     return forms, ""
+
+
+def _items_in(forms: list[n.Node] | None) -> list[n.Node] | None:
+    """The forms with each list replaced by those of its items."""
+    seen: set[n.Node] = set()
+    while forms and (lists := {form for form in forms if isinstance(form, n.Repeat)}):
+        forms = forms_of(
+            [*(form for form in forms if form not in lists), *(form.item for form in lists - seen)]
+        )
+        seen |= lists
+    return forms
 
 
 def instead_of_a_number(forms: list[n.Node] | None) -> str:

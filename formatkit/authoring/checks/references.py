@@ -70,31 +70,6 @@ def bad_references(survey: Survey) -> Iterator[Fault]:
     yield from resolver.faults
 
 
-def bad_paths(survey: Survey) -> Iterator[Fault]:
-    """The paths that a format declares: where its rules' findings lie, and its list of records."""
-    for rule in survey.format.rules:
-        if (
-            rule.at
-            and (targets := targets_in(survey.format).of(rule))
-            and (why := _why_not(targets, rule.at))
-        ):
-            yield Fault("unknown-field", "error", f"it is at {rule.at}, but {why}", Site(text=rule.code))
-    if path := survey.format.records:
-        why = _why_not([survey.plan], path)
-        forms = None if why else followed([survey.plan], split_path(path))[0]
-        if forms and not any(isinstance(form, n.Repeat) for form in forms):
-            why = "that is no list"
-        if why:
-            yield Fault("unknown-field", "error", f"it names {path}, but {why}", Site(text="records="))
-
-
-def _why_not(nodes: frozenset[n.Node] | list[n.Node], path: str) -> str:
-    try:
-        return followed(nodes, split_path(path))[1]
-    except PathError as error:
-        return str(error)
-
-
 def _in_message(message: str) -> Iterator[Lookup]:
     for path in PLACEHOLDER.findall(message):
         try:

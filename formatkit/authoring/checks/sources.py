@@ -11,6 +11,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import construct
+
 from formatkit.authoring.checks.survey import Fault, Site
 from formatkit.catalog.format import Format
 from formatkit.notations.construct.truth_tests import truth_tests
@@ -101,7 +103,8 @@ def _files(format: Format, has_grammar: bool) -> list[Path]:
     if module and format.namespace.get("__name__") != "formatkit.catalog.loading":
         paths.append(Path(module))
         paths += sorted(Path(module).parent.glob("*.lark")) * has_grammar
-    if "" in format.namespace:  # a bare construct does not know its module
+    is_stock = any(value is format.layout for value in vars(construct).values())
+    if "" in format.namespace and not is_stock:  # a bare construct does not know its module
         modules = [vars(each) for each in list(sys.modules.values()) if type(each) is ModuleType]
         holders = [each for each in modules if any(value is format.layout for value in list(each.values()))]
         paths += [Path(each["__file__"]) for each in holders if each.get("__file__")]

@@ -1,9 +1,12 @@
 """What the checks share: the nodes of a plan, and the field that each belongs to."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from formatkit.catalog.cards import read_cards
 from formatkit.catalog.format import Format
+from formatkit.catalog.loading import load_card
 from formatkit.plan import analysis
 from formatkit.plan import nodes as n
 from formatkit.plan.expressions import Expression
@@ -60,6 +63,12 @@ class Survey:
             stack.extend(reversed(inner))
         self.nodes = list(self.sites)
         self.structs = [node for node in self.nodes if isinstance(node, n.Struct)]
+
+    def family(self) -> Iterator[Format]:
+        """The format, and then the others of its folder, with which it may share rules."""
+        yield self.format
+        if (card := self.format.card) and card.folder.is_dir():
+            yield from map(load_card, read_cards(card.folder))
 
     def field_site(self, struct: n.Struct, field: n.Field) -> Site:
         return Site(struct.name or self.sites[struct].variable, struct, field.name)

@@ -3,6 +3,7 @@
 import operator
 from collections import defaultdict
 from collections.abc import Iterator
+from types import CodeType
 from typing import Any
 
 from formatkit.catalog.format import Format
@@ -49,9 +50,9 @@ class Hints:
         for expression in analysis.expressions(node):
             self.compare(expression)
             if isinstance(node, n.Switch | n.Condition):
-                self.tested.update(_names_in(expression))
+                self.tested.update(names_in(expression))
             elif not isinstance(node, n.Derived | n.Default | n.Check):
-                self.small.update(_names_in(expression))
+                self.small.update(names_in(expression))
 
     def compare(self, expression: Expression) -> None:
         for part in expression.walk():
@@ -64,9 +65,12 @@ class Hints:
                         self.meets[lookup.last_name] += values
 
 
-def _names_in(expression: Expression) -> Iterator[str | None]:
+def names_in(expression: Expression) -> Iterator[str | None]:
+    """The fields that an expression looks at, and all that may be one in a lambda."""
     for part in expression.walk():
         if isinstance(part, Lookup):
             yield part.last_name
-        elif isinstance(part, Lambda) and hasattr(part.function, "__code__"):
-            yield from part.function.__code__.co_names
+        elif isinstance(part, Lambda) and isinstance(
+            code := getattr(part.function, "__code__", None), CodeType
+        ):
+            yield from (name for name in (*code.co_names, *code.co_consts) if isinstance(name, str))
