@@ -1,7 +1,7 @@
 """Beside the Python parsers that Kaitai Struct generates. Its compiler comes from npm.
 
-The schemas in `ksy/` have the shapes of pcap, STL and ZIP in its gallery. Both sides read every field and every
-instance; Kaitai's parser is asked for each instance, which it would otherwise leave unread.
+The schemas in `ksy/` have the shapes of pcap, STL, shapefiles and ZIP in its gallery. Both sides read every field and
+every instance; Kaitai's parser is asked for each instance, which it would otherwise leave unread.
 """
 
 import enum
@@ -55,6 +55,16 @@ def capture(rng: random.Random) -> bytes:
 def mesh(rng: random.Random) -> bytes:
     triangles = [struct.pack("<12fH", *(rng.random() for _ in range(12)), 0) for _ in range(100_000)]
     return struct.pack("<80xI", len(triangles)) + b"".join(triangles)
+
+
+def outlines(rng: random.Random) -> bytes:
+    parts = [struct.pack(">I28x", 9994) + struct.pack("<i4d", 5, 0, 0, 1, 1)]
+    for number in range(20_000):
+        count = rng.randrange(4, 30)
+        box, points = ([rng.random() for _ in range(size)] for size in (4, 2 * count))
+        content = struct.pack(f"<i4d3i{2 * count}d", 5, *box, 1, count, 0, *points)
+        parts.append(struct.pack(">ii", number + 1, len(content) // 2) + content)
+    return b"".join(parts)
 
 
 def archive(rng: random.Random) -> bytes:
@@ -112,4 +122,5 @@ def run() -> Iterator[Result]:
         )
         yield every_field("50,000 packets", capture, capture_instances, compiler)
         yield every_field("100,000 triangles", mesh, lambda root: None, compiler)
+        yield every_field("20,000 polygons", outlines, lambda root: None, compiler)
         yield every_field("20,000 archived files", archive, archive_instances, compiler)

@@ -39,7 +39,7 @@ class Realigned(Transparent):
 
 @dataclass(eq=False, repr=False)
 class Padding(Transparent):
-    """Bytes that only align what follows. A build makes as many as `wanted`."""
+    """Bytes that only align what follows. If they are zeros, a build makes as many as `wanted`."""
 
     wanted: Expression
 

@@ -70,11 +70,18 @@ def test_compressed_content_and_padding_follow(read):
           - {id: end, contents: '!'}
         """
     packed = zlib.compress(b"abc", 0)
-    doc = read(text + TYPES.replace("\n", "\n        "), bytes([len(packed)]) + packed + b"\xff!")
+    doc = read(text + TYPES.replace("\n", "\n        "), bytes([len(packed)]) + packed + b"\0!")
     doc.root.packed.all = [7] * 40
     built = doc.build()
     assert zlib.decompress(built[1 : 1 + built[0]]) == b"\7" * 40
     assert len(built) % 4 == 1
+
+
+def test_a_remainder_that_holds_data_is_no_padding(read):
+    doc = read("seq: [{id: n, type: u1}, {id: rest, size: n % 4}]", b"\5a")
+    doc.root.n = 6
+    with pytest.raises(fk.BuildError, match="rest: expected 2 bytes, found 1"):
+        doc.build()
 
 
 PACK = """

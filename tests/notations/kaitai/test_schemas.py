@@ -100,6 +100,23 @@ def test_a_folder_of_them_is_detected(write, tmp_path, monkeypatch):
     assert fk.from_json(fk.parse(b"TL", "short").to_json()).build() == b"TL"
 
 
+def test_a_card_can_name_one(write, tmp_path):
+    write("params: [{id: count, type: u1}]\nseq: [{id: x, size: count}]", "own/layout")
+    (tmp_path / "own/format.toml").write_text('[mine]\nentry = "layout.ksy"\nsignature = "ab"')
+    (tmp_path / "a").write_bytes(b"abc")
+    arguments = [
+        "get",
+        str(tmp_path / "a"),
+        "count",
+        "--schema",
+        str(tmp_path / "own"),
+        "--parameter",
+        "count=2",
+    ]
+    assert fk.load_schema(tmp_path / "own").name == "mine"
+    assert CliRunner().invoke(main, arguments).output == "2\n"
+
+
 NOTES = """
 meta: {id: notes, title: Short notes, file-extension: nts, license: MIT,
   xref: {mime: text/x-notes}, imports: [/lib/note]}

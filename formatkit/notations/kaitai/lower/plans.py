@@ -13,10 +13,11 @@ from formatkit.notations.kaitai import nodes as k
 from formatkit.notations.kaitai.language.about import description_of
 from formatkit.notations.kaitai.language.declarations import Attribute, Type, doc_of, switch_of
 from formatkit.notations.kaitai.lower import algebra, kinds
-from formatkit.notations.kaitai.lower.items import Item, refusal, switch
+from formatkit.notations.kaitai.lower.items import Item
 from formatkit.notations.kaitai.lower.meanings import Meaning
 from formatkit.notations.kaitai.lower.names import Names
 from formatkit.notations.kaitai.lower.sizes import is_framed
+from formatkit.notations.kaitai.lower.switches import refusal, switch
 from formatkit.notations.kaitai.lower.translation import Place, Translation, located
 from formatkit.plan import nodes as n
 from formatkit.plan.analysis import unknown_of

@@ -45,6 +45,10 @@ class Place:
     checks: bool = False
 
 
+def place_of(attribute: Attribute, entry: Entry) -> Place:
+    return Place(attribute.owner, attribute, entry, is_in_sequence=attribute.role == "field")
+
+
 @dataclass
 class Needs:
     """`contexts` has the types whose surroundings are asked for, and `streams` those that ask about a stream.
@@ -98,7 +102,7 @@ class Translation:
 
     def key(self, attribute: Attribute, key: str, kind: Kind, item: Kind | None = None) -> Meaning:
         entry = attribute.keys[key]
-        found = self.of(Place(attribute.owner, attribute, entry, item, attribute.role == "field"))
+        found = self.of(replace(place_of(attribute, entry), item=item))
         with located(entry):
             found.expect(kind)
         return found

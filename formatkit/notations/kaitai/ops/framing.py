@@ -151,7 +151,8 @@ class TrimmedOp(EndedOp):
 
     @cython.cfunc
     def filling(self, size: Any, is_ended: cython.bint) -> bytes:
-        return self.ending(is_ended)[:size].ljust(size, self.node.pad or b"\0")
+        ending: bytes = self.ending(is_ended)
+        return ending[:size].ljust(size, self.node.pad or b"\0")
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
@@ -191,7 +192,7 @@ class PaddingOp(TransparentOp):
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
         wanted, start = self.wanted.evaluate(w), w.pos
-        if w.frame.is_assigned or (value is not None and len(value) == wanted):
+        if w.frame.is_assigned or (value is not None and (len(value) == wanted or any(value))):
             return self.inner.write(w, value)
         w.fill(b"\0", wanted)
         return bytes(w.pos - start)
