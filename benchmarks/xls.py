@@ -1,4 +1,4 @@
-"""A BIFF8 workbook of 300,000 cells to its `cells` table, beside xlrd and python-calamine."""
+"""A BIFF8 workbook of 300,000 cells to its `cells` and `table` views, beside xlrd, python-calamine and pandas."""
 
 import io
 import random
@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import pandas
 import python_calamine
 import xlrd
 import xlwt
@@ -43,6 +44,13 @@ def run() -> Iterator[Result]:
     job = f"{ROWS * COLUMNS:,} cells of a workbook"
     yield race(job, ours, "xlrd", lambda: xlrd.open_workbook(file_contents=data), goal=3)
     yield race(job, ours, "python-calamine", calamine, goal=1)
+    yield race(
+        f"{job} as a typed table",
+        lambda: fk.parse(data, "xls").view("table"),
+        "pandas with calamine",
+        lambda: pandas.read_excel(io.BytesIO(data), engine="calamine"),
+        goal=1,
+    )
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "book.xls")
         path.write_bytes(data)

@@ -116,7 +116,7 @@ def _with_links_moved(entries: Any, mended: Any) -> list[dict[str, Any]] | None:
     for at in (at for at in moves if at is not None):
         copies[at] |= dict.fromkeys(LINKS, NO_ENTRY)
     for storage, inside in members(olds).items():
-        home, kept = moves[storage], [at for index in inside if (at := moves[index]) is not None]
+        home, kept = moves[storage], [place for place in map(moves.__getitem__, inside) if place is not None]
         if home is None and kept:
             message = f"it lies in the storage {fk.quoted(olds[storage]['name'])}, which has been removed"
             raise fk.BuildError(message, path=f"entries[{kept[0]}]")

@@ -11,7 +11,7 @@ import numpy as np
 
 import formatkit as fk
 
-from .history import is_assigned
+from .history import is_assigned, was_read
 from .printing import cell_name
 from .record_types import ARRAYS, CELL_RUNS, CELLS, DIMENSIONS, NUMBERS, ROWS, STRINGS
 from .rk import rk_of
@@ -56,9 +56,7 @@ def _changed(records: list[Any]) -> Iterator[int]:
     """The positions of the cells that are new, have moved, or hold a value that their type of record cannot."""
     positions = fk.changed(records)
     suspects = [records[position] for position in positions]
-    were_read = any(
-        type(each) is fk.Record and fk.structure_name(each) for each in suspects[:1] + records[:1]
-    )
+    were_read = any(map(was_read, suspects[:1] + list(records[:1])))  # spares a dump a look at each cell
     kinds, sizes, values = (fk.column(suspects, name) for name in ("type", "size", "value"))
     for position, kind, size, value in zip(positions, kinds, sizes, values, strict=True):
         if size is None:

@@ -146,10 +146,10 @@ class Encryption(fk.Codec):
 
     exact = True
 
-    def decode(self, stored: bytes, /, password: Any) -> bytes:  # type: ignore[override]
+    def decode(self, stored: bytes, /, password: Any) -> bytes:
         return _ciphered(stored, password, encrypts=False)
 
-    def encode(self, value: bytes, /, password: Any) -> bytes:  # type: ignore[override]
+    def encode(self, value: bytes, /, password: Any) -> bytes:
         return _ciphered(value, password, encrypts=True)
 
 

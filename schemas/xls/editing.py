@@ -21,7 +21,7 @@ class Workbook:
     """Edits the tree of an xls Document in place. Sheets are given by name, or by position among the worksheets."""
 
     def __init__(self, document: fk.Document) -> None:
-        if document.format.name != "xls":
+        if "workbook" not in document.root:
             raise fk.FormatError(f"expected a workbook, found a file of the format {document.format.name}")
         self.document, self._snapshot = document, Snapshot(document)
 
@@ -35,7 +35,8 @@ class Workbook:
     @classmethod
     def read(cls, source: Any, **options: Any) -> Self:
         """The options are those of `formatkit.parse`, such as `password`."""
-        return cls(fk.parse(source, "xls", **{"unwrap": True} | options))
+        options.setdefault("unwrap", True)
+        return cls(fk.parse(source, "xls", **options))
 
     def build(self, **options: Any) -> bytes:
         return self.document.build(**options)

@@ -51,6 +51,11 @@ def with_records_changed(substream: Any, kinds: Collection[Any], change: Callabl
     return with_fields(substream, records=with_items(records, new)) if new else substream
 
 
+def was_read(record: Any) -> bool:
+    """Whether a parse made it, and not the user or a JSON dump."""
+    return isinstance(record, fk.Record) and bool(fk.structure_name(record))
+
+
 def is_assigned(record: Any, name: str) -> bool:
     """Whether an edit has given the field another value."""
     return name in record and (old := fk.as_read(record, name)) is not record[name] and old != record[name]
@@ -75,10 +80,10 @@ class History:
 
     def moves(self, *kinds: str) -> Moves:
         """For each record of these types that was read, its number among them now, or None."""
-        olds = positions(self.olds, kinds)
-        numbers: dict[int | None, int] = (
-            {at: number for number, at in enumerate(positions(self.records, kinds))} if olds else {}
-        )
+        olds, present = positions(self.olds, kinds), positions(self.records, kinds)
+        if not any(was_read(self.records[at]) for at in present):  # all were replaced, and keep their numbers
+            return [number if number < len(present) else None for number in range(len(olds))]
+        numbers: dict[int | None, int] = {at: number for number, at in enumerate(present)}
         return [numbers.get(self._moves[at]) for at in olds]
 
     def olds_of(self, *kinds: str) -> list[Any]:

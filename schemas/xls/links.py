@@ -71,7 +71,7 @@ def _is_since_biff5(record: Any, stream: Any) -> bool:
 def _is_own_reference(reference: Any, stream: Any) -> bool:
     """This holds where its SUPBOOK record stands for this workbook."""
     supbooks = _supbooks(fk.as_read(stream["substreams"][0]["records"]))
-    return fk.column(supbooks[reference["supbook_index"] :][:1], "kind") == ["own"]
+    return "own" in fk.column(supbooks[reference["supbook_index"] :][:1], "kind")
 
 
 def _is_own_token(token: Any, stream: Any) -> bool:

@@ -1,16 +1,28 @@
 """What follows when sheets come, go, move or get other names, beyond the numbers that `links` declares."""
 
 import re
+from functools import partial
 from typing import Any
 
 import formatkit as fk
 
 from . import data_layouts
-from .history import History, has_moved, is_assigned, positions, with_fields, with_items, with_records_changed
+from .history import (
+    History,
+    has_moved,
+    is_assigned,
+    positions,
+    was_read,
+    with_fields,
+    with_items,
+    with_records_changed,
+)
 from .references import name_text, sheet_prefix, source_sheet
 from .sheets import Sheet, pair_sheets
 from .template import IS_ACTIVE, check_sheet_names
 
+_NAMING = ("dconref", "externsheet", "hlink")
+_COUNTING = ("supbook", "tabid", "window1", "externsheet")
 _MARK = re.compile(r"(?:'((?:[^']|'')+)'|([^'!]+))!")
 
 
@@ -19,10 +31,10 @@ class SheetEdits:
 
     def __init__(self, history: History, biff: int) -> None:
         self.history, self.biff, self.moves = history, biff, history.moves("boundsheet")
-        self.pairs = list(history.pairs("boundsheet"))
-        self.listings = [listing for _, listing in self.pairs]
+        pairs = list(history.pairs("boundsheet"))
+        self.listings = [listing for _, listing in pairs]
         self.names = fk.column(self.listings, "name")
-        self.old_names = [old and fk.as_read(old, "name") for old, _ in self.pairs]
+        self.old_names = [old and fk.as_read(old, "name") for old, _ in pairs]
         self.active: int | None = None  # the sheet to show, where the one that was shown is gone or hidden
 
     def followed(self, substreams: Any) -> Any:
@@ -37,16 +49,13 @@ class SheetEdits:
             error.path = "workbook.substreams[0].records"
             raise
         if renamed := {old.casefold(): name for old, name in changed if old}:
-            kinds = ("dconref", "externsheet", "hlink")
-            substreams = [
-                with_records_changed(each, kinds, lambda one: _renamed(one, renamed)) for each in substreams
-            ]
+            rename = partial(_renamed, names=renamed)
+            substreams = [with_records_changed(each, _NAMING, rename) for each in substreams]
         if is_rearranged:
             self._check_names_and_sources(substreams)
             substreams = self._in_order(substreams)
         if is_rearranged or is_hidden:
-            kinds = ("supbook", "tabid", "window1", "externsheet")  # type: ignore[assignment]
-            substreams = [with_records_changed(substreams[0], kinds, self._recounted), *substreams[1:]]
+            substreams = [with_records_changed(substreams[0], _COUNTING, self._recounted), *substreams[1:]]
         return substreams if self.active is None else self._with_active(substreams, self.active)
 
     def _visible(self) -> list[int]:
@@ -100,16 +109,13 @@ class SheetEdits:
         return [kept[at] if at in kept else next(free) for at in range(len(self.listings))]
 
     def _move_window(self, window: Any) -> None:
-        active, first = (
-            dict(enumerate(self.moves)).get(at) for at in (window.active_sheet, window.first_tab)
-        )
-        if active not in (visible := self._visible()):
+        moves, visible = dict(enumerate(self.moves)), self._visible()
+        active = moves.get(window.active_sheet)
+        if active is None or active not in visible or not was_read(self.listings[active]):
             active = self.active = visible[0]
             window.selected_count = 1
-        window.active_sheet, window.first_tab = (
-            active,
-            min(active, first if window.first_tab and first else 0),
-        )
+        window.active_sheet = active
+        window.first_tab = window.first_tab and min(active, moves.get(window.first_tab) or 0)
 
     def _with_active(self, substreams: Any, active: int) -> list[Any]:
         shown, new = pair_sheets(self.listings, substreams)[active], {}
@@ -137,9 +143,9 @@ class SheetEdits:
                 continue
             members = {place for place in self.moves[first : last + 1] if place is not None}
             olds = set(self.moves) - {None}
-            ends = min(members), max(members)
+            ends = [min(members), max(members)]
             if members != olds & set(range(ends[0], ends[1] + 1)) or len(members) <= last - first:
-                ends = sorted((references[at]["first_sheet"], references[at]["last_sheet"]))  # type: ignore[assignment]
+                ends = sorted((references[at]["first_sheet"], references[at]["last_sheet"]))
                 span = ":".join(self.names[end] for end in ends)
                 fk.caution(f"a formula on the sheets {fk.quoted(span)} now takes in other sheets than before")
             new[at] = with_fields(references[at], first_sheet=ends[0], last_sheet=ends[1])

@@ -11,7 +11,7 @@ from .cell_table import has_lost_its_order, in_blocks, rearranged
 from .cell_values import CellMaker, version_of
 from .data_edits import DataEdits, warn_of_moves
 from .detection import workbook_entry
-from .history import History, positions, with_fields, with_items
+from .history import History, positions, was_read, with_fields, with_items
 from .rich_text import RICH_TYPES, with_runs_moved
 from .rows import is_table, rows_of
 from .sheet_edits import SheetEdits
@@ -27,6 +27,7 @@ def written_out(file: Any) -> Any:
 
     A record with a `row`, a `column` and a `value`, and no type, becomes the cell that suits the value. New cells
     replace old ones and move to their rows, and so does a number whose record cannot hold its new value.
+    The counts of sheets, the runs of rich text, XFCRC and the numbers within records that are kept whole follow edits.
     From BIFF5 on, a workbook that is not `is_bare` gets a compound file.
     """
     if isinstance(file, Mapping) and "sheets" in file:
@@ -35,7 +36,7 @@ def written_out(file: Any) -> Any:
     if not isinstance(file, Mapping) or not isinstance(file.get("workbook"), Mapping):
         raise fk.BuildError(f"expected `sheets` or a `workbook`, found {fk.quoted(file)}")
     try:
-        workbook = _with_typed_cells(file["workbook"])
+        workbook = _completed_workbook(file["workbook"])
     except fk.BuildError as error:
         error.path = error.path or "workbook"
         raise
@@ -68,7 +69,7 @@ def _list(value: Any, what: str) -> Any:
     raise fk.BuildError(f"expected a list of {what}, found {fk.quoted(value)}")
 
 
-def _with_typed_cells(workbook: Any) -> Any:
+def _completed_workbook(workbook: Any) -> Any:
     substreams = _list(workbook.get("substreams") or [], "substreams")
     if not substreams:
         raise fk.BuildError("expected a workbook with at least one substream")
@@ -138,7 +139,7 @@ def _with_container(file: Any) -> Any:
     biff = next(map(version_of, _list(file["workbook"].get("substreams") or [], "substreams")), 8)
     if biff < 5 and set(file) == {"workbook"}:
         return {**file, "is_bare": True}
-    read = fk.as_read(file["entries"]) if isinstance(file, fk.Record) and fk.structure_name(file) else None
+    read = fk.as_read(file["entries"]) if was_read(file) else None
     file = with_directory(file, read and read[fk.as_read(file, "workbook_entry")])
     if workbook_entry(file["entries"]) is None:
         entries = list(file["entries"])

@@ -248,6 +248,12 @@ def test_cells_keep_their_strings_and_looks(edit):
     assert looks(document.build()) == looks(document.source)
 
 
+def test_records_that_are_all_replaced_keep_their_numbers():
+    document, records = opened(styled())
+    records[:] = [{"type": "backup", "data": bytes(2)}, *fk.plain(records)]
+    assert looks(document.build()) == looks(document.source)
+
+
 @pytest.mark.parametrize("kind", ["xf", "font", "format", "sst"])
 def test_what_is_in_use_is_not_removed(kind):
     document, records = opened(styled())

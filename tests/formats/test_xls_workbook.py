@@ -288,6 +288,13 @@ def test_a_change_of_sheets_that_is_refused_changes_nothing(change, words):
     assert book.build() == book.document.source
 
 
+def test_the_first_sheet_of_a_new_workbook_is_the_active_one():
+    book = Workbook.new()
+    book.add_sheet("A"), book.add_sheet("B")
+    peer = xlrd.open_workbook(file_contents=saved(book))
+    assert [(sheet.sheet_selected, sheet.sheet_visible) for sheet in peer.sheets()] == [(1, 1), (0, 0)]
+
+
 def test_a_workbook_is_not_saved_without_a_sheet():
     with pytest.raises(fk.BuildError, match="a visible sheet"):
         Workbook.new().build()
