@@ -173,9 +173,9 @@ def _is_padding(rest: bytes) -> bool:
 _last_zeros = Struct(
     Const(b"\0"),
     fk.Require(fk.stream_size - fk.here < _MOST_PADDING, "expected the end of the stream"),
-    "rest" / GreedyBytes,
+    "rest" / GreedyBytes * "More zeros.",
     fk.Require(fk.call(_is_padding, this.rest), "expected zeros up to the end of the stream"),
-)
+) * ("The padding of the stream, where the last sheet lacks its EOF record.")
 _next_sheet = FocusedSeq(
     "type",
     "type" / _bof_type,
@@ -223,9 +223,11 @@ workbook = Struct(
 ) * ("The workbook stream [4].")
 
 _before_filepass = Struct(
-    "type" / Select(*(Const(RECORD_TYPES[name], Int16ul) for name in (*BOFS, *BEFORE_FILEPASS))),
-    "data" / Prefixed(Int16ul, GreedyBytes),
-)
+    "type"
+    / Select(*(Const(RECORD_TYPES[name], Int16ul) for name in (*BOFS, *BEFORE_FILEPASS)))
+    * "What record this is.",
+    "data" / Prefixed(Int16ul, GreedyBytes) * "Its content.",
+) * ("A record that can stand before FILEPASS.")
 _filepass_ahead = FocusedSeq(
     "type", GreedyRange(_before_filepass), "type" / Const(RECORD_TYPES["filepass"], Int16ul)
 )
