@@ -14,7 +14,10 @@ FORMAT = fk.Format(
     "mar345",
     mar345,
     doc=__doc__,
-    sources={"mar345 image formats": "http://rayonix.com/site_media/downloads/mar345_formats.pdf"},
+    sources={
+        "CBFlib's reader": "https://github.com/dials/cbflib/blob/main/src/img.c",
+        "fabio's reader": "https://github.com/silx-kit/fabio/blob/main/src/fabio/mar345image.py",
+    },
     rules=RULES,
     views=detector_views(named_texts),
     conversions=CONVERSIONS,

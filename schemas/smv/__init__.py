@@ -15,9 +15,8 @@ FORMAT = fk.Format(
     smv,
     doc=__doc__,
     sources={
-        "d*TREK image format 1.1": (
-            "https://www.rigaku.com/downloads/software/free/dTREK%20Image%20Format%20v1.1.pdf"
-        )
+        "CBFlib's reader": "https://github.com/dials/cbflib/blob/main/src/img.c",
+        "fabio's reader": "https://github.com/silx-kit/fabio/blob/main/src/fabio/dtrekimage.py",
     },
     rules=RULES,
     views=detector_views(named_texts),

@@ -93,14 +93,14 @@ def _any_order(place: Place, options: s.Expression) -> n.Node:
     return t.AnyOrder(choices, next(place.sites))
 
 
-def _is_given(value: object) -> bool:
-    """Whether the field has a value."""
-    return value is not None
+def _is_absent(value: object) -> bool:
+    """Whether the field has no value."""
+    return value is None
 
 
 def _if_present(place: Place, field: s.Expression, item: s.Expression, otherwise: s.Expression) -> n.Node:
-    test = Call(_is_given, (Lookup("outer", (place.field_name(field),)),))
-    node = n.Condition(test, place.value(item, True), place.value(otherwise, True))
+    test = Call(_is_absent, (Lookup("outer", (place.field_name(field),)),))
+    node = n.Condition(test, place.value(otherwise, True), place.value(item, True))
     return v.Nameless(node, place.field_name(item), 0)
 
 
