@@ -209,7 +209,11 @@ def _seeks_before(block: n.Placed) -> bool:
         if isinstance(seek := field.node, Seek):
             at, whence, start = map(analysis.constant, (seek.at, seek.whence, block.offset))
             if whence == 1:
-                return getattr(seek.at, "function", None) is operator.neg if at is None else passed + at < 0
+                return (
+                    getattr(seek.at, "function", None) is operator.neg
+                    if at is None
+                    else bool(passed + at < 0)
+                )
             if start is None or at is None:
                 return at == whence == 0
             return bool(at < start and (start < 0) == (whence == 2))

@@ -281,6 +281,8 @@ class BranchesOp(WrapperOp):
 
 
 class TokenOp(Op):
+    node: trees.Token
+
     def __init__(self, node: trees.Token, program: Program) -> None:
         super().__init__(node)
 
