@@ -45,7 +45,7 @@ def parse(
     format: "FormatLike | None" = None,
     *,
     limits: Limits | None = None,
-    unwrap: bool = False,
+    unwrap: bool | None = None,
     encoding: str | None = None,
     **parameters: Any,
 ) -> Document:
@@ -57,9 +57,11 @@ def parse(
     if not unwrap:
         format = load_card(identify(data, name)) if format is None else as_format(format)
         if not envelope_around(data, format):
-            return read_document(format, data, limits, parameters_for(format, parameters, encoding), name)
-    content = recognised(io.BytesIO(data), format, name, limits, unwrap)
-    return content.document(parameters_for(content.format, parameters, encoding))
+            return read_document(
+                format, data, limits, parameters_for(format, parameters, encoding, unwrap=unwrap), name
+            )
+    content = recognised(io.BytesIO(data), format, name, limits, bool(unwrap))
+    return content.document(parameters_for(content.format, parameters, encoding, unwrap=unwrap))
 
 
 def build(
@@ -102,8 +104,8 @@ def validate(
     *,
     limits: Limits | None = None,
     rules: Iterable[Rule] = (),
-    strict: bool = False,
-    unwrap: bool = False,
+    strict: bool | None = None,
+    unwrap: bool | None = None,
     encoding: str | None = None,
     **parameters: Any,
 ) -> Report:
@@ -114,11 +116,12 @@ def validate(
     name = name_of(source)
     with opened(source) as file:
         try:
-            content = recognised(file, format, name, limits or DEFAULT_LIMITS, unwrap and if_known)
+            content = recognised(file, format, name, limits or DEFAULT_LIMITS, bool(unwrap) and if_known)
         except FormatError as error:
-            return Report(None, [finding_of(error, None)], name, strict)
-        findings = check_content(content, parameters_for(content.format, parameters, encoding), tuple(rules))
-        return Report(content.format.name, findings, name, strict)
+            return Report(None, [finding_of(error, None)], name, bool(strict))
+        given = parameters_for(content.format, parameters, encoding, strict=strict, unwrap=unwrap)
+        findings = check_content(content, given, tuple(rules))
+        return Report(content.format.name, findings, name, bool(strict))
 
 
 def records(
@@ -138,7 +141,7 @@ def records(
     with opened(source) as file:
         try:
             content = recognised(file, format, name, limits or DEFAULT_LIMITS, if_it_has_records)
-            given = parameters_for(content.format, parameters, encoding)
+            given = parameters_for(content.format, parameters, encoding, on_error=on_error)
             yield from streamed_records(content, content.file, given, on_error)
         except FormatError as error:
             error.file = name

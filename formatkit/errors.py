@@ -116,7 +116,8 @@ def let_through(error: BaseException) -> None:
     """
     if isinstance(error, MemoryError):
         raise error
-    traceback = error.__traceback__
+    # A look at the locals of the frame that has caught the error would tie the two into a cycle.
+    traceback = error.__traceback__ and error.__traceback__.tb_next
     while traceback is not None:
         if _is_handler(traceback.tb_frame):
             raise error

@@ -77,7 +77,9 @@ class Job:
         """All that the results depend on, beside the files."""
         format = str(self.format) if isinstance(self.format, Code) else self.chosen and self.chosen.name
         settings = {"version": formatkit.__version__, "format": format, "limits": asdict(self.limits)}
-        stated = {name: repr(value) for name, value in self.parameters.items() if name != "password"}
+        stated = {
+            name: "given" if name == "password" else repr(value) for name, value in self.parameters.items()
+        }
         return settings | ({"parameters": stated} if stated else {})
 
     def __call__(self, entry: Entry) -> Result:

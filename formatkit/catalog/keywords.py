@@ -16,8 +16,13 @@ from formatkit.plan.expressions import Lambda, Lookup
 from formatkit.plan.nodes import Node, Struct
 
 
-def parameters_for(format: Format, given: dict[str, Any], encoding: str | None = None) -> dict[str, Any]:
-    """The format's parameters with those that were given. It warns of any that nothing reads."""
+def parameters_for(
+    format: Format, given: dict[str, Any], encoding: str | None = None, **own: Any
+) -> dict[str, Any]:
+    """The format's parameters with those that were given. It warns of any that nothing reads.
+
+    `own` are the keywords that the call has a use for itself. They reach a schema that may read them all the same.
+    """
     given = given if encoding is None else given | {ENCODING: encoding}
     if given.get(ENCODING) is not None and ENCODING not in format.parameters and takes_encoding(format.plan):
         _require_text_encoding(given[ENCODING])
@@ -26,6 +31,9 @@ def parameters_for(format: Format, given: dict[str, Any], encoding: str | None =
         if known is not None and name not in known and value is not None:
             hint = suggestion(name, sorted(known)) if known else "it takes none"
             warnings.warn(f"{format.name} reads no keyword {quoted(name)}; {hint}", stacklevel=3)
+    for name, value in own.items():
+        if value is not None and ((known := keywords_of(format)) is None or name in known):
+            given = given | {name: value}
     return format.parameters | given
 
 

@@ -3,6 +3,7 @@
 Each slice is the bytes before the list and a run of whole records. The last one has what follows the list too.
 """
 
+import gc
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -128,6 +129,10 @@ def slices(
         elif run.items or run.is_last:
             yield whole.part(range(len(run.items)), has_rest=run.is_last)
             is_first = False
+        if gc.isenabled():
+            gc.collect(
+                1
+            )  # traces hold a slice's tree in cycles, and the collector cannot see how large that is
 
 
 def results(

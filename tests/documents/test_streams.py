@@ -1,10 +1,12 @@
 """Records one at a time, held against a parse of the whole file."""
 
+import gc
 import gzip
 import io
 import json
 import lzma
 import struct
+import weakref
 
 import pyarrow.parquet as pq
 import pytest
@@ -28,6 +30,7 @@ from validating import formatkit, write
 import formatkit as fk
 from formatkit.catalog.registry import as_format
 from formatkit.documents.slices import records_of
+from formatkit.engine.parsing import Parse
 
 MOLFILE = as_format("molfile").sample.read_text()
 BAD = MOLFILE.replace("0.0000", "0.0?00", 1).encode() + b"$$$$\n"
@@ -302,3 +305,35 @@ def test_export_and_convert_say_what_they_passed_over(tmp_path):
         "",
         "",
     ]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "validate a.sdf.gz",
+        "get a.sdf.gz records[*].fields[0].value --skip-bad",
+        "delete b.sdf records[*].fields[0] -o c.sdf",
+        "merge a.sdf.gz b.sdf --skip-bad -o c.sdf",
+        "export a.sdf.gz --view records --skip-bad -o c.csv",
+        "convert a.sdf.gz --to v3000 --skip-bad -o c.sdf.xz",
+    ],
+    ids=lambda command: command.split()[0],
+)
+def test_a_job_lets_go_of_each_slice(command, tmp_path, monkeypatch):
+    sound = record(1).replace(b"$$$$", b"stray\n$$$$") + sdfile(range(5))
+    write(tmp_path, {"a.sdf.gz": gzip.compress((sound + BAD) * 20), "b.sdf": sound * 20})
+    made, alive, begin = [], [], Parse.reader
+
+    def counted(parse, origin=None):
+        made.append(weakref.ref(parse))
+        alive.append(len({id(each()) for each in made}))
+        return begin(parse, origin)
+
+    monkeypatch.setattr(Parse, "reader", counted)
+    thresholds = gc.get_threshold()
+    gc.set_threshold(10**9)
+    try:
+        formatkit(*command.split())
+    finally:
+        gc.set_threshold(*thresholds)
+    assert len(made) > 40 and max(alive) <= 12

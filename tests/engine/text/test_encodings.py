@@ -91,6 +91,18 @@ def test_a_keyword_that_nothing_reads_gives_a_warning():
         assert fk.parse(b"", own, encoding=7).root.a == 7
 
 
+@pytest.mark.parametrize("value", [False, 7])
+def test_the_keywords_of_a_call_reach_a_schema_that_reads_them(value):
+    def reading(name):
+        return fk.Repeat(
+            construct.Struct("a" / construct.Byte, construct.Check(construct.this._params[name] == value))
+        )
+
+    assert len(fk.parse(b"a", reading("unwrap"), unwrap=value).root) == 1
+    assert fk.validate(b"a", reading("strict"), strict=value).ok
+    assert len(list(fk.records(b"a", reading("on_error"), on_error=value))) == 1
+
+
 def test_keywords_on_the_command_line(tmp_path):
     (tmp_path / "a.sdf").write_bytes(sdfile("вода").encode("cp1251"))
     assert (
