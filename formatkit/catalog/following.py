@@ -100,7 +100,8 @@ def _new_values(reference: Reference, lists: list[Any]) -> dict[Any, Any]:
     added = (item for at, item in enumerate(items) if at not in kept or type(item) is dict)
     fresh = [item.get(key) for item in added if isinstance(item, Mapping)]
     for index, (old, place) in enumerate(zip(olds, places, strict=True)):
-        if _has(old, key) and type(news.get(was := as_read(old, key), _Gone(None, 0))) is _Gone:
+        was = as_read(old, key) if _has(old, key) else None
+        if isinstance(was, int | str) and type(news.get(was, _Gone(None, 0))) is _Gone:
             if place is None:
                 news[was] = was if was in fresh else _Gone(old, index)
             else:

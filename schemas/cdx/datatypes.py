@@ -35,7 +35,7 @@ _SECTION = "Data types"
 unknown_value = (
     Struct("unknown" / GreedyBytes * "The bytes, as they are stored.") * "A value of no known type."
 )
-_misfit = fk.Quirk(
+_other_bytes = fk.Quirk(
     unknown_value,
     "cdx.value-size",
     "expected a value of the property's type, found bytes that do not fit it",
@@ -48,7 +48,7 @@ def _whole(value: Any, name: str = "value") -> Any:
 
 
 def _typed(*forms: Any) -> Any:
-    return Select(*map(_whole, forms), _misfit)
+    return Select(*map(_whole, forms), _other_bytes)
 
 
 def _other_width(stored: Any, usual: int, size: int) -> Any:

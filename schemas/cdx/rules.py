@@ -69,8 +69,8 @@ def duplicate_bond(holder: Any, root: Any) -> Iterator[fk.Problem]:
     seen = set()
     for bond in children(holder, "bond") if holder.tag == "fragment" else ():
         ends = frozenset(map(properties(bond).get, _ENDS))
-        if ends in seen and len(ends - {None}) == 2:
-            yield fk.Problem("the nodes {} and {} are bonded already".format(*sorted(ends)), "tag", bond)
+        if ends in seen and len(ids := sorted(filter(None, ends))) == 2:
+            yield fk.Problem(f"the nodes {ids[0]} and {ids[1]} are bonded already", "tag", bond)
         seen.add(ends)
 
 

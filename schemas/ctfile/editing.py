@@ -1,6 +1,6 @@
 """Removing atoms and bonds together with all that depends on them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,6 +102,12 @@ def _numbered(ctab: Any, name: str) -> dict[Any, _Spot]:
     return dict(enumerate(_spots(ctab, name), 1))
 
 
+def _by_former_key(spots: Iterable[_Spot], key: str) -> dict[Any, _Spot]:
+    """The items whose keys have been changed, by the keys that they were read with."""
+    keyed = (spot for spot in spots if key in spot.item)
+    return {was: spot for spot in keyed if (was := fk.as_read(spot.item, key)) != spot.item[key]}
+
+
 @dataclass
 class _Link:
     """The number at `holder[step]` names `target`. If that goes, so do the `victims`; with none the number becomes 0.
@@ -125,9 +131,11 @@ class _Removal:
         self.needs: list[tuple[_Spot, list[_Spot]]] = []
         self.records = [ctab]
         self.known = {name: _numbered(ctab, name) for name in ("atoms", "bonds", "sgroups", "objects")}
+        key = "index" if self.is_extended else "sgroup"
+        self.renamed = {name: _by_former_key(spots.values(), key) for name, spots in self.known.items()}
         self.moves: dict[int, list[int | None]] = {}
         lines = [spot.item for spot in _spots(ctab, "properties")]
-        self.features = next((line["features"] for line in lines if line.get("features")), [])
+        self.features: Any = next((line["features"] for line in lines if line.get("features")), [])
         for name in ("atoms", "bonds", "atom_lists", "properties", "sgroups", "objects", "collections"):
             for spot in _spots(ctab, name):
                 self._note(spot)
@@ -196,7 +204,7 @@ class _Removal:
             return
         lists: list[Any] = []
         if self.is_extended or noun == "sgroups":
-            target = self._by_key(noun, number)
+            target = self._by_key(holder, step, noun)
         else:
             lists = [self.ctab["atoms"], self.features] if noun == "basis" else [self.ctab.get(noun) or []]
             follows = fk.follows(holder, step, lists[0])
@@ -204,10 +212,14 @@ class _Removal:
         if target:
             self.links.append(_Link(holder, step, target, list(victims), lists))
 
-    def _by_key(self, noun: str, number: Any) -> _Spot | None:
+    def _by_key(self, holder: Any, step: Any, noun: str) -> _Spot | None:
+        number = holder[step]
         if noun == "basis":
             noun, number = ("objects", object_index(number)) if isinstance(number, str) else ("atoms", number)
-        return self.known[noun].get(number)
+        renamed = self.renamed[noun].get(number)
+        return (
+            renamed if renamed and fk.follows(holder, step, renamed.items) else self.known[noun].get(number)
+        )
 
     def _by_position(self, lists: list[Any], number: int, follows: bool) -> _Spot | None:
         for items in lists:

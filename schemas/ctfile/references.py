@@ -11,6 +11,7 @@ _SECTIONS = {
     "atom": "2, 10",
     "bond": "2, 10",
     "sgroup": "2, Sgroup Type; 10, Sgroup block",
+    "rgroup": "4; 10, Rgroup block",
     "feature": "2, 3D features; 10, 3D block",
 }
 
@@ -32,7 +33,24 @@ def _is_geometric(feature: Any, ctab: Any) -> bool:
     return bool(feature.kind != "data_constraint")
 
 
+def _defines_rgroups(record: Any, structure: Any) -> bool:
+    """That holds in a structure that defines any Rgroup."""
+    return bool(structure.get("rgroups"))
+
+
+_by_rgroup_number = partial(
+    _reference,
+    "rgroup",
+    to="rgroups",
+    within=("start", "molfile", "rgfile", "component"),
+    key="number",
+    unless=(0,),
+    when=_defines_rgroups,
+    severity="warning",
+)
+
 V2000_REFERENCES = [
+    _by_rgroup_number(("rgroup_label", "rgroup_logic"), ("entries.value", "rgroup", "then_rgroup")),
     _by_position("atom", "bond__v2000", ("begin", "end"), "atoms"),
     _by_position(
         "atom",
@@ -52,6 +70,7 @@ V2000_REFERENCES = [
     _by_position("feature", "data_constraint", "basis", _ATOMS_AND_FEATURES, unless=(0, EVERY_ATOM)),
 ]
 V3000_REFERENCES = [
+    _by_rgroup_number(("atom__v3000", "rgroup__v3000"), ("rgroups", "then_rgroup")),
     _by_index("atom", "bond__v3000", ("begin", "end", "endpoints"), "atoms"),
     _by_index(
         "atom",

@@ -114,17 +114,35 @@ def bond_columns(tables: list[Any]) -> dict[str, Any]:
     rows: Any = _Rows(tables, "bonds")
     found = fk.columns(rows, begin=float, end=float, type=int)  # floats, since an index may pass 32 bits
     molecule = rows.molecule
-    starts = np.searchsorted(molecule, np.arange(len(tables) + 1)).tolist()
-    for number, version in enumerate(fk.column(tables, "version")):
-        if version == "V3000":
-            indexes = fk.column(tables[number].atoms, "index")
-            positions = {index: place for place, index in enumerate(indexes, 1)}
-            for ends in (found[name][starts[number] : starts[number + 1]] for name in ("begin", "end")):
-                try:
-                    ends[:] = [positions[index] for index in ends.tolist()]
-                except KeyError as error:
-                    raise fk.FormatError(f"molecule {number} has no atom {error} for a bond") from None
+    for number in _with_other_indexes(tables, molecule, found["begin"], found["end"]):
+        positions = {index: place for place, index in enumerate(fk.column(tables[number].atoms, "index"), 1)}
+        start, stop = np.searchsorted(molecule, [number, number + 1])
+        for ends in (found[name][start:stop] for name in ("begin", "end")):
+            try:
+                ends[:] = [positions[index] for index in ends.tolist()]
+            except KeyError as error:
+                raise fk.FormatError(
+                    f"molecule {number} has no atom {error.args[0]:.0f} for a bond"
+                ) from None
     return {"molecule": molecule, **{name: values.astype(np.int32) for name, values in found.items()}}
+
+
+def _with_other_indexes(tables: list[Any], molecule: Any, begin: Any, end: Any) -> list[int]:
+    """The V3000 tables in which an atom's index, or the end of a bond, is not the position of an atom."""
+    import numpy as np
+
+    versions = fk.column(tables, "version")
+    if "V3000" not in versions:
+        return []
+    atoms: Any = _Rows(tables, "atoms")
+    starts = np.searchsorted(atoms.molecule, np.arange(len(tables) + 1))
+    is_odd = np.zeros(len(tables), bool)
+    positions = np.arange(1, len(atoms) + 1) - starts[atoms.molecule]
+    is_odd[atoms.molecule[fk.columns(atoms, index=float)["index"] != positions]] = True
+    is_odd[molecule[(np.minimum(begin, end) < 1) | (np.maximum(begin, end) > np.diff(starts)[molecule])]] = (
+        True
+    )
+    return [number for number in np.flatnonzero(is_odd).tolist() if versions[number] == "V3000"]
 
 
 @fk.view(

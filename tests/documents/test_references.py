@@ -256,6 +256,13 @@ def test_only_a_part_of_a_list_may_refer(layout):
     assert [list(edge.ends) for edge in fk.parse(doc.build(), doc.format).root[0].edges] == [[1, 3], [2, 0]]
 
 
+def test_a_key_of_the_wrong_type_is_refused(layout):
+    doc = document(layout, BY_NAME, [{"ends": [1, 1], "owner": 20}])
+    doc.set("[0].nodes[1].name", {})
+    with pytest.raises(fk.BuildError):
+        doc.build()
+
+
 def test_whether_a_number_follows(layout):
     graph = document(layout).root[0]
     graph.edges[1].owner = 2

@@ -176,6 +176,15 @@ def test_v3000_in_full():
     assert document.view("bonds").to_pylist() == [{"molecule": 0, "begin": 2, "end": 1, "type": 1}]
 
 
+def test_bonds_name_positions_whatever_the_indexes():
+    in_order = ["1 C 0 0 0 0", "2 N 1 0 0 0"]
+    tables = [v3000(in_order, ["1 1 2 1"]), v2000(), v3000(), v3000(in_order[::-1], ["1 1 2 1"])]
+    bonds = fk.parse("$$$$\n".join(tables).encode()).view("bonds").to_pydict()
+    assert (bonds["begin"], bonds["end"]) == ([2, 1, 2, 3, 1, 1], [1, 2, 3, 4, 2, 2])
+    with pytest.raises(fk.FormatError, match="molecule 0 has no atom 3 for"):
+        fk.parse(v3000(in_order, ["1 1 3 1"]).encode()).view("bonds")
+
+
 def test_long_v3000_entries_are_continued():
     document = fk.parse(v3000().encode())
     document.root.ctab.sgroups = [

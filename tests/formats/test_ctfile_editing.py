@@ -91,6 +91,21 @@ def test_an_atom_that_is_still_named_cannot_be_removed(extended):
         document.build()
 
 
+@VERSIONS
+def test_labels_follow_the_number_of_their_rgroup(extended):
+    document = in_version(fk.build(SAMPLES["rgfile"], "rgfile").decode(), extended)
+    document.root.rgroups[0].number = 5
+    assert (b"RGROUPS=(1 5)" if extended else b"M  RGP  1   2   5") in document.build(strict=True)
+
+
+def test_an_atom_is_removed_by_its_new_index():
+    document = document_of("CCO", True)
+    atoms = document.root.ctab.atoms
+    atoms[0].index, atoms[2].index = 3, 1
+    Molecule(document.root.ctab).remove_atoms(3)
+    assert Chem.MolToSmiles(molecule_of(document)) == "CO"
+
+
 def test_numbers_that_were_set_by_hand_stay():
     document = document_of("[Na].CO", False)
     bond = document.root.ctab.bonds[0]

@@ -66,7 +66,7 @@ def _volume(atom: Atom, ligands: list[Bond | None], raised: Bond) -> float:
     """What the ligands span if one is lifted off the page. Its sign is their hand. A hydrogen is at the centre."""
     rays = [bond.other(atom).place - atom.place if bond else 0j for bond in ligands if bond is not raised]
     a, b, c = (ray / abs(ray) if ray else ray for ray in rays)
-    return ((b - a).conjugate() * (c - a)).imag * (-1) ** (ligands.index(raised) + 1)
+    return ((b - a).conjugate() * (c - a)).imag * (1 if ligands.index(raised) % 2 else -1)
 
 
 def stereo_groups(structure: Structure) -> dict[str, list[Atom]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import formatkit as fk
 
-from ..tables import EVERY_ATOM, V2000, V3000, entries_of, lines_of, numbered, object_index
+from ..tables import EVERY_ATOM, V2000, V3000, entries_of, numbered, object_index
 
 Problems = Iterator[fk.Problem]
 _TABLES = (V2000, V3000)
@@ -114,20 +114,10 @@ def minor_count(record: Any, root: Any) -> Problems:
     section="4; 10, Rgroup block",
 )
 def rgroup_reference(structure: Any, root: Any) -> Problems:
-    """An Rgroup is defined once. Where any is, so is each that an atom stands for or that another depends on."""
-    if rgroups := structure.get("rgroups"):
-        numbers = fk.column(rgroups, "number")
-        for rgroup, number in repeats(rgroups, numbers):
-            yield fk.Problem(f"Rgroup {number} is defined already", "number", rgroup)
-        if (ctab := structure.ctab).version == "V3000":
-            named = _numbers([*rgroups, *ctab.atoms], ("then_rgroup", "rgroups"))
-        else:
-            named = _numbers(
-                [*lines_of(ctab, "rgroup_logic"), *entries_of(ctab, "rgroup_label")], ("then_rgroup", "value")
-            )
-        for number, at, record in named:
-            if number and number not in numbers:
-                yield fk.Problem(f"there is no Rgroup {number}", at, record)
+    """An Rgroup is defined once."""
+    rgroups = structure.get("rgroups")
+    for rgroup, number in repeats(rgroups, fk.column(rgroups, "number")) if rgroups else ():
+        yield fk.Problem(f"Rgroup {number} is defined already", "number", rgroup)
 
 
 RULES = [sgroup_order, rgroup_reference, duplicate_index, duplicate_bond, self_bond, count, minor_count]
