@@ -21,7 +21,11 @@ class Pixels(fk.Codec):
     exact = True
 
     def decode(self, stored: bytes, /, dtype: np.dtype[Any], shape: tuple[int, ...]) -> NDArray[Any]:
-        return np.frombuffer(stored, dtype).astype(dtype.newbyteorder("=")).reshape(shape)
+        try:
+            return np.frombuffer(stored, dtype).astype(dtype.newbyteorder("=")).reshape(shape)
+        except ValueError:  # numpy also refuses an empty array whose other sizes are vast
+            message = f"expected pixels of the shape {shape}, found {len(stored)} bytes"
+            raise fk.FormatError(message, code="smv.size") from None
 
     def encode(self, pixels: ArrayLike, /, dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
         return np.asarray(pixels).astype(dtype, copy=False).tobytes()

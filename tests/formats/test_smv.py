@@ -102,6 +102,7 @@ def test_lines_as_programs_write_them(text, expected):
         (smv(PLAIN + "DISTANCE=far;\n"), "number", "warning"),
         (smv(PLAIN + "RAXIS_COMPRESSION_RATIO=8;\n"), "scaled-pixels", "warning"),
         (smv(PLAIN.replace("SIZE2=1;", "")), "size", "error"),
+        (smv(f"DIM=3;\nSIZE1=0;\nSIZE2={10**10};\nSIZE3={10**10};\n", pixels=b""), "size", "error"),
         (smv(PLAIN.replace("unsigned_short", "bit")), "type", "error"),
         (smv(PLAIN.replace("little", "middle")), "byte-order", "error"),
         (smv(pixels=b"\1\0\2"), "truncated", "error"),
