@@ -202,3 +202,11 @@ def test_exit_status(tmp_path):
     assert status(FAULTY[0]) == 1
     assert (status('x = Struct("a" / Byte)'), status('x = Struct("a" / Byte)', "--strict")) == (0, 1)
     assert CliRunner().invoke(main, ["schema", "check", str(tmp_path / "nothing")]).exit_code == 2
+
+
+def test_a_file_that_its_folder_does_not_use_is_checked_by_itself(tmp_path):
+    written(tmp_path, 'F = fk.Format("f", Struct("a" / Byte * "No draft."))')
+    (tmp_path / "format.toml").write_text('[f]\nentry = "schema:F"\n')
+    (tmp_path / "draft.py").write_text(PYTHON + 'x = Struct("a" / Bytes(this.b) * "Some.")')
+    assert check_path(tmp_path / "schema.py") == []
+    assert [found.code for found in check_path(tmp_path / "draft.py")] == ["unknown-field"]

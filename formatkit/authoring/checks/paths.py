@@ -24,7 +24,8 @@ def bad_paths(survey: Survey) -> Iterator[Fault]:
     ]:  # the others come of the references
         yield from _faults(_in_rule(rule, survey), rule.code)
     for reference in format.references:
-        yield from _in_reference(reference, survey)
+        refusals = filter(None, [reference.fault_in(survey.plan)])  # coarser, but what `validate` goes by
+        yield from list(_in_reference(reference, survey)) or _faults(refusals, "references=")
     yield from _faults(_in_records(format), "records=")
 
 

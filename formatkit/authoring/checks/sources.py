@@ -86,7 +86,10 @@ class Sources:
 def is_made_of(format: Format, file: Path) -> bool:
     """Whether a file of the format's folder is part of its package, and not a schema of its own."""
     others = [path for path in _files(format, True) if not path.samefile(file)]
-    named = re.compile(rf"\b{re.escape(file.stem)}\b".encode())
+    stem = re.escape(file.stem)
+    named = re.compile(
+        rf"""\b(import|from) [\w., (]*\b{stem}\b|["']{stem}(["':]|\.lark)|^ +{stem},$""".encode(), re.M
+    )
     return file.name == "__init__.py" or any(named.search(path.read_bytes()) for path in others)
 
 
