@@ -17,7 +17,7 @@ def is_erased(kind: Any) -> bool:
 
 
 def is_jump(entity: Any) -> bool:
-    return fk.structure_name(entity) == "jump"
+    return bool(fk.structure_name(entity) == "jump")
 
 
 def live_record(root: Any, table: str, index: int | None) -> Any:

@@ -48,7 +48,12 @@ def _is_layer(item: Any, root: Any) -> bool:
 
 def _into(table: str, on: Any, at: str | tuple[str, ...], **more: Any) -> fk.Reference:
     """Readers fall back on a default for most indexes that lead nowhere."""
-    usual = {"code": "dwg.table-index", "severity": "warning", "numbered": _live_records, "when": _is_live}
+    usual: dict[str, Any] = {
+        "code": "dwg.table-index",
+        "severity": "warning",
+        "numbered": _live_records,
+        "when": _is_live,
+    }
     reads = ("kind", "is_erased")
     return fk.Reference(on, at, f"{table}_records", section="Tables", reads=reads, **usual | more)
 

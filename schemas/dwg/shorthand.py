@@ -6,10 +6,9 @@ from typing import Any
 import formatkit as fk
 from formatkit.schemas.common import read_as, with_fields
 
-from .drawing import SECTIONS, Drawing
+from .drawing import SECTIONS, Drawing, is_erased
 from .extents import extents_of
 
-_LETTERED = ("text", "attdef", "attrib", "shape")
 _WITHOUT_SHAPE = {"color", "ltype_index", "layer_index", "style_index", "handle", "xdata", "prompt", "name"}
 _CORNER_FIELDS = (("extmin", "extmax"), ("pextmin", "pextmax"))  # of model space and of paper space
 _NOTHING = [(1e20,) * 3, (-1e20,) * 3]
@@ -50,15 +49,20 @@ def _with_first_style(root: Any) -> Any:
         return root
     for section in SECTIONS:
         entities = list(root[section])
-        for at, entity in enumerate(entities):
-            is_lettered = read_as(entity) and entity.kind in _LETTERED and "style_index" in entity
-            if is_lettered and entity.style_index is None and "style_index" not in fk.changed(entity):
-                if places[0] is None:
-                    message = "it is in the style of style_records[0], which has been removed"
-                    raise fk.BuildError(message, path=f"{section}[{at}]")
-                entities[at] = with_fields(entity, style_index=places[0])
-                root = with_fields(root, **{section: entities})
+        for at in (at for at, entity in enumerate(entities) if _names_no_style(entity)):
+            if places[0] is None:
+                message = "it is in the style of style_records[0], which has been removed"
+                raise fk.BuildError(message, path=f"{section}[{at}]")
+            entities[at] = with_fields(entities[at], style_index=places[0])
+        root = with_fields(root, **{section: entities})
     return root
+
+
+def _names_no_style(entity: Any) -> bool:
+    """Whether it was read so, and has been left so."""
+    if not read_as(entity) or "style_index" not in entity or is_erased(entity.kind):
+        return False
+    return entity.style_index is None and "style_index" not in fk.changed(entity)
 
 
 def _has_edits(value: Any) -> bool:
@@ -69,7 +73,7 @@ def _reshaped(entities: Any) -> Iterator[Any]:
     """The entities that have come, gone, or changed in more than their looks."""
     if (olds := fk.as_read(entities)) is not entities:
         before, now = ({id(entity): entity for entity in each} for each in (olds, entities))
-        yield from ((before | now)[key] for key in before.keys() ^ now.keys())
+        yield from map((before | now).get, before.keys() ^ now.keys())
     for entity in _edited(entities):
         names = set(fk.changed(entity)) | {name for name in entity if _has_edits(entity[name])}
         if names - _WITHOUT_SHAPE:
@@ -88,9 +92,8 @@ def _with_extents(root: Any, read_back: Callable[[Any], Any]) -> Any:
         return root
     drawing, corners = Drawing(read_back(root)), {}
     for is_paper in spaces:
-        for name, corner in zip(
-            _CORNER_FIELDS[is_paper], _corners(drawing, is_paper, entities), strict=False
-        ):
+        found = _corners(drawing, is_paper, entities)
+        for name, corner in zip(_CORNER_FIELDS[is_paper], found, strict=False):
             corners[name] = dict(zip("xyz", corner, strict=True))
     return with_fields(root, header=with_fields(root.header, **corners))
 

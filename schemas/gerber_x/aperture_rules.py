@@ -92,7 +92,8 @@ def _has_large_hole(template: str, values: list[float]) -> bool:
 @fk.rule("gerber-x.macro-order", "warning", section="AM")
 def macro_order(root: Any) -> Problems:
     """A macro is defined once, and before the apertures that use it."""
-    names, seen = {macro.name for macro in of_kind(root, "macro")}, {}
+    names = {macro.name for macro in of_kind(root, "macro")}
+    seen: dict[str, Any] = {}
     for command in of_kind(root, "macro", "aperture"):
         if command.kind == "macro":
             if seen.setdefault(command.name, command) != command:

@@ -36,7 +36,8 @@ def _check_resource_segments(root: Any) -> None:
 
 
 def _ordinals_now(table: Any) -> dict[_Place, int]:
-    ordinals, first = {}, 1
+    ordinals: dict[_Place, int] = {}
+    first = 1
     for index, bundle in enumerate(table):
         entries, count = bundle.get("entries"), bundle.get("entry_count")
         if isinstance(entries, list):
