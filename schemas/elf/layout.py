@@ -162,7 +162,8 @@ _data = If(
     fk.Placed(this.offset, fk.Sized(this.size, content), align=this.alignment, order=1),
 )
 _offset = IfThenElse(fk.one_of(this.type, "null", "nobits"), _word, word)
-_size = IfThenElse(this._index == 0, Rebuild(word, fk.call(_count, fk.outer.sections, True)), _word)
+_is_first = (this._index == 0) & (this.type == "null")
+_size = IfThenElse(_is_first, Rebuild(word, fk.call(_count, fk.outer.sections, True)), _word)
 _extra = IfThenElse(fk.one_of(this.type, *SYMBOL_TABLES), Rebuild(Int32un, fk.call(_local_count, this.data)), _long)
 _usual_entry_size = Default(word, fk.call(_entry_size, this.type, fk.outer.file_class))
 _names = fk.call(_names_index, fk.outer.header.names_index, fk.outer.sections)

@@ -14,7 +14,7 @@ def unfiltered(lines: Any, step: int) -> Any:
         raise fk.FormatError(f"expected a filter from 0 to 4, found {worst}", code="png.filter")
     rows = np.zeros((len(lines) + 1, lines.shape[1] - 1 + step), np.uint8)  # zeros lie above and to the left
     rows[1:, step:] = lines[:, 1:]
-    _undo(rows, lines[:, 0].copy(), step)
+    _undo(rows.data, lines[:, 0].copy().data, step)  # uncompiled, these views give plain integers
     return rows[1:, step:]
 
 
@@ -29,14 +29,14 @@ def _undo(rows: cython.uchar[:, ::1], filters: cython.uchar[::1], step: cython.P
     above: cython.int
     guess: cython.int
     for y in range(len(filters)):
-        kind = int(filters[y])
+        kind = filters[y]
         for x in range(step, rows.shape[1] if kind else 0):
-            left, above = int(rows[y + 1, x - step]), int(rows[y, x])
+            left, above = rows[y + 1, x - step], rows[y, x]
             if kind == 4:
-                guess = _paeth(left, above, int(rows[y, x - step]))
+                guess = _paeth(left, above, rows[y, x - step])
             else:
                 guess = left if kind == 1 else above if kind == 2 else (left + above) >> 1
-            rows[y + 1, x] = (guess + int(rows[y + 1, x])) & 255
+            rows[y + 1, x] = (guess + rows[y + 1, x]) & 255
 
 
 @cython.cfunc
