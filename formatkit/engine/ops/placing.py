@@ -124,7 +124,7 @@ class PlacedOp(WrapperOp):
         if not 0 <= offset <= len(r.data):
             r.starved = True
             return r.fail(f"an offset within the {len(r.data)} bytes of the data", offset, "offset")
-        start: cython.Py_ssize_t = offset
+        start: cython.Py_ssize_t = operator.index(offset)  # it may come from an array
         pos, end, furthest = r.pos, r.end, r.furthest
         r.pos, r.furthest = start, -1
         if self.node.free or start > end:
