@@ -50,6 +50,11 @@ class Cover(Block):
     is_rigid: bool = False
     is_disturbed: bool = False  # something within it has moved against the rest, or has changed its size
 
+    @property
+    def has_place(self) -> bool:
+        """One that has none yet is laid out as any new block is."""
+        return bool(self.was) or self.pinned is not None
+
 
 class _Edge(Block):
     """Where a cover starts or ends. It moves by multiples of `align`."""
@@ -63,9 +68,7 @@ class Canvas:
     blocks: list[Block] = field(default_factory=list)
     data: bytes = b""
     outer: Any = None
-    moved_gaps: list[Block] = field(
-        default_factory=list
-    )  # those that have more than zeros, and lie in no cover
+    moved_gaps: list[Block] = field(default_factory=list)  # but for zeros, and those in a cover
 
 
 def arrange(canvas: Canvas, gaps: Any) -> bytes:
@@ -73,26 +76,14 @@ def arrange(canvas: Canvas, gaps: Any) -> bytes:
     first, *others = canvas.blocks
     if not others and not gaps:
         return first.data
-    covers = [
-        block for block in others if isinstance(block, Cover) and (block.was or block.pinned is not None)
-    ]
-    others = [
-        block
-        for block in others
-        if not isinstance(block, Cover) or not (block.was or block.pinned is not None)
-    ]
+    covers = [block for block in others if isinstance(block, Cover) and block.has_place]
+    others = [block for block in others if not (isinstance(block, Cover) and block.has_place)]
     edges = {cover: _edges(cover) for cover in covers if cover.was and cover.size}
     bare, covered = _gaps_under(canvas, gaps, list(edges))
     known = [block for block in others if block.was]
     known += [*bare, *covered, *(edge for pair in edges.values() for edge in pair)]
     known.sort(key=_old_place)
-    fixed = [cover for cover in covers if cover not in edges]
-    for cover in fixed:
-        cover.offset = cover.was[0] if cover.was else cover.pinned or 0
-        for block in others if cover.size else ():
-            if not block.was and block.stated is not None and 0 <= block.stated - cover.offset < cover.size:
-                block.pinned = block.stated
-    painted = [cover for cover in fixed if cover.data]
+    painted = _fix([cover for cover in covers if cover not in edges], others)
     pinned = [block for block in others if block.pinned is not None]
     for block in pinned:
         block.offset = block.pinned or 0
@@ -130,6 +121,16 @@ def _edges(cover: Cover) -> tuple[Block, Block]:
     offset, size = cover.was or (0, 0)
     start = _Edge(cover.canvas, cover.key, was=(offset, 0), align=cover.align, order=-FROM_END)
     return start, _Edge(cover.canvas, None, was=(offset + size, 0), order=-FROM_END)
+
+
+def _fix(covers: list[Cover], blocks: list[Block]) -> list[Cover]:
+    """Leave covers where they are, with the new blocks that were given offsets in them. Returns those with data."""
+    for cover in covers:
+        cover.offset = cover.was[0] if cover.was else cover.pinned or 0
+        for block in blocks:
+            if not block.was and block.stated is not None and 0 <= block.stated - cover.offset < cover.size:
+                block.pinned = block.stated
+    return [cover for cover in covers if cover.data]
 
 
 def _gaps_under(canvas: Canvas, gaps: Any, covers: list[Cover]) -> tuple[list[Block], list[Block]]:

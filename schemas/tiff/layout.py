@@ -197,8 +197,8 @@ entry = "A tag and its values [2]." * Struct(
     "tables"      / _tables               * "Those of the old JPEG form that the values lead to.",
 )
 
-directory = "An image file directory in a chain [2]." * _directory(word)
-listed_directory = "A directory that an entry leads to." * _directory(
+directory: Any = "An image file directory in a chain [2]." * _directory(word)
+listed_directory: Any = "A directory that an entry leads to." * _directory(
     Rebuild(word, fk.call(_next_listed, this.next_offset, this._["values"], this._index))
 )
 

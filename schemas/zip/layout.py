@@ -34,7 +34,7 @@ def _stub_size(members: Any, directory_offset: int) -> int:
 def _with_zip64(archive: Any) -> Any:
     """Adds the end records of ZIP64 to an archive that has grown past 65535 members."""
     fields = {name: archive[name] for name in archive}
-    count, end = len(fields.get("members") or ()), fields.get("end") or ()
+    count, end = len(fields.get("members") or ()), fields.get("end") or {}
     was_so = "member_count" in end and end["member_count"] in (count & 0xFFFF, 0xFFFF)
     if count <= 0xFFFF or was_so or fields.get("zip64_end") is not None:
         return archive

@@ -367,7 +367,7 @@ class RepeatOp(Op):
     @cython.cfunc
     def has_new_count(self, items: Any, stated: Any) -> cython.bint:
         if self.count is not None:
-            return stated != len(items)  # type: ignore[no-any-return]
+            return stated != len(items)
         changes = changes_of(items) if type(items) is Items else None
         return changes is not None and len(changes.before) != len(items)
 
