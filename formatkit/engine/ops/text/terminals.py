@@ -168,10 +168,8 @@ class TerminalOp(ValueOp):
             raise w.wrong(conversions.NOUNS.get(self.kind, "text"), value)
         data = recalled(w, self.node, "text")
         if data is None or not equal(self.convert(data, 0, len(data)), taken):
-            keeps_form: cython.bint = data is not None and type(taken) is float
-            text = (
-                self.first_taken(conversions.in_form_of(decoded(data or b""), taken)) if keeps_form else None
-            )
+            old = decoded(data) if data is not None and type(taken) is float else ""
+            text = self.first_taken(conversions.in_form_of(decoded(data or b""), taken)) if old else None
             if text is None and self.node.is_positional and type(w.keys) is FormerKeys:
                 text = self.first_taken([repr(taken)])  # such a dump has no spelling for what Python prints
             text = text or self.text_of(taken)
