@@ -185,7 +185,12 @@ _next_sheet = FocusedSeq(
 )
 _eof_type = Const(RECORD_TYPES["eof"], Int16ul)
 _eof = FocusedSeq("record", fk.Ahead(_eof_type), "record" / Default(_single(book.eof), {"type": "eof"}))
-_end = Select(_eof_type, _next_sheet, _last_zeros, Terminated)
+_last_sheet_ends = FocusedSeq(
+    "end",
+    "end" / Select(_last_zeros, Terminated),
+    fk.Require(fk.outer.bof.kind != "globals", "expected the EOF record of the globals, and then the sheets"),
+)
+_end = Select(_eof_type, _next_sheet, _last_sheet_ends)
 _no_eof = fk.Quirk(Pass, "xls.no-eof", "expected an EOF record, found none", section="5.10")
 substream: Any = Struct(
     "offset" / Tell * "Where it starts in the workbook stream. A build finds its BOUNDSHEET record by this.",

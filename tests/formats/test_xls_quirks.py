@@ -59,6 +59,11 @@ def test_each_sheet_is_found(data, code):
     assert values(document.build()) == [(0, 1), (0, 3), (1, 2)]
 
 
+def test_globals_that_are_cut_short_are_refused():
+    with pytest.raises(fk.FormatError, match="the end of the data"):
+        fk.parse(b.bof(8, 5) + b.CODEPAGE)
+
+
 def test_a_gap_is_dropped_when_its_sheet_comes_last():
     document = fk.parse(listed(ONE + b.EOF + b"gap", TWO + b.EOF))
     substreams = document.root.workbook.substreams
