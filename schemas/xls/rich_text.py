@@ -44,6 +44,8 @@ def _followed(string: Any) -> Any:
 def with_runs_moved(record: Any) -> Any:
     """A record of one of the `RICH_TYPES` whose runs lie where their text has gone, unless they were edited too."""
     strings = record.get("strings")
+    if record["type"] == "label" and "flags" not in record and is_assigned(record, "text"):
+        return dict(record)  # its layout may be one that only a faulty label has
     if not isinstance(strings, list):
         return _followed(record)
     suspects = fk.changed(strings)

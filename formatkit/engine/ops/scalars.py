@@ -15,6 +15,7 @@ from formatkit.engine.writer import Writer
 from formatkit.errors import counted, quoted
 from formatkit.plan import nodes as n
 from formatkit.plan.analysis import constant
+from formatkit.plan.patterns import END
 from formatkit.tree.values import Record
 
 if not cython.compiled:
@@ -56,6 +57,9 @@ class NothingOp(Op):
 @cython.final
 @cython.cclass
 class EndOp(NothingOp):
+    def first_bytes(self) -> int:
+        return END
+
     @cython.ccall
     def read(self, r: Reader) -> Any:
         return None if r.pos >= r.end else r.fail("the end of the data")
