@@ -36,7 +36,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_: warn(str(message))  # type: ignore[assignment]
+                warnings.showwarning = lambda message, *_: warn(str(message))
                 return super().invoke(ctx)
         except Error as error:
             complain(str(error))

@@ -222,7 +222,6 @@ def _error_in(parse: Parse, name: str | None, is_last: bool, explains: bool) -> 
     reader = parse.reader(origin)
     try:
         if parse.read(reader) is not FAIL:
-            origin.reading.size = reader.serial
             return None
     except SchemaError:
         raise

@@ -44,7 +44,7 @@ def command(file: str, edits: tuple[str, ...], output: str, strict: bool, readin
                     document.set(steps, _value(text, old))
                 elif isinstance(old, list):
                     old.append(_value(text, old[-1] if old else None))
-                elif old is None or getattr(old, "ndim", 0):
+                elif old is None or getattr(old, "ndim", 0) > 0:
                     document.set(steps, [*([] if old is None else old.tolist()), _value(text, None)])
                 else:
                     raise BuildError(

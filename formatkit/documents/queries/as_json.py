@@ -70,7 +70,7 @@ def shown(value: Any, met: set[str]) -> Any:
         text = Octets(value, "latin-1")
         text.value = bytes(value)
         return text
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
         return Entries(value, met)
     return value.item() if hasattr(value, "dtype") else value
 

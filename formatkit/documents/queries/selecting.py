@@ -148,7 +148,7 @@ def _parts(segments: Any) -> Iterator[Any]:
     """Every selector and every expression, those within filters too."""
     for selector in (each for segment in segments for each in segment.selectors):
         yield selector
-        waiting = [selector.expression] if isinstance(selector, selectors.Filter) else []
+        waiting: list[Any] = [selector.expression] if isinstance(selector, selectors.Filter) else []
         while waiting:
             yield (expression := waiting.pop())
             if isinstance(expression, filters.FilterQuery):
