@@ -42,7 +42,7 @@ def detect(source: Source, *, unwrap: bool = False) -> Format:
 
 def parse(
     source: Source,
-    format: "FormatLike | None" = None,
+    format: FormatLike | None = None,
     *,
     limits: Limits | None = None,
     unwrap: bool | None = None,
@@ -66,7 +66,7 @@ def parse(
 
 def build(
     values: Any,
-    format: "FormatLike",
+    format: FormatLike,
     *,
     limits: Limits | None = None,
     encoding: str | None = None,
@@ -79,7 +79,7 @@ def build(
 
 
 def from_json(
-    text: str | bytes, format: "FormatLike | None" = None, *, limits: Limits | None = None, **given: Any
+    text: str | bytes, format: FormatLike | None = None, *, limits: Limits | None = None, **given: Any
 ) -> Document:
     """The Document of a dump. `format` is needed only for a schema that is not installed.
 
@@ -100,7 +100,7 @@ def from_json(
 
 def validate(
     source: Source,
-    format: "FormatLike | None" = None,
+    format: FormatLike | None = None,
     *,
     limits: Limits | None = None,
     rules: Iterable[Rule] = (),
@@ -126,7 +126,7 @@ def validate(
 
 def records(
     source: Source,
-    format: "FormatLike | None" = None,
+    format: FormatLike | None = None,
     *,
     limits: Limits | None = None,
     on_error: Callable[[FormatError], object] | None = None,
@@ -151,7 +151,7 @@ def records(
 def write_records(
     target: Target | BinaryIO,
     records: Iterable[Any],
-    format: "FormatLike",
+    format: FormatLike,
     *,
     limits: Limits | None = None,
     encoding: str | None = None,
@@ -177,7 +177,7 @@ def convert(
     source: Document | Source,
     to: str,
     *,
-    format: "FormatLike | None" = None,
+    format: FormatLike | None = None,
     limits: Limits | None = None,
     on_error: Callable[[FormatError], object] | None = None,
     **options: Any,
@@ -195,7 +195,7 @@ def convert(
 def diff(
     old: Document | Source,
     new: Document | Source,
-    format: "FormatLike | None" = None,
+    format: FormatLike | None = None,
     *,
     limits: Limits | None = None,
     **parameters: Any,

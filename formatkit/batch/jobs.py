@@ -12,7 +12,7 @@ from formatkit.batch.code import Code
 from formatkit.batch.listing import Entry, Opener, unreadable
 from formatkit.catalog.declarations import Rule
 from formatkit.catalog.format import Format
-from formatkit.catalog.keywords import parameters_for
+from formatkit.catalog.keywords import parameters_for, require_text_encoding
 from formatkit.catalog.loading import load_schema
 from formatkit.catalog.registry import as_format
 from formatkit.documents.document import Document
@@ -20,6 +20,7 @@ from formatkit.documents.slices import Slice
 from formatkit.documents.sources import Content, recognised
 from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import DEFAULT_LIMITS, Limits
+from formatkit.plan.encodings import ENCODING
 from formatkit.validation.checking import finding_of
 from formatkit.validation.contents import check_content
 from formatkit.validation.findings import Finding, is_matched
@@ -72,6 +73,8 @@ class Job:
         if self.chosen:
             _ = self.chosen.program
             parameters_for(self.chosen, self.parameters)
+        elif self.parameters.get(ENCODING) is not None:
+            require_text_encoding(self.parameters[ENCODING])
 
     def settings(self) -> dict[str, Any]:
         """All that the results depend on, beside the files."""

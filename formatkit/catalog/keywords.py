@@ -25,7 +25,7 @@ def parameters_for(
     """
     given = given if encoding is None else given | {ENCODING: encoding}
     if given.get(ENCODING) is not None and ENCODING not in format.parameters and takes_encoding(format.plan):
-        _require_text_encoding(given[ENCODING])
+        require_text_encoding(given[ENCODING])
     for name, value in given.items():
         known = keywords_of(format)
         if known is not None and name not in known and value is not None:
@@ -37,7 +37,7 @@ def parameters_for(
     return format.parameters | given
 
 
-def _require_text_encoding(name: Any) -> None:
+def require_text_encoding(name: Any) -> None:
     try:
         "".encode(codecs.lookup(name).name)
     except (LookupError, TypeError, ValueError):

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import construct
 
@@ -20,10 +20,14 @@ from formatkit.errors import FormatError, SchemaError, let_through, quoted, sugg
 from formatkit.notations.lark.objects import is_lark
 from formatkit.spans import Span
 
-if TYPE_CHECKING:
-    import lark
 
-FormatLike: TypeAlias = "str | Format | construct.Construct | lark.Lark"
+class _Lark(Protocol):
+    """Stands for `lark.Lark`, which is slow to import."""
+
+    def parse_interactive(self) -> Any: ...
+
+
+FormatLike: TypeAlias = str | Format | construct.Construct | _Lark
 
 _MOST_BARE = 64
 _bare: dict[int, Format] = {}

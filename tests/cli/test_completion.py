@@ -1,4 +1,5 @@
 import inspect
+import typing
 
 import pytest
 from click.shell_completion import ShellComplete
@@ -38,6 +39,11 @@ def test_what_the_shell_is_offered(words, offered):
 @pytest.mark.parametrize("shell", ["bash", "zsh", "fish"])
 def test_each_shell_gets_its_script(shell):
     assert "_formatkit_completion" in formatkit(env={"_FORMATKIT_COMPLETE": f"{shell}_source"}).output
+
+
+def test_the_hints_of_the_verbs_can_be_evaluated():
+    for verb in fk.parse, fk.build, fk.validate, fk.records, fk.write_records, fk.convert:
+        assert fk.Format in typing.get_args(typing.get_type_hints(verb)["format"])
 
 
 def test_every_public_function_has_a_signature():

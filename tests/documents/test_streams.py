@@ -209,9 +209,15 @@ def test_a_merge_completes_a_cut_ending_and_keeps_each_files_line_ends(tmp_path)
 
 def test_merge_takes_other_encodings_and_formats(tmp_path):
     write(
-        tmp_path, {"a.sdf": record(1), "b.sdf": record(2, "é", encoding="utf-16"), "c.mol": MOLFILE.encode()}
+        tmp_path,
+        {
+            "a.sdf": record(1),
+            "b.sdf": record(2, "é", encoding="utf-16"),
+            "c.mol": MOLFILE.encode(),
+            "empty.sdf": b"",
+        },
     )
-    assert formatkit("merge", "a.sdf", "b.sdf", "c.mol", "-o", "all.sdf").exit_code == 0
+    assert formatkit("merge", "empty.sdf", "a.sdf", "b.sdf", "c.mol", "-o", "all.sdf").exit_code == 0
     assert (tmp_path / "all.sdf").read_bytes() == record(1) + record(2, "é") + MOLFILE.encode() + b"$$$$\n"
 
 

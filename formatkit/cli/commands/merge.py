@@ -1,3 +1,4 @@
+import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -27,10 +28,13 @@ def command(files: tuple[str, ...], output: str, skip_bad: bool, reading: Readin
     extension = content_extension(output)
     target = next((each for each in formats_named(extension) if each.independent_records), None)
 
+    # What a filter has left of a file may be nothing, which has no format.
+    filled = [file for file in files if not os.path.isfile(file) or os.path.getsize(file)]
+
     def records() -> Iterator[Any]:
         """First the format of the output, and then its records."""
         format = None
-        for file in files:
+        for file in filled or files[:1]:
             with reading.opened(file, if_known) as content, Losses(file, skip_bad) as losses:
                 if format is None:
                     yield (

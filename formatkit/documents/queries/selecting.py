@@ -13,7 +13,7 @@ from typing import Any
 import jsonpath
 from jsonpath import filter as filters
 from jsonpath import selectors
-from jsonpath.function_extensions import ExpressionType, FilterFunction
+from jsonpath.function_extensions import ExpressionType, FilterFunction, Match, Search
 from jsonpath.segments import JSONPathChildSegment
 
 from formatkit.documents.queries.as_json import Entries, Fields, original, shown
@@ -52,7 +52,9 @@ class _Environment(jsonpath.JSONPathEnvironment):
 
     def setup_function_extensions(self) -> None:
         super().setup_function_extensions()
-        self.function_extensions["number"] = _Number()
+        # A compiled query is kept, so threads may share its caches of patterns.
+        own = {"match": Match(thread_safe=True), "search": Search(thread_safe=True), "number": _Number()}
+        self.function_extensions |= own
 
 
 class _Node(jsonpath.JSONPathMatch):
