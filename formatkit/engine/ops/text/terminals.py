@@ -169,7 +169,7 @@ class TerminalOp(ValueOp):
         data = recalled(w, self.node, "text")
         if data is None or not equal(self.convert(data, 0, len(data)), taken):
             old = decoded(data) if data is not None and type(taken) is float else ""
-            text = self.first_taken(conversions.in_form_of(decoded(data or b""), taken)) if old else None
+            text = self.first_taken(conversions.in_form_of(old, taken)) if old else None
             if text is None and self.node.is_positional and type(w.keys) is FormerKeys:
                 text = self.first_taken([repr(taken)])  # such a dump has no spelling for what Python prints
             text = text or self.text_of(taken)

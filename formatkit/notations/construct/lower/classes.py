@@ -215,7 +215,7 @@ def _seeks_before(block: n.Placed) -> bool:
                     else bool(passed + at < 0)
                 )
             if start is None or at is None:
-                return at == whence == 0
+                return bool(at == whence == 0)
             return bool(at < start and (start < 0) == (whence == 2))
         if (size := analysis.fixed_size(field.node)) is None:
             break
