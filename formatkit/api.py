@@ -167,8 +167,9 @@ def write_records(
     chosen, counter = as_format(format), count()
     values = {name: head.pop(name) for name in root_names(chosen.plan) if name in head}
     layout = Layout(chosen, limits or DEFAULT_LIMITS, parameters_for(chosen, head, encoding))
+    given = (record for record, _ in zip(records, counter, strict=False))
     with creating(target) if isinstance(target, str | os.PathLike) else nullcontext(target) as file:
-        for piece in joined(layout, (record for record, _ in zip(records, counter, strict=False)), values):
+        for piece in joined(layout, given, values, is_final=file is not target):
             file.write(piece)
     return next(counter)
 

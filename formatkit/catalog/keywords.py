@@ -63,17 +63,18 @@ def keywords_of(format: Format) -> frozenset[str] | None:
     expressions += [lower_expression(rule.holds) for rule in format.rules if not rule.check]
     parts = [part for expression in expressions for part in expression.walk()]
     lookups = [part for part in parts if isinstance(part, Lookup)]
-    has_code = any(node.is_foreign for node in nodes) or any(isinstance(part, Lambda) for part in parts)
-    if has_code and not (format.card and format.card.folder.parent.resolve() == SCHEMAS.resolve()):
-        return None
-    if any(part.base == "params" and not (part.steps and type(part.steps[0]) is str) for part in lookups):
+    reads_any = (
+        any(node.is_foreign for node in nodes)
+        or any(isinstance(part, Lambda) for part in parts)
+        or any(part.base == "params" and not (part.steps and type(part.steps[0]) is str) for part in lookups)
+    )
+    if reads_any and not (format.card and format.card.folder.parent.resolve() == SCHEMAS.resolve()):
         return None
     fields = field_names(format.plan)
     named = {
         str(part.steps[0])
         for part in lookups
-        if part.base
-        == "params"  # as in construct, a name that no struct has is looked for among the keywords
-        or (part.base in ("this", "outer", "root") and part.steps and part.steps[0] not in fields)
+        if part.steps  # as in construct, a name that no struct has is looked for among the keywords
+        if part.base == "params" or (part.base in ("this", "outer", "root") and part.steps[0] not in fields)
     }
     return frozenset({*format.parameters, *named, *[ENCODING] * takes_encoding(format.plan)})

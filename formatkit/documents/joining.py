@@ -66,10 +66,12 @@ def _with(head: Any, steps: tuple[Any, ...], records: list[Any]) -> Any:
     return fields | {steps[0]: _with(fields.get(steps[0]), steps[1:], records)}
 
 
-def joined(layout: Layout, records: Iterable[Any], head: dict[str, Any]) -> Iterator[bytes]:
-    """The pieces of the file."""
+def joined(
+    layout: Layout, records: Iterable[Any], head: dict[str, Any], is_final: bool = True
+) -> Iterator[bytes]:
+    """The pieces of the file. Unless it `is_final`, more may be written after it, so its last record is completed."""
     if layout.format.independent_records:
-        return _Joiner(layout, head).pieces(records)
+        return _Joiner(layout, head).pieces(records, is_final)
     return _built_in_batches(layout, iter(records), head)
 
 
@@ -116,20 +118,25 @@ class _Joiner:
         self.layout, self.values = layout, head
         self.head: bytes | None = None
         self.model = b""  # the latest records that were written
+        self.at_the_end: bytes | None = (
+            None  # those as they were stored, if they have ended their own file so
+        )
         self.count = 0
 
-    def pieces(self, records: Iterable[Any]) -> Iterator[bytes]:
+    def pieces(self, records: Iterable[Any], is_final: bool) -> Iterator[bytes]:
         for source, group in groupby(records, self.source_of):
             while batch := list(islice(group, _BATCH if source is None else 20 * _BATCH)):
                 is_first = self.head is None
+                yield self.model
                 try:
                     self.model = self.written(source, batch)
                 except BuildError as error:
                     raise _renumbered(error, self.layout, self.count) from None
-                yield from [self.head or b""] * is_first + [self.model]
+                yield from [self.head or b""] * is_first
                 self.count += len(batch)
         if self.head is None:
             yield self.layout.build(self.values, [])
+        yield self.at_the_end if is_final and self.at_the_end else self.model
 
     def source_of(self, record: Any) -> Input | None:
         origin = origin_of(record)
@@ -149,11 +156,13 @@ class _Joiner:
             self.head, self.model, _ = self.layout.split(self.layout.build(self.values, batch[:1]))
         if stored and self.head + self.model and wide_encoding(self.head + self.model) != stored.wide:
             stored = None
-        document = None
+        document = self.at_the_end = None
         with suppress(FormatError):
             document = stored and self.layout.parse(self.head + stored.data)
-        if stored and document and stored.can_stay and _has_all(document.get(self.layout.steps), batch):
-            return stored.data
+        if stored and document and not stored.is_edited and _has_all(document.get(self.layout.steps), batch):
+            if not stored.ends_file:
+                return stored.data
+            self.at_the_end = None if stored.tail is None else stored.data + stored.tail
         document = document or self.layout.parse(self.head + self.model)
         document.get(self.layout.steps)[:] = batch
         data = document.build()

@@ -129,10 +129,9 @@ def slices(
         elif run.items or run.is_last:
             yield whole.part(range(len(run.items)), has_rest=run.is_last)
             is_first = False
+        # Traces hold a slice's tree in cycles, and the collector cannot see how large that is.
         if gc.isenabled():
-            gc.collect(
-                1
-            )  # traces hold a slice's tree in cycles, and the collector cannot see how large that is
+            gc.collect(1)
 
 
 def results(

@@ -16,12 +16,15 @@ from formatkit.tree.values import serial_of
 class Stored:
     """The `data` of some items, joined, and the `head` that their file has before its list.
 
-    They `can_stay` unless one is edited, or ends its file and so may lack what must precede a further item.
+    If the last item of the file is among them, it may lack what must precede a further item. If it is the last of
+    them too, `tail` is the rest of that file.
     """
 
     head: bytes
     data: bytes
-    can_stay: bool
+    is_edited: bool
+    ends_file: bool
+    tail: bytes | None
     encoding: str | None  # the one that was stated
     wide: str | None  # the UTF-16 or UTF-32 that was found
 
@@ -51,10 +54,13 @@ def stored_items(source: Input, items: list[Any], wanted: RecordList) -> Stored 
         parse.window.edges[0] if parse.window else places.start(first)
     )  # a window may start with a bad item
     ends_file = places.last(max(numbers)) >= places.first(places.count - 1)
+    ends_last = ends_file and numbers.index(max(numbers)) == len(numbers) - 1
     return Stored(
         parse.data[: offset(start)],
         b"".join(parse.data[offset(places.start(each)) : offset(places.end(each))] for each in numbers),
-        not ends_file and not any(places.marks(each) & EDITED for each in numbers),
+        any(places.marks(each) & EDITED for each in numbers),
+        ends_file,
+        parse.data[offset(places.end(numbers[-1])) :] if ends_last else None,
         parse.parameters.get(ENCODING),
         wide_encoding(parse.data),
     )

@@ -53,6 +53,7 @@ class Window:
     wanted: RecordList
     gap: Gap = field(default_factory=Gap)
     latest: dict[Any, Any] = field(default_factory=dict)
+    start: int | None = None  # of the list in the stream, as an earlier window has found it
 
     def __post_init__(self) -> None:
         self.stream: Stream | None = None
@@ -69,6 +70,8 @@ class Window:
 
     def begin(self, r: Reader) -> int:
         self.__post_init__()
+        if self.start is not None:  # the head may have taken space that belongs to a later item
+            r.pos = self.start
         self.stream, self.edges, self.logged = r.stream, [r.pos], len(r.log)
         r.latest.update(self.latest)
         return self.gap.items
@@ -173,7 +176,7 @@ def stream_runs(
         if count:
             head, cut = window.edge(0), window.edge(count)
             data, more_size = data[: head.offset] + data[cut.offset :], size
-            window = Window(wanted, window.gap.past(head, cut, count), latest)
+            window = Window(wanted, window.gap.past(head, cut, count), latest, window.edges[0])
         elif 2 * len(data) > template.limits.decoded:
             raise template.limits.exceeded(
                 "decoded", f"record {window.gap.items} takes over {len(data)} bytes"

@@ -104,6 +104,11 @@ def test_the_bundled_lists_of_records_can_be_streamed():
     } == {}
 
 
+def test_the_head_does_not_keep_the_space_before_a_later_record():
+    data = b"# blocks\n" + b"".join(b"data_%d\n_a.b 1\n\n" % number for number in range(900))
+    assert list(fk.records(data, "cif")) == fk.parse(data, "cif").root.blocks
+
+
 def test_what_an_early_record_has_set_holds_for_all():
     data = b"%FSTAX24Y24*%\n%MOMM*%\n%ADD10C,1*%\nD10*\n" + b"X01Y02D03*\n" * 900 + b"M02*\n"
     assert list(fk.records(data)) == fk.parse(data).root.commands
@@ -199,7 +204,8 @@ def test_a_merge_completes_a_cut_ending_and_keeps_each_files_line_ends(tmp_path)
         fk.write_records("all.sdf.gz", (each for name in files for each in fk.records(name)), "sdfile") == 19
     )
     assert formatkit("merge", *files, "-o", "all.sdf").exit_code == 0
-    expected = sdfile(range(9)) + sdfile(range(9), newline="\r\n") + record(3)
+    expected = sdfile(range(9)) + sdfile(range(9), newline="\r\n") + record(3)[:-1]
+    assert written(fk.records("c.sdf")) == record(3)
     assert (
         gzip.decompress((tmp_path / "all.sdf.gz").read_bytes())
         == (tmp_path / "all.sdf").read_bytes()
