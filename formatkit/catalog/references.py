@@ -72,7 +72,7 @@ class Reference:
     def lists(self) -> tuple[str, ...]:
         return _several(self.to)
 
-    @property
+    @cached_property
     def shift(self) -> int:
         return max((self.mask & -self.mask).bit_length() - 1, 0)
 

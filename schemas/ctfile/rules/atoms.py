@@ -1,6 +1,7 @@
 """What the atoms of a table must agree on with its bonds and its properties."""
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import formatkit as fk
@@ -85,7 +86,7 @@ def isotope(ctab: Any, root: Any) -> Problems:
 def bond_stereo(ctab: Any, root: Any) -> Problems:
     """A single bond has the stereo code 0, 1, 4 or 6, and a double bond 0 or 3."""
     codes = fk.column(ctab.bonds, "stereo")
-    for bond in ctab.bonds if any(codes) else ():
+    for bond in compress(ctab.bonds, codes):
         if bond.stereo in _ANY_STEREO and bond.stereo not in _STEREO_OF_TYPE.get(bond.type, _ANY_STEREO):
             allowed = " or ".join(map(str, _STEREO_OF_TYPE[bond.type]))
             yield fk.Problem(
