@@ -17,6 +17,8 @@ from formatkit.catalog.format import Format
 from formatkit.catalog.loading import load_schema
 from formatkit.catalog.references import Reference
 from formatkit.catalog.registry import formats
+from formatkit.checking.findings import Finding
+from formatkit.checking.own_rules import load_rules
 from formatkit.documents.document import Document
 from formatkit.documents.parts import Part
 from formatkit.documents.plain import plain
@@ -85,8 +87,6 @@ from formatkit.tree.columns import columns
 from formatkit.tree.gather import changed, column, find, flatten, group
 from formatkit.tree.history import as_read, moves
 from formatkit.tree.values import Record, structure_name
-from formatkit.validation.findings import Finding
-from formatkit.validation.own_rules import load_rules
 from formatkit.validation.reports import Report
 from formatkit.validation.stored import stored_form
 

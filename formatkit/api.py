@@ -14,6 +14,7 @@ from formatkit.catalog.format import Format
 from formatkit.catalog.keywords import parameters_for, root_names
 from formatkit.catalog.loading import load_card
 from formatkit.catalog.registry import FormatLike, as_format, envelope_around, identify
+from formatkit.checking.rules import finding_of
 from formatkit.documents import json_reading
 from formatkit.documents.document import Document, document_of, read_document
 from formatkit.documents.files import Source, name_of, opened, position_kept, read_all
@@ -26,7 +27,6 @@ from formatkit.engine.parsing import Parse
 from formatkit.errors import FormatError
 from formatkit.limits import DEFAULT_LIMITS, Limits
 from formatkit.notations.construct.added.expressions import OLD_DUMP
-from formatkit.validation.checking import finding_of
 from formatkit.validation.contents import check_content
 from formatkit.validation.reports import Report
 

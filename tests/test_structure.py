@@ -29,6 +29,7 @@ LAYERS = [
     ),
     *(
         "catalog",
+        "checking",
         "documents",
         "validation",
         "api",
@@ -41,10 +42,7 @@ LAYERS = [
     ),
 ]
 # The one import against that order stands in a method that Jupyter calls by name.
-CALLBACKS = {
-    ("documents/document.py", "_repr_html_", "pages"),
-    ("documents/document.py", "build", "validation"),
-}
+CALLBACKS = {("documents/document.py", "_repr_html_", "pages")}
 
 
 def modules(folder, package):

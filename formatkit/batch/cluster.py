@@ -8,8 +8,8 @@ from typing import Any
 
 from formatkit.batch.jobs import Job, Result, unchecked
 from formatkit.batch.listing import Entry
+from formatkit.checking.findings import Finding
 from formatkit.errors import Error
-from formatkit.validation.findings import Finding
 
 _LARGEST_SHARE = 32
 _SHARES_PER_THREAD = 4

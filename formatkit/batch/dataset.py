@@ -18,10 +18,10 @@ import pyarrow.parquet as pq
 
 from formatkit.batch.jobs import Result
 from formatkit.batch.outputs import Output, ReportFile
+from formatkit.checking.findings import Finding
 from formatkit.documents.files import replacing
 from formatkit.documents.tables import conformed, united
 from formatkit.errors import Error
-from formatkit.validation.findings import Finding
 from formatkit.validation.report_forms import JsonForm
 from formatkit.validation.reports import Report
 from formatkit.validation.summary import Summary

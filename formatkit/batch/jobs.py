@@ -15,17 +15,17 @@ from formatkit.catalog.format import Format
 from formatkit.catalog.keywords import parameters_for, require_text_encoding
 from formatkit.catalog.loading import load_schema
 from formatkit.catalog.registry import as_format
+from formatkit.checking.findings import Finding, is_matched
+from formatkit.checking.own_rules import load_rules, vet
+from formatkit.checking.rules import finding_of
 from formatkit.documents.document import Document
 from formatkit.documents.slices import Slice
 from formatkit.documents.sources import Content, recognised
 from formatkit.errors import FormatError, SchemaError
 from formatkit.limits import DEFAULT_LIMITS, Limits
 from formatkit.plan.encodings import ENCODING
-from formatkit.validation.checking import finding_of
 from formatkit.validation.contents import check_content
-from formatkit.validation.findings import Finding, is_matched
 from formatkit.validation.omissions import omissions
-from formatkit.validation.own_rules import load_rules, vet
 from formatkit.validation.reports import Report
 
 

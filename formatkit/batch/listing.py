@@ -11,8 +11,8 @@ from contextlib import AbstractContextManager, nullcontext
 from fnmatch import fnmatchcase
 from typing import Any, BinaryIO, NamedTuple
 
+from formatkit.checking.findings import Finding
 from formatkit.documents.files import Pieces, is_url
-from formatkit.validation.findings import Finding
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 STANDARD_INPUT = "-"

@@ -14,7 +14,7 @@ from typing import Any
 from formatkit.batch.jobs import Job, Result, unchecked
 from formatkit.batch.listing import Entry
 from formatkit.batch.processes import Start
-from formatkit.validation.findings import Finding
+from formatkit.checking.findings import Finding
 
 _LARGEST_SHARE = 64
 

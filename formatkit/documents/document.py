@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from formatkit.catalog.format import Format
+from formatkit.checking.edits import errors_brought, warn_of
 from formatkit.documents import json_writing
 from formatkit.documents.partial import Damage
 from formatkit.documents.parts import Part
@@ -224,8 +225,6 @@ class Document:
 
         Each error that the edits bring, by the format's rules, gives a BuildWarning. `strict` refuses them.
         """
-        from formatkit.validation.edits import errors_brought, warn_of
-
         with strictly(strict):
             built = self._built(Build(self._input.parse))
             if self._origin.edits:

@@ -1,1 +1,1 @@
-"""Holding a file against its schema and rules."""
+"""Validating whole files, and the reports on them."""

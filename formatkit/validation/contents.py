@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from formatkit.catalog.declarations import Rule
+from formatkit.checking.findings import Finding
+from formatkit.checking.own_rules import rules_for
+from formatkit.checking.rules import check, finding_of
 from formatkit.documents.sources import Content
 from formatkit.errors import FormatError
-from formatkit.validation.checking import check, finding_of
-from formatkit.validation.findings import Finding
-from formatkit.validation.own_rules import rules_for
 from formatkit.validation.slices import check_in_slices
 
 _MOST_HELD = 1 << 26  # bytes of content for which an envelope is parsed; a stream checks only its checksums

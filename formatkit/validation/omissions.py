@@ -3,14 +3,14 @@
 from dataclasses import replace
 from functools import lru_cache
 
+from formatkit.checking.findings import Finding
+from formatkit.checking.rules import check, notices_of
 from formatkit.documents.document import Document, attempt
 from formatkit.engine.guest import running
 from formatkit.plan import analysis
 from formatkit.plan.nodes import Node, Quirk
 from formatkit.plan.omissions import OMITS, is_omission
 from formatkit.spans import Span
-from formatkit.validation.checking import check, notices_of
-from formatkit.validation.findings import Finding
 
 _PADDING = b"\0\x1a\xff \t\r\n"
 

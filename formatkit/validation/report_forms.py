@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
-from formatkit.validation.excerpts import inert
+from formatkit.checking.excerpts import inert
 from formatkit.validation.reports import Report, report_text
 from formatkit.validation.summary import Summary
 

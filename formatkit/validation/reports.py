@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
+from formatkit.checking.excerpts import inert
+from formatkit.checking.findings import UNCHECKED, Finding, Status, is_matched
 from formatkit.errors import counted
 from formatkit.spans import Span
-from formatkit.validation.excerpts import inert
-from formatkit.validation.findings import UNCHECKED, Finding, Status, is_matched
 from formatkit.validation.text_report import finding_lines
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from formatkit.checking.excerpts import excerpt
+from formatkit.checking.findings import Finding
+from formatkit.checking.rules import check
 from formatkit.documents.slices import slices
 from formatkit.documents.sources import Content
 from formatkit.plan.encodings import ENCODING
-from formatkit.validation.checking import check
-from formatkit.validation.excerpts import excerpt
-from formatkit.validation.findings import Finding
 
 # Placing findings can take the spans of all that was read, which need some 70 times the memory of a text.
 SLICE_SIZE = 1 << 19

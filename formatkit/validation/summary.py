@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, get_args
 
+from formatkit.checking.excerpts import inert
+from formatkit.checking.findings import Status
 from formatkit.errors import counted
-from formatkit.validation.excerpts import inert
-from formatkit.validation.findings import Status
 from formatkit.validation.reports import Report
 
 _SEVERITIES = ("error", "warning", "info")

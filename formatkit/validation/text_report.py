@@ -1,9 +1,9 @@
 """Findings for people, in the manner of a compiler."""
 
 from formatkit import errors
+from formatkit.checking.excerpts import inert
+from formatkit.checking.findings import Finding
 from formatkit.spans import Span
-from formatkit.validation.excerpts import inert
-from formatkit.validation.findings import Finding
 
 _COLOURS = {"error": 31, "warning": 33, "info": 36}
 _REPEATS_PLACED = 3

@@ -19,10 +19,10 @@ from rdkit import Chem
 from rdkit.Chem import AllChem
 
 import formatkit as fk
+from formatkit.checking.rules import check
 from formatkit.engine import streaming as records
 from formatkit.tree.values import origin_of
 from formatkit.validation import slices
-from formatkit.validation.checking import check
 
 
 def sample(name):

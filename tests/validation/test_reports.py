@@ -8,7 +8,7 @@ import pytest
 from validating import BROKEN, GOOD, MIXED, PATIENCE, QUIRKY, formatkit, picture, write
 
 import formatkit as fk
-from formatkit.validation.excerpts import excerpt
+from formatkit.checking.excerpts import excerpt
 
 
 @pytest.fixture(autouse=True)

@@ -7,6 +7,7 @@ from formatkit import api
 from formatkit.authoring.checks.survey import Fault, Site, Survey
 from formatkit.catalog.cards import Head
 from formatkit.catalog.targets import structures_of, targets_in
+from formatkit.checking.own_rules import vet_own, vet_severity
 from formatkit.engine.ops.text.matcher import Matcher
 from formatkit.errors import SchemaError, blaming_schema, quoted, suggestion
 from formatkit.notations.lark.trees import nodes as trees
@@ -14,7 +15,6 @@ from formatkit.plan import analysis, links
 from formatkit.plan import nodes as n
 from formatkit.plan import text as t
 from formatkit.plan.expressions import Fixed, Lambda
-from formatkit.validation.own_rules import vet_own, vet_severity
 
 
 def undocumented(survey: Survey) -> Iterator[Fault]:

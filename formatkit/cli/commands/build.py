@@ -1,11 +1,11 @@
 import click
 
 from formatkit import api
+from formatkit.checking.rules import check
 from formatkit.cli.options import FILE, Reading, output_option, reading_options, source_of, writing
 from formatkit.documents.files import read_all
 from formatkit.engine.cautions import caution, strictly
 from formatkit.errors import BuildError, FormatError
-from formatkit.validation.checking import check
 
 _MOST_WARNINGS = 10
 

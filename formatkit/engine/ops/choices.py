@@ -130,6 +130,7 @@ class OptionsOp(Op):
 @cython.cclass
 class ChoiceOp(OptionsOp):
     words: Any
+    item_ops: dict[Any, Any]  # by an option, those of the items of its lists
     counts: list[Any]  # the derived members of an optional choice, each with its formula
     guards: dict[Any, Any]  # for an option of a grammar that embeds checks, their tests
 
@@ -138,7 +139,7 @@ class ChoiceOp(OptionsOp):
 
     def __init__(self, node: n.Choice, program: Program) -> None:
         OptionsOp.__init__(self, node, program)
-        self.words = None
+        self.words, self.item_ops = None, {}
         self.guards = {
             index: [make_term(test) for test in tests]
             for index, tests in enumerate(map(_embedded_tests, node.options))
@@ -235,10 +236,14 @@ class ChoiceOp(OptionsOp):
 
     @cython.cfunc
     def misfits(self, option: Option, items: Any) -> cython.bint:
-        lists = [
-            part for part in analysis.within_field(option.core, into_lists=False) if type(part) is n.Repeat
-        ]
-        return bool(lists) and not any([self.program.op(each.item).fits(items[0]) for each in lists])
+        op: Op
+        if option not in self.item_ops:
+            parts = analysis.within_field(option.core, into_lists=False)
+            self.item_ops[option] = [self.program.op(part.item) for part in parts if type(part) is n.Repeat]
+        for op in self.item_ops[option]:
+            if op.fits(items[0]):
+                return False
+        return len(self.item_ops[option]) > 0
 
     @cython.cfunc
     def kept_option(self, w: Writer) -> Option | None:

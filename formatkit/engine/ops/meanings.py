@@ -209,6 +209,9 @@ class StringOp(WrapperOp):
     exact: str | None  # the one encoding, if it gives each text a single spelling
     plan: n.Node | None  # the whole of it, if the encoding is open to the keyword
 
+    if not cython.compiled:
+        node: n.String
+
     def __init__(self, node: n.String, program: Program) -> None:
         WrapperOp.__init__(self, node, program)
         self.encoding, self.errors = make_term(node.encoding), node.errors

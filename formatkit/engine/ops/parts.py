@@ -176,7 +176,7 @@ class MemberOp(Op):
             value = kept
         is_solved: cython.bint = self.is_solvable and frame.solved is not None and w.path() in w.solved
         if self.is_solvable and frame.solved is not None and not is_solved:
-            steps = frame.solved if frame.step() is None else frame.solved.get(frame.step())
+            steps = frame.solved if frame.step() is None else frame.solved.get(frame.step())  # type: ignore[arg-type]
             value = with_solved(w, self.node, value, steps, frame.is_assigned) if steps else value
         frame.measured, frame.pinned = self.measured, False
         frame.is_assigned = frame.is_assigned and not self.is_hidden

@@ -17,6 +17,7 @@ from zlib_ng import zlib_ng
 
 from formatkit import api
 from formatkit.catalog.sections import Catalog
+from formatkit.checking.findings import Finding
 from formatkit.documents.document import Document, attempt
 from formatkit.documents.files import Source
 from formatkit.documents.parts import Part
@@ -29,7 +30,6 @@ from formatkit.pages.reference.describing import Describer
 from formatkit.pages.reference.phrases import plain
 from formatkit.pages.templating import asset, templates
 from formatkit.paths import Steps, split_path
-from formatkit.validation.findings import Finding
 
 _SCRIPTS = ("model.js", "rows.js", "bytes.js", "tree.js", "panels.js", "explorer.js")
 _GZIP = 31  # the window bits by which zlib is asked for it

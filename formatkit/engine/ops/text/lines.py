@@ -60,7 +60,7 @@ class LinePart(Part):
     ):
         Part.__init__(self, op, UNLESS_TRACED)
         self.usual, self.ends_line, self.slot, self.blank = usual.encode() or None, usual == "\n", slot, blank
-        self.width, self.zero_count, self.last_zero = 0, 0, None
+        self.width, self.zero_count, self.last_zero, self.dashes = 0, 0, None, op.dashes
         if column:
             self.width, self.decimals, self.is_optional = column.width, column.decimals, column.optional
             self.is_text, self.is_integer = column.kind == "trimmed", column.kind == "integer"
@@ -147,8 +147,10 @@ class LinePart(Part):
     @cython.cfunc
     def dash(self, w: Writer, record: Record) -> Part | None:
         part: LinePart = self
-        while part.width:
-            if part.zero_count > 3 and _are_zeros(record, part.slot, part.zero_count):
+        while part.dashes:
+            if not part.width:
+                part.op.dash(w, None, None)
+            elif part.zero_count > 3 and _are_zeros(record, part.slot, part.zero_count):
                 w.put(part.zeros)
                 part = part.last_zero  # type: ignore[assignment]
             elif not part.put(w, record):

@@ -9,3 +9,4 @@ from formatkit.engine.ops.text.spelling cimport keep, label, put_slack, put_text
 from formatkit.engine.page cimport Page
 from formatkit.tree.equality cimport equal
 from formatkit.engine.writer cimport Writer
+from formatkit.tree.values cimport Record

@@ -21,6 +21,7 @@ from formatkit.plan import patterns
 from formatkit.plan import text as t
 from formatkit.plan.patterns import byte_table
 from formatkit.plan.text_analysis import can_be_empty, canonical_text, expectations, first_bytes, usual_text
+from formatkit.tree.values import Record
 
 if not cython.compiled:
     from formatkit.engine.ops.text.characters import at_line_end
@@ -58,7 +59,7 @@ class FillerOp(WrapperOp):
         self.expected = self.matcher and expectations(node.inner)[0]
         self.starts = byte_table(_bytes_that_matter(node.inner))
         self.is_blank = set(self.canonical) == {" "}
-        self.is_slack = self.is_blank and can_be_empty(node.inner)
+        self.is_slack, self.dashes = self.is_blank and can_be_empty(node.inner), True
         self.starts_line = type(node.inner) is t.Terminal and patterns.starts_line(
             patterns.pieces_of(node.inner.pattern)
         )
@@ -102,10 +103,17 @@ class FillerOp(WrapperOp):
 
     @cython.ccall
     def write(self, w: Writer, value: Any) -> Any:
+        return self.put(w, w.frame.spelling is None)
+
+    @cython.cfunc
+    def dash(self, w: Writer, value: Any, record: Record | None) -> Any:
+        return self.put(w, True)
+
+    @cython.cfunc
+    def put(self, w: Writer, is_unspelled: cython.bint) -> Any:
         page: Page = w.page
         if self.starts_line:
             start_line(w)
-        is_unspelled: cython.bint = w.frame.spelling is None
         if self.is_blank and (
             is_unspelled or (w.recall(self.node, "") is None and w.recall_layout(self.node) is None)
         ):
@@ -113,9 +121,9 @@ class FillerOp(WrapperOp):
             if self.is_slack:
                 put_slack(w, len(self.canonical))
                 return None
-        data: bytes = spelled(
-            w, self.node, self.plain if self.plain is not None else page.encode(self.canonical)
-        )
+        data: bytes | None = page.newline if self.canonical == "\n" else self.plain
+        data = page.encode(self.canonical) if data is None else data
+        data = data if is_unspelled else spelled(w, self.node, data)
         if data:
             put_text(w, data)
             page.token, page.token_start, page.token_end = self.matcher, w.pos - len(data), w.pos

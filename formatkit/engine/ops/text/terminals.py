@@ -85,6 +85,8 @@ class ValueOp(Op):
             self.is_integer and type(value) is int and abs(value) < 1e18
         ):
             return value
+        if self.is_decimal and type(value) is float and abs(cython.cast(cython.double, value)) < 1e308:
+            return value
         if self.is_text and getattr(self.node, "takes_numbers", False) and conversions.is_number(value):
             return str(value)
         return conversions.taken_as(value, self.kind)

@@ -9,6 +9,8 @@ from typing import Any
 
 from formatkit.catalog.declarations import Rule
 from formatkit.catalog.format import Format
+from formatkit.checking.findings import Finding
+from formatkit.checking.rules import breaks_any, check
 from formatkit.engine.building import Built
 from formatkit.engine.cautions import caution
 from formatkit.engine.guest import running
@@ -18,8 +20,6 @@ from formatkit.tree.gather import column
 from formatkit.tree.history import as_read, assigned_in, edited_parts
 from formatkit.tree.origin import Origin
 from formatkit.tree.values import Items, Record, origin_of, serial_of, stored_values
-from formatkit.validation.checking import breaks_any, check
-from formatkit.validation.findings import Finding
 
 _MOST_WARNINGS = 10
 

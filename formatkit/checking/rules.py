@@ -8,6 +8,10 @@ from typing import Any
 from formatkit.catalog.declarations import Problem, Rule
 from formatkit.catalog.format import Format
 from formatkit.catalog.targets import targets_in
+from formatkit.checking.excerpts import excerpt
+from formatkit.checking.findings import Finding
+from formatkit.checking.own_rules import rules_for, vet_format
+from formatkit.checking.visiting import visit
 from formatkit.engine.complaints import complaint
 from formatkit.engine.expressions import make_term
 from formatkit.engine.guest import running
@@ -24,10 +28,6 @@ from formatkit.plan.encodings import ENCODING
 from formatkit.tree.searching import slots_leading
 from formatkit.tree.unreadable import LOOP
 from formatkit.tree.values import Record, Shape, serial_of, shape_of, stored_values
-from formatkit.validation.excerpts import excerpt
-from formatkit.validation.findings import Finding
-from formatkit.validation.own_rules import rules_for, vet_format
-from formatkit.validation.visiting import visit
 
 
 def finding_of(error: FormatError, format: Format | None) -> Finding:

@@ -1,0 +1,1 @@
+"""Running a format's rules on a tree, and the findings that they give."""
