@@ -11,11 +11,20 @@ UNCOMPILED_REASON = compilation.select()
 
 # ruff: noqa: E402
 from formatkit.api import build, convert, detect, diff, from_json, parse, records, validate, write_records
-from formatkit.catalog.declarations import Conversion, Envelope, Problem, Rule, View, conversion, rule, view
+from formatkit.catalog.declarations import (
+    Conversion,
+    Envelope,
+    Problem,
+    Reference,
+    Rule,
+    View,
+    conversion,
+    rule,
+    view,
+)
 from formatkit.catalog.following import follows
 from formatkit.catalog.format import Format
 from formatkit.catalog.loading import load_schema
-from formatkit.catalog.references import Reference
 from formatkit.catalog.registry import formats
 from formatkit.checking.findings import Finding
 from formatkit.checking.own_rules import load_rules

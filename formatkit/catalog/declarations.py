@@ -1,8 +1,8 @@
-"""Rules, views and conversions: what a schema declares beside its layout."""
+"""Rules, references, views and conversions: what a schema declares beside its layout."""
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, BinaryIO, Literal, Protocol
 
 from formatkit.paths import Steps
@@ -61,6 +61,39 @@ def rule(
     Its docstring says what must hold.
     """
     return lambda check: Rule(code, severity, on, section=section, check=check, reads=reads, omits=omits)
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The field `at` of each record of `on` names an item of the list `to`. It follows edits, and is validated.
+
+    `within` is the structure that holds both, by default the root, and `to` is a path from there. `on` and `within`
+    are given as for a Rule; with `on=None`, `at` starts at `within` too. A path goes through all items of the lists
+    on its way. `at` may be several paths, and `to` several lists that are numbered on.
+
+    The field holds the item's position, counted from `first`, or else the value of the item's field `key`. With a
+    `key`, `to` may be a single record, whose value the field then repeats. The values in `unless` name nothing, and
+    only the bits of `mask` count; of a list of numbers, only the slice `part`. `numbered` takes the items and gives
+    those that count, in order, with None for a number that is left out. `when` takes a record of `on` and that of
+    `within`, and says whether the field refers. `reads` are the fields that these two functions look at.
+    """
+
+    on: Any
+    at: str | tuple[str, ...]
+    to: str | tuple[str, ...]
+    _: KW_ONLY
+    within: Any = None
+    first: int = 0
+    key: str = ""
+    unless: Collection[int | str] = ()
+    mask: int = 0
+    part: slice | None = None
+    numbered: Callable[[Sequence[Any]], Sequence[Any]] | None = None
+    when: Callable[[Any, Any], bool] | None = None
+    reads: tuple[str, ...] = ()
+    code: str = "reference"
+    severity: Severity = "error"
+    section: str = ""
 
 
 @dataclass(frozen=True, eq=False)

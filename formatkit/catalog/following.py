@@ -7,7 +7,7 @@ so that further edits and builds start from the same numbers.
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from formatkit.catalog.references import Reference
+from formatkit.catalog.references import Resolver
 from formatkit.catalog.targets import mark_of
 from formatkit.errors import BuildError
 from formatkit.paths import Steps, join_path, split_path
@@ -25,10 +25,10 @@ class _Gone(NamedTuple):
     number: int  # its index among those that counted
 
 
-def followed(root: Any, references: Sequence[Reference], plan: Node) -> Any:
+def followed(root: Any, references: Sequence[Resolver], plan: Node) -> Any:
     """The root, or a stand-in whose references name what they named when they were read."""
     patches: dict[Any, Any] = {}
-    by_mark: dict[object, list[Reference]] = {}
+    by_mark: dict[object, list[Resolver]] = {}
     for reference in references:
         for node in reference.holders(plan):
             if reference not in by_mark.setdefault(mark_of(node), []):
@@ -56,7 +56,7 @@ def _patched(value: Any, patches: dict[Any, Any]) -> Any:
     return with_entries(value, entries)
 
 
-def _patches(reference: Reference, holder: Any, steps: Steps, plan: Node) -> Iterator[tuple[Steps, Any]]:
+def _patches(reference: Resolver, holder: Any, steps: Steps, plan: Node) -> Iterator[tuple[Steps, Any]]:
     lists = reference.targets(holder)
     is_edited = any(as_read(each) is not each for each in lists)
     if not is_edited and not (reference.key and any(_has_new_key(reference.key, each) for each in lists)):
@@ -81,7 +81,7 @@ def _has_new_key(key: str, items: Any) -> bool:
     return any(key in assigned_in(items[at]) for at in changed(items))
 
 
-def _new_values(reference: Reference, lists: list[Any]) -> dict[Any, Any]:
+def _new_values(reference: Resolver, lists: list[Any]) -> dict[Any, Any]:
     """For each value that no longer names its item, the one that does."""
     olds, items = reference.counted([as_read(each) for each in lists]), reference.counted(lists)
     places = _places(reference, lists, olds, items)
@@ -113,7 +113,7 @@ def _has(item: Any, key: str) -> bool:
     return type(item) is Record and key in item
 
 
-def _places(reference: Reference, lists: list[Any], olds: Sequence[Any], items: Sequence[Any]) -> list[Any]:
+def _places(reference: Resolver, lists: list[Any], olds: Sequence[Any], items: Sequence[Any]) -> list[Any]:
     """For each old item that counts, where it stands among those that count now."""
     places: list[Any] = []
     before = 0
@@ -134,7 +134,7 @@ def _places(reference: Reference, lists: list[Any], olds: Sequence[Any], items: 
     return [now.get(id(old)) if old is not None else gaps.pop(0) if gaps else None for old in olds]
 
 
-def _path_of(gone: _Gone, reference: Reference, holder: Any) -> Steps:
+def _path_of(gone: _Gone, reference: Resolver, holder: Any) -> Steps:
     """Where the item stood."""
     paths = [path for path, _ in reference.located(holder)]
     spots = [

@@ -13,9 +13,9 @@ from typing import Any
 import construct
 
 from formatkit.catalog.cards import Card
-from formatkit.catalog.declarations import Conversion, Envelope, Rule, View
+from formatkit.catalog.declarations import Conversion, Envelope, Reference, Rule, View
 from formatkit.catalog.following import followed
-from formatkit.catalog.references import Reference
+from formatkit.catalog.references import Resolver
 from formatkit.engine.building import Build, Built
 from formatkit.engine.guest import running
 from formatkit.engine.program import Program
@@ -63,7 +63,8 @@ class Format:
         self.name, self.layout, self.doc = name, layout, doc
         self.sources = dict(sources or {})
         self.references = tuple(references)
-        self.rules = (*rules, *(each.rule(self) for each in self.references if each.code))
+        self._resolvers = tuple(Resolver(**vars(each)) for each in self.references)
+        self.rules = (*rules, *(each.rule(self) for each in self._resolvers if each.code))
         self.views = {view.name: view for view in views}
         self.conversions = {conversion.name: conversion for conversion in conversions}
         self.records, self.independent_records = records, independent_records
@@ -112,7 +113,7 @@ class Format:
         # Plain values may hold edited records, of which only a build tells.
         if self.references and (origin.edits if origin else built and any(built.origins.values())):
             with running(build.like.limits):
-                root = followed(outer[ROOT], self.references, self.plan)
+                root = followed(outer[ROOT], self._resolvers, self.plan)
             if root is not outer[ROOT]:
                 return self._written(with_entries(outer, {ROOT: root}), build, copies)
         return built or self._written(outer, build, copies)

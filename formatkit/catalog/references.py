@@ -1,18 +1,17 @@
-"""Fields that name an item of a list, or repeat another value: their declaration, and the rule that checks them."""
+"""Fields that name an item of a list, or repeat another value: finding them, and the rule that checks them."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from formatkit.catalog.declarations import Problem, Rule
+from formatkit.catalog.declarations import Problem, Reference, Rule
 from formatkit.catalog.list_paths import lists_at, names_in, spoken
 from formatkit.catalog.targets import Targets
 from formatkit.errors import counted, quoted, suggestion
 from formatkit.paths import Steps, split_path
 from formatkit.plan.analysis import field_names
-from formatkit.plan.nodes import Node, Severity
+from formatkit.plan.nodes import Node
 from formatkit.tree.gather import column
 from formatkit.tree.searching import Hit, Search
 from formatkit.tree.values import Record, shape_of
@@ -28,37 +27,8 @@ def _several(given: Any) -> tuple[Any, ...]:
     return () if given is None else tuple(given) if isinstance(given, tuple | list) else (given,)
 
 
-@dataclass(frozen=True, eq=False)
-class Reference:
-    """The field `at` of each record of `on` names an item of the list `to`. It follows edits, and is validated.
-
-    `within` is the structure that holds both, by default the root, and `to` is a path from there. `on` and `within`
-    are given as for a Rule; with `on=None`, `at` starts at `within` too. A path goes through all items of the lists
-    on its way. `at` may be several paths, and `to` several lists that are numbered on.
-
-    The field holds the item's position, counted from `first`, or else the value of the item's field `key`. With a
-    `key`, `to` may be a single record, whose value the field then repeats. The values in `unless` name nothing, and
-    only the bits of `mask` count; of a list of numbers, only the slice `part`. `numbered` takes the items and gives
-    those that count, in order, with None for a number that is left out. `when` takes a record of `on` and that of
-    `within`, and says whether the field refers. `reads` are the fields that these two functions look at.
-    """
-
-    on: Any
-    at: str | tuple[str, ...]
-    to: str | tuple[str, ...]
-    _: KW_ONLY
-    within: Any = None
-    first: int = 0
-    key: str = ""
-    unless: Collection[int | str] = ()
-    mask: int = 0
-    part: slice | None = None
-    numbered: Callable[[Sequence[Any]], Sequence[Any]] | None = None
-    when: Callable[[Any, Any], bool] | None = None
-    reads: tuple[str, ...] = ()
-    code: str = "reference"
-    severity: Severity = "error"
-    section: str = ""
+class Resolver(Reference):
+    """A reference with what it takes to find its fields and its items. Make it of one's `vars`."""
 
     @property
     def structures(self) -> tuple[Any, ...]:
@@ -159,7 +129,7 @@ def targets_below(node: Node) -> Targets:
 
 
 @lru_cache(maxsize=1024)
-def _search(reference: Reference, node: Node) -> Search:
+def _search(reference: Resolver, node: Node) -> Search:
     """The structures are looked up from the holder's own node, since it may come from a related format."""
     if reference.on is None:
         return Search((), reference.fields, reference.mask)
@@ -168,7 +138,7 @@ def _search(reference: Reference, node: Node) -> Search:
 
 
 class _Check:
-    def __init__(self, reference: Reference, format: "Format", doc: str) -> None:
+    def __init__(self, reference: Resolver, format: "Format", doc: str) -> None:
         self.reference, self.format, self.__doc__ = reference, format, doc
 
     def __call__(self, holder: Any, root: Any = None) -> Iterator[Problem]:

@@ -78,7 +78,7 @@ def vet_format(format: Format) -> None:
     """The same for a format's own rules, and for the findings that its layout gives."""
     for rule in format.rules:
         vet_own(rule, format)
-    for reference in format.references:
+    for reference in format._resolvers:
         if fault := reference.fault_in(format.plan):
             raise SchemaError(f"the reference at {quoted(reference.at)}: {fault}")
     for node in analysis.walk(format.plan):

@@ -7,7 +7,7 @@ from formatkit.authoring.checks.forms import followed
 from formatkit.authoring.checks.survey import Fault, Site, Survey
 from formatkit.catalog.declarations import Rule
 from formatkit.catalog.format import Format
-from formatkit.catalog.references import Reference
+from formatkit.catalog.references import Resolver
 from formatkit.catalog.targets import targets_in
 from formatkit.errors import PathError, quoted, suggestion
 from formatkit.paths import split_path
@@ -20,10 +20,10 @@ _SELECTOR = re.compile(r"\[[^\]]*\]")
 def bad_paths(survey: Survey) -> Iterator[Fault]:
     format = survey.format
     for rule in format.rules[
-        : len(format.rules) - len(format.references)
+        : len(format.rules) - sum(bool(each.code) for each in format.references)
     ]:  # the others come of the references
         yield from _faults(_in_rule(rule, survey), rule.code)
-    for reference in format.references:
+    for reference in format._resolvers:
         refusals = filter(None, [reference.fault_in(survey.plan)])  # coarser, but what `validate` goes by
         yield from list(_in_reference(reference, survey)) or _faults(refusals, "references=")
     yield from _faults(_in_records(format), "records=")
@@ -58,7 +58,7 @@ def _field_names(format: Format) -> set[str | None]:
     return names
 
 
-def _in_reference(reference: Reference, survey: Survey) -> Iterator[Fault]:
+def _in_reference(reference: Resolver, survey: Survey) -> Iterator[Fault]:
     """A misspelt name is mostly the only one of its kind in the source, and so gives the line."""
     targets, holders = targets_in(survey.format), reference.holders(survey.plan)
     for on in reference.structures:

@@ -56,7 +56,7 @@ def references_table(format: Format, describer: Describer) -> Iterator[Table]:
                 prose(f"It {each.doc}"),
             ]
         )
-        for each in format.references
+        for each in format._resolvers
         if each.holders(format.plan) or each.within is None
     ]
     if rows:
