@@ -138,7 +138,7 @@ def test_a_view_of_a_part_that_was_not_read_says_so(browser):
     browser.open(
         fk.explore(b"\1", fk.Format("short", Struct("size" / Int16ul, "body" / Bytes(2)), views=[body]))
     )
-    assert "was not read" in browser.texts("#preview")[0]
+    assert "needs what could not be read" in browser.texts("#preview")[0]
 
 
 def test_a_wrong_checksum_does_not_hide_what_follows(browser):

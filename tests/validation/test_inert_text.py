@@ -19,8 +19,8 @@ FORMATS = pytest.mark.parametrize("format", fk.formats(), ids=lambda format: for
 
 
 @cache
-def with_text(format, text):
-    """The sample with the text in one field of each name that will take it."""
+def with_text(format, text, strict=False):
+    """The sample with the text in one field of each name that will take it; if `strict`, and leave the file valid."""
     data, tried = format.sample.read_bytes(), set()
     for leaf in fk.parse(data, format).walk():
         name = re.sub(r"\[\d+\]", "", leaf.path)
@@ -29,7 +29,7 @@ def with_text(format, text):
             with suppress(fk.Error):
                 document = fk.parse(data, format)
                 document.set(leaf.path, text)
-                data = document.build()
+                data = document.build(strict)
     return data
 
 
@@ -50,9 +50,12 @@ def test_no_markup_enters_junit_or_svg(format, tmp_path):
     for text in (MARKUP, ESCAPE):
         data = with_text(format, text)
         write(tmp_path, {f'{text}".a': data, f"{text}.b": data[: len(data) // 2] + text.encode() * 3})
+        drawn = (
+            with_text(format, text, strict=True) if format.name == "gerber-x" else data
+        )  # it refuses others
         for view in format.views.values():
             if view.kind == "svg":
-                drawing = ElementTree.fromstring(fk.parse(data, format).view(view.name))
+                drawing = ElementTree.fromstring(fk.parse(drawn, format).view(view.name))
                 assert not drawing.findall(".//{*}q")
     junit = formatkit("validate", tmp_path, "--format", format.name, "--strict", "--report", "junit")
     assert len(ElementTree.fromstring(junit.stdout_bytes).findall("testsuite/testcase")) == 4

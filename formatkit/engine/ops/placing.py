@@ -21,7 +21,7 @@ from formatkit.plan.analysis import spoken, unknown_of_node
 from formatkit.plan.expressions import Expression, Measure, Operation
 from formatkit.plan.offsets import Searched
 from formatkit.plan.patterns import byte_table
-from formatkit.tree.values import origin_of, spelling_of
+from formatkit.tree.values import origin_of, spelling_of, stored_values
 
 
 def read_stream(r: Reader, op: Op, stream: Stream, node: n.Node, facet: str, more: str = "") -> Any:
@@ -63,7 +63,11 @@ def write_file(w: Writer, root: Op, outer: Any) -> Any:
     before = w.open_stream()
     written = root.write(w, outer)
     w.take_spelling(w.enter(written, True), spelling_of(outer), origin_of(outer))
-    w.result = w.close_stream(before, w.recall(root.node, "file"))
+    kept, origin = w.recall(root.node, "file"), origin_of(stored_values(outer)[0])
+    if kept is not None and origin is not None and origin.reading is not w.home:
+        # The blocks of a root from another file are laid out anew, so the old padding has nothing to lie between.
+        kept = {"length": kept["length"], "gaps": [gap for gap in kept["gaps"] if any(gap[1])]}
+    w.result = w.close_stream(before, kept)
     return written
 
 
