@@ -44,7 +44,7 @@ class Code:
 
     def __str__(self) -> str:
         """Its name, and a digest that changes with its code."""
-        code = [file for file in self.files if file[0].endswith((".py", ".lark", ".toml"))] or self.files
+        code = [file for file in self.files if file[0].endswith((".py", ".lark", ".toml", KSY))] or self.files
         return f"{self.path.resolve().name} {hashlib.sha256(repr(code).encode()).hexdigest()[:16]}"
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -83,7 +83,8 @@ class DataSet(Output):
                 continue
             if len(kept) < len(files):
                 _write(_read(part).filter(pc.field(_FILE).isin(kept)), part)
-            self.schema = united(self.schema, _schema_of(part))
+            # Parts differ only where a run has widened a column and was killed before it rewrote the earlier ones.
+            self.schema = united(self.schema, _schema_of(part).with_metadata({"types": "inferred"}))
             self.parts.append(part)
 
     def add(self, result: Result) -> None:
@@ -93,7 +94,7 @@ class DataSet(Output):
             files = pa.repeat(_storable(report.file), len(table))
             table = pa.table([files, *table.columns], [_FILE, *names], metadata=table.schema.metadata)
             try:
-                self.schema = united(self.schema, table.schema)
+                self.schema = _storable_union(self.schema, table.schema)
             except (pa.ArrowException, TypeError) as error:
                 report.findings = [
                     Finding("column-type", "error", f"its table does not fit the others: {error}")
@@ -140,6 +141,15 @@ class DataSet(Output):
         for file in [*self.parts, self.folder / REPORT]:
             file.replace(self.home / file.name)
         shutil.rmtree(self.folder)
+
+
+def _storable_union(schema: Any, other: Any) -> Any:
+    """Arrow unites types that it cannot cast or put in Parquet, which would show only when a whole part is written."""
+    both = united(schema, other)
+    for each in schema, other:
+        if each != both:
+            pq.write_table(conformed(each.empty_table(), both), pa.BufferOutputStream())
+    return both
 
 
 def _parts_in(folder: Path) -> list[Path]:

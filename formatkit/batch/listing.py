@@ -3,6 +3,8 @@
 import errno
 import io
 import os
+import posixpath
+import re
 import stat
 import sys
 import threading
@@ -23,6 +25,8 @@ _VERSION_KEYS = (
     *("Last-Modified", "Content-MD5", "Digest", "modify", "modificationTime", "generation", "sha", "oid"),
 )
 _GONE = (404, 410)
+_SPECIAL = "a pipe, socket or device"
+_SILENT_SECONDS = 300
 
 
 class Entry(NamedTuple):
@@ -68,6 +72,10 @@ def unreadable(error: BaseException) -> Finding:
     return Finding("unreadable", "error", reason)
 
 
+def _skipped(what: str) -> Finding:
+    return Finding("skipped", "info", f"{what} is read only if it is named")
+
+
 def _local(root: str, outputs: set[str]) -> Iterator[Entry]:
     if root == STANDARD_INPUT:
         yield Entry("<stdin>", root, is_named=True)
@@ -83,8 +91,7 @@ def _local(root: str, outputs: set[str]) -> Iterator[Entry]:
             facts = os.stat(path)
             stamp, problem = f"{facts.st_size} {facts.st_mtime_ns}", None
             if not is_named and not stat.S_ISREG(facts.st_mode) and not stat.S_ISDIR(os.lstat(path).st_mode):
-                what = "a link to a folder" if stat.S_ISDIR(facts.st_mode) else "a pipe, socket or device"
-                problem = Finding("skipped", "info", f"{what} is read only if it is named")
+                problem = _skipped("a link to a folder" if stat.S_ISDIR(facts.st_mode) else _SPECIAL)
             elif stat.S_ISDIR(facts.st_mode):
                 names, path = sorted(os.listdir(path), reverse=True), os.path.realpath(path)
                 name, path = os.path.join(name, ""), os.path.join(path, "")
@@ -106,6 +113,7 @@ def _remote(url: str) -> Iterator[Entry]:
             pattern = f"{root.rstrip('/')}/{first[len(base) :]}" if root else first[len(base) :]
             waiting = list(system.glob(pattern, detail=True).values())
             if not waiting:
+                system.ls(root)  # glob hides why a folder cannot be listed
                 raise FileNotFoundError
         elif base.endswith("/") or (facts := system.info(root))["type"] == "directory":
             waiting = [{"name": root, "type": "directory"}]
@@ -125,13 +133,31 @@ def _remote(url: str) -> Iterator[Entry]:
         seen.add(path.rstrip("/"))
         within = path.removeprefix(root.rstrip("/")).lstrip("/")
         name = base + "/" * (not base.endswith("/")) + within + link + chain
-        if facts["type"] != "directory":
-            yield Entry(name, path, home, _stamp(facts))
-            continue
         try:
-            waiting += sorted(system.ls(path, detail=True), key=lambda each: each["name"], reverse=True)
+            if facts["type"] == "directory":
+                waiting += sorted(_children(system, path), key=lambda each: each["name"], reverse=True)
+                continue
+            if facts["type"] != "file":  # a listing tells of a link, and `info` of what it leads to
+                facts = system.info(path)
+            what = {"directory": "a link to a folder", "other": _SPECIAL}.get(facts["type"])
+            stamp = "" if facts["type"] == "link" else _stamp(facts)
+            yield Entry(name, path, home, stamp, problem=_skipped(what) if what else None)
         except Exception as error:
             yield Entry(name, path, home, is_named=path == root, problem=unreadable(error))
+
+
+def _is_web(system: Any) -> bool:
+    return "http" in system.protocol
+
+
+def _children(system: Any, folder: str) -> Iterator[dict[str, Any]]:
+    """fsspec takes every relative link of a web page for a child, even `./`, `../other/` and `?sort=name`."""
+    for facts in system.ls(folder, detail=True):
+        if _is_web(system):
+            link = facts["name"].removeprefix(folder.rstrip("/") + "/")
+            if posixpath.normpath(re.split("[?#]", link)[0]).split("/")[0] in (".", ".."):
+                continue
+        yield facts
 
 
 def _stamp(facts: dict[str, Any]) -> str:
@@ -140,11 +166,22 @@ def _stamp(facts: dict[str, Any]) -> str:
     return " ".join([str(facts.get("size")), *versions]) if versions else ""
 
 
+def _protocols(url: str) -> list[str]:
+    return [link.partition("://")[0] for link in url.split("::") if "://" in link]
+
+
 def _file_system(url: str) -> tuple[Any, str]:
     """A new one, since one that fsspec has kept would answer from its old listings."""
     import fsspec
 
-    system, path = fsspec.url_to_fs(url, skip_instance_cache=True)
+    inner = {protocol: {"skip_instance_cache": True} for protocol in _protocols(url.partition("::")[2])}
+    system, path = fsspec.url_to_fs(url, skip_instance_cache=True, **inner)
+    if isinstance(options := getattr(system, "client_kwargs", None), dict) and _is_web(system):
+        import aiohttp
+
+        # By default aiohttp ends every download after five minutes, however well it goes.
+        patience = aiohttp.ClientTimeout(total=None, sock_connect=30, sock_read=_SILENT_SECONDS)
+        system.client_kwargs = {"timeout": patience} | options
     return system, path
 
 
@@ -152,15 +189,14 @@ def is_known_everywhere(url: str) -> bool:
     """Whether a new process would find the same files there, which it does not in this one's memory."""
     from fsspec.registry import known_implementations
 
-    protocols = [link.partition("://")[0] for link in url.split("::") if "://" in link]
-    return all(each in known_implementations and each != "memory" for each in protocols)
+    return all(each in known_implementations and each != "memory" for each in _protocols(url))
 
 
 class Opener:
-    """Keeps each file system, such as an open archive, for the process and thread that opened it."""
+    """Keeps the last file system of each process and thread. To keep all would use up the open files."""
 
     def __init__(self) -> None:
-        self.systems: dict[tuple[int, int, str], Any] = {}
+        self.systems: dict[tuple[int, int], tuple[str, Any]] = {}
 
     def open(self, entry: Entry) -> AbstractContextManager[BinaryIO]:
         """Whatever the file system, opening and reading fail with OSError."""
@@ -171,12 +207,12 @@ class Opener:
         return io.BufferedReader(raw, _PIECE)
 
     def _pieces(self, entry: Entry) -> Iterator[bytes]:
-        key = os.getpid(), threading.get_ident(), entry.url
+        key = os.getpid(), threading.get_ident()
         try:
-            if key not in self.systems:
-                self.systems[key] = _file_system(entry.url)[0]
-            system = self.systems[key]
-            whole = {"block_size": 0} if "http" in system.protocol else {}  # not every server gives ranges
+            if key not in self.systems or self.systems[key][0] != entry.url:
+                self.systems[key] = entry.url, _file_system(entry.url)[0]
+            system = self.systems[key][1]
+            whole = {"block_size": 0} if _is_web(system) else {}  # not every server gives ranges
             with system.open(entry.path, "rb", **whole) as file:
                 yield from iter(lambda: file.read(_PIECE), b"")
         except MemoryError:

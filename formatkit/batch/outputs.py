@@ -111,6 +111,8 @@ def earlier_reports(path: str, settings: dict[str, Any], entries: list[Entry]) -
     if not os.path.exists(path) or not os.path.getsize(path):
         return
     stamps = {entry.name: entry.stamp for entry in entries if not entry.problem}
+    # A report does not tell which password it was made with, and a wrong one makes a file invalid.
+    settled = ["valid", "skipped"] + ["invalid"] * ("password" not in settings.get("parameters", ()))
     with open(path, "rb") as file:
         _require_same(path, file.readline(1 << 20), settings)
         for line in file:
@@ -118,9 +120,7 @@ def earlier_reports(path: str, settings: dict[str, Any], entries: list[Entry]) -
                 report = Report.from_dict(json.loads(line.rstrip(b",\r\n")), settings.get("strict", False))
             except (ValueError, LookupError, TypeError):  # the closing, or a line that was cut
                 continue
-            is_settled = report.status in ("valid", "invalid", "skipped") or (
-                report.status == "unknown" and report.ok
-            )
+            is_settled = report.status in settled or (report.status == "unknown" and report.ok)
             if is_settled and report.file in stamps and stamps.pop(report.file) == report.stamp != "":
                 yield report
 

@@ -8,6 +8,7 @@ import pytest
 from validating import MIXED, formatkit, picture, write
 
 from formatkit import batch
+from formatkit.batch.code import Code
 
 # The first byte chooses the columns.
 VARYING = """
@@ -71,6 +72,53 @@ def test_resuming_gives_each_row_once():
     os.remove("in/3.gif")
     assert batch.export("in", "out.parquet", resume=True).resumed == 1
     assert widths() == [("in/1.gif", 1), ("in/2.gif", 200), ("in/4.gif", 4), ("in/5.gif", 5)]
+
+
+def inferring(*values):
+    schema = f"""
+        import pyarrow as pa, formatkit as fk
+        from construct import Byte
+        rows = lambda kind: pa.table({{"a": [{values!r}[kind]]}}, metadata={{"types": "inferred"}})
+        FORMAT = fk.Format("kinds", Byte, views=[fk.View("rows", "table", rows)])
+    """
+    write(".", {"kinds.py": schema} | {f"in/{kind}": bytes([kind]) for kind in range(len(values))})
+
+
+@pytest.mark.parametrize("values", [(None, {}, 2), (1, [1], 2)], ids=["not in Parquet", "no cast"])
+def test_a_table_that_cannot_be_stored_fails_alone(values):
+    inferring(*values)
+    assert not batch.export("in", "out", schema="kinds.py").ok
+    assert pq.read_table("out").to_pydict() == {"file": ["in/0", "in/2"], "a": [values[0], 2]}
+
+
+def test_a_run_that_was_killed_after_widening_a_column_is_resumed(monkeypatch):
+    inferring(1, 2, 3, "x")
+    with monkeypatch.context() as patch:
+        patch.setattr("formatkit.batch.dataset._PART_FILES", 2)
+        patch.setattr("formatkit.batch.dataset.DataSet.close", lambda self, _: self.journal.out.close())
+        batch.export("in", "out", schema="kinds.py")
+    assert batch.export("in", "out", schema="kinds.py", resume=True).resumed == 4
+    assert pq.read_table("out")["a"].to_pylist() == ["1", "2", "3", "x"]
+
+
+def test_resuming_tries_a_file_again_with_the_right_password():
+    schema = """
+        import pyarrow as pa, formatkit as fk
+        from construct import Byte, Check, Struct, this
+        view = fk.View("rows", "table", lambda root: pa.table({"a": [root.a]}))
+        FORMAT = fk.Format("locked", Struct("a" / Byte, Check(this._params.password == "right")), views=[view])
+    """
+    write(".", {"locked.py": schema, "in/a": b"1"})
+    for password in "wrong", "right":
+        summary = batch.export("in", "out", schema="locked.py", resume=True, password=password)
+        assert summary.ok == (password == "right")
+
+
+def test_the_settings_see_a_changed_ksy_file_in_a_schema_folder():
+    write("own", {"format.toml": '[own]\nentry = "own.ksy"\n', "own.ksy": "seq: [{id: a, type: u1}]"})
+    before = str(Code("own"))
+    write("own", {"own.ksy": "seq: [{id: a, type: s1}]"})
+    assert str(Code("own")) != before
 
 
 def test_a_new_run_replaces_the_earlier_one():

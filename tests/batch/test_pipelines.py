@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -157,6 +158,30 @@ def test_only_a_missing_url_is_called_missing(web):
         ("unreadable", "the server answers 503"),
         ("not-found", "there is no such file "),
     ]
+
+
+def test_only_the_links_of_an_index_that_lead_into_it_are_followed(web):
+    address, files = web
+    page = "".join(f'<a href="{link}">' for link in ["a.gif", "?C=N;O=D", "#top", "../other/", "./"])
+    files |= {"/in/": (200, page.encode(), {"Content-Type": "text/html"}), "/in/a.gif": (200, GOOD, {})}
+    assert run("validate", f"{address}/in/", "-o", "report.json").returncode == 0
+    found = json.loads(Path("report.json").read_text())["files"]
+    assert [each["file"] for each in found] == [f"{address}/in/a.gif"]
+
+
+def test_a_download_may_outlast_the_default_timeout_of_aiohttp(web, monkeypatch):
+    import aiohttp
+
+    def slowly(self):
+        content = self.do_HEAD()
+        time.sleep(0.3)
+        self.wfile.write(content)
+
+    address, files = web
+    files["/a.gif"] = 200, GOOD, {}
+    monkeypatch.setattr(Server, "do_GET", slowly)
+    monkeypatch.setattr("aiohttp.client.DEFAULT_TIMEOUT", aiohttp.ClientTimeout(total=0.1))
+    assert [each.status for each in batch.validate(f"{address}/a.gif")] == ["valid"]
 
 
 @pytest.mark.parametrize("header", ["ETag", "Last-Modified", "Server"])
