@@ -1,9 +1,10 @@
-"""Coordinates that are given as numbers where the file needs strings of digits."""
+"""Coordinates that are given as numbers where the file needs strings of digits, and a digest that goes stale."""
 
 from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
+import formatkit as fk
 from formatkit.schemas.common import with_fields
 
 from .plotter import AXES
@@ -15,6 +16,7 @@ def with_digit_strings(layer: Any) -> Any:
     It counts in units of the last decimal, as in any other format: with 2 and 4 digits, 15000 is written 015.
     """
     commands = _commands(layer)
+    _warn_of_digest(commands)
     format = next((each for each in map(_format_in, commands) if each), None)
     if not format or format.get("omitted_zeros") != "trailing":
         return layer
@@ -25,6 +27,14 @@ def with_digit_strings(layer: Any) -> Any:
         written.append(_padded(command, format) if is_trailing and isinstance(command, Mapping) else command)
     is_same = all(new is old for new, old in zip(written, commands, strict=True))
     return layer if is_same else with_fields(layer, commands=written)
+
+
+def _warn_of_digest(commands: Any) -> None:
+    changed = set(fk.changed(commands))
+    if changed or fk.as_read(commands) is not commands:
+        for at, command in enumerate(commands):
+            if at not in changed and ".MD5" in fk.column([command, *_commands(command)], "name"):
+                fk.caution("the attribute .MD5 is the digest of the file before the edits", f"commands[{at}]")
 
 
 def _commands(holder: Any) -> Any:

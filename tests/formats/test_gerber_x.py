@@ -329,3 +329,13 @@ def test_a_command_that_was_cut_makes_no_flash():
 
 def test_damage():
     assert_survives_damage(SAMPLE, GERBER)
+
+
+def test_an_edit_warns_of_a_digest_that_it_makes_stale():
+    layer = b"%FSLAX24Y24*%\n%MOMM*%\n%ADD10C,1*%\nD10*\nX1Y1D03*\n%TF.MD5,0123*%\nM02*\n"
+    document = fk.parse(layer, GERBER)
+    document.root.commands[4].x = 2
+    with pytest.raises(fk.BuildError, match=r"commands\[5\]: the attribute .MD5"):
+        document.build(strict=True)
+    del document.root.commands[5]
+    assert b"X2Y1" in document.build(strict=True)
