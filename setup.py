@@ -44,6 +44,9 @@ class BuildOrGoWithout(build_ext):
 
 
 flags = [] if sys.platform == "win32" else ["-O3", "-g0", "-fwrapv"]
+flags += (
+    ["-fno-plt"] if sys.platform == "linux" else []
+)  # much of the engine's time goes into calls of the interpreter
 headers = sorted(map(str, Path("formatkit/tree").glob("*.h")))
 setup(
     packages=find_packages(include=["formatkit", "formatkit.*"])

@@ -62,6 +62,8 @@ class Records:
     def blocks(self) -> dict[int, tuple[int, list[int | None]]]:
         """By the position of each DBCELL: that of its first ROW, and of the first cell of each row."""
         numbers, cells = self._places["row"], np.flatnonzero(self._are(*CELLS))
+        is_like_the_last = (np.diff(numbers[cells]) == 0) & (np.diff(cells) == 1)
+        cells = np.delete(cells, np.flatnonzero(is_like_the_last) + 1)
         found, start, all_rows = {}, 0, self.positions("row")
         for end in self.positions("dbcell"):
             if rows := all_rows[bisect_left(all_rows, start) : bisect_left(all_rows, end)]:

@@ -244,20 +244,21 @@ def put_number(
         return False
     rest: cython.ulonglong = abs(digits)
     start: cython.Py_ssize_t = w.reserve(width)
+    buffer: bytearray = w.buffer
     at: cython.Py_ssize_t = w.pos
     units: cython.Py_ssize_t = at - decimals - 1 - (decimals > 0)
     while at > start and (rest or at > units):
         at -= 1
         if decimals and at == units + 1:
-            put_byte(w.buffer, at, 46)
+            put_byte(buffer, at, 46)
         else:
-            put_byte(w.buffer, at, 48 + rest % 10)
+            put_byte(buffer, at, 48 + rest % 10)
             rest //= 10
     if rest or units < start or (is_negative and at == start):
         w.pos = start
         return False
     while at > start:
         at -= 1
-        put_byte(w.buffer, at, 45 if is_negative else 32)
+        put_byte(buffer, at, 45 if is_negative else 32)
         is_negative = False
     return True
