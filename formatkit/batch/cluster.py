@@ -1,11 +1,9 @@
 """Workers behind a Dask scheduler, which itself runs again what a lost worker had in hand."""
 
 import threading
-import time
 from collections import deque
 from collections.abc import Generator
 from concurrent.futures import CancelledError
-from functools import cache
 from typing import Any
 
 from formatkit.batch.jobs import Job, Result, unchecked
@@ -15,20 +13,12 @@ from formatkit.errors import Error
 
 _LARGEST_SHARE = 32
 _SHARES_PER_THREAD = 4
-_SETTLING_SECONDS = 0.5
 _preparing = threading.Lock()
-
-
-@cache
-def _settle_in() -> None:
-    """Dask's nanny learns by polling that a worker has started, and may not replace one that dies before then."""
-    time.sleep(_SETTLING_SECONDS)
 
 
 def _work(job: Job, share: list[Entry]) -> list[Result]:
     with _preparing:  # a worker's threads would otherwise import one schema at the same time
         job.prepare()
-        _settle_in()
     return [job(entry) for entry in share]
 
 

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
+import dask
 import pyarrow.parquet as pq
 import pytest
 from validating import PATIENCE, formatkit, write
@@ -64,6 +65,13 @@ async def serve():
         await worker.finished()
 asyncio.run(serve())
 """
+
+
+@pytest.fixture(autouse=True)
+def patient_cluster():
+    """A LocalCluster gives a worker up for good if it is down 15 seconds after an earlier death."""
+    with dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}):
+        yield
 
 
 @contextmanager
