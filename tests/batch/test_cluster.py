@@ -8,7 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
-import dask
 import pyarrow.parquet as pq
 import pytest
 from validating import PATIENCE, formatkit, write
@@ -17,6 +16,7 @@ import formatkit as fk
 from formatkit import batch
 
 distributed = pytest.importorskip("distributed")
+dask = pytest.importorskip("dask")
 
 SCHEMA = {
     "counter/format.toml": '[counter]\nentry = "FORMAT"\n',
