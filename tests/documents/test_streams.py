@@ -337,6 +337,8 @@ def test_a_job_lets_go_of_each_slice(command, tmp_path, monkeypatch):
     made, alive, begin = [], [], Parse.reader
 
     def counted(parse, origin=None):
+        if fk.UNCOMPILED_REASON:  # there, a merge leaves some slices to the collector
+            gc.collect()
         made.append(weakref.ref(parse))
         alive.append(len({id(each()) for each in made}))
         return begin(parse, origin)
